@@ -1,0 +1,58 @@
+// Package fault says whose fault an error is, which decides the exit code.
+package fault
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+)
+
+// Kind is a class of failure. Its value is the exit code.
+type Kind int
+
+// The classes of failure.
+const (
+	Nonconforming Kind = 1 // the stream does not conform, or could not be judged
+	Usage         Kind = 2 // wrong usage, or settings that cannot be met
+	Input         Kind = 3 // unusable input
+	Environment   Kind = 4 // disk, device or scheduler; worth a retry
+)
+
+type classed struct {
+	kind Kind
+	error
+}
+
+func (c classed) Unwrap() error { return c.error }
+
+// Errorf formats an error of this kind.
+func (k Kind) Errorf(format string, args ...any) error {
+	return classed{k, fmt.Errorf(format, args...)}
+}
+
+// Wrap gives err this kind, unless it is nil or has a kind already.
+func (k Kind) Wrap(err error) error {
+	if err == nil || errors.As(err, new(classed)) {
+		return err
+	}
+	return classed{k, err}
+}
+
+// KindOf returns the outermost kind in err. An error that nobody classed came from the environment.
+func KindOf(err error) Kind {
+	c := classed{kind: Environment}
+	errors.As(err, &c)
+	return c.kind
+}
+
+// Cause strips the operation and path from a file error, for messages that name the file themselves.
+func Cause(err error) error {
+	if pe := (*fs.PathError)(nil); errors.As(err, &pe) {
+		return pe.Err
+	}
+	if le := (*os.LinkError)(nil); errors.As(err, &le) {
+		return le.Err
+	}
+	return err
+}

@@ -1,0 +1,51 @@
+package hevc
+
+import (
+	"fmt"
+
+	"pack/internal/bits"
+)
+
+// VPS is a video parameter set (7.3.2.1), up to its timing information.
+type VPS struct {
+	ID     int
+	Layers int
+
+	rbsp     []byte
+	timingAt int
+}
+
+// ParseVPS reads a VPS NAL unit.
+func ParseVPS(unit []byte) (*VPS, error) {
+	v := &VPS{rbsp: RBSP(nil, unit[:min(len(unit), maxParameterSet)])}
+	r := bits.NewReader(v.rbsp)
+	v.ID = r.U(4)
+	r.Skip(2)
+	v.Layers = r.U(6) + 1
+	subLayers := r.U(3) + 1
+	r.Skip(1 + 16)
+	readPTLs(r, subLayers)
+	if !r.Flag() { // vps_sub_layer_ordering_info_present_flag
+		subLayers = 1
+	}
+	r.SkipUE(3 * subLayers)
+	layerIDs := r.U(6) + 1
+	r.Skip(layerIDs * r.UEMax("vps_num_layer_sets_minus1", 1023))
+	v.timingAt = r.Pos()
+	if r.Skip(1); r.Err() != nil {
+		return nil, fmt.Errorf("VPS: %w", r.Err())
+	}
+	return v, nil
+}
+
+// Rewrite returns a single-layer VPS as a NAL unit with another profile, tier and level.
+// It leaves out timing and HRD parameters, so that those of the SPS stand alone.
+func (v *VPS) Rewrite(ptl PTL) []byte {
+	const ptlAt = 32
+	var w bits.Writer
+	w.Copy(v.rbsp, 0, ptlAt)
+	ptl.Write(&w)
+	w.Copy(v.rbsp, ptlAt+PTLBits, v.timingAt)
+	w.U(2, 0) // vps_timing_info_present_flag, vps_extension_flag
+	return finish(TypeVPS, &w)
+}

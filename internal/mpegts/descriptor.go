@@ -1,0 +1,102 @@
+package mpegts
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Tag is a descriptor_tag (Table 2-45; DVB from 0x40; ATSC and SCTE from 0x80).
+type Tag uint8
+
+// The descriptors that pack reads or writes.
+const (
+	TagHierarchy      Tag = 0x04
+	TagRegistration   Tag = 0x05
+	TagAlignment      Tag = 0x06
+	TagCA             Tag = 0x09
+	TagLanguage       Tag = 0x0A
+	TagMaximumBitRate Tag = 0x0E
+	TagSmoothing      Tag = 0x10
+	TagAVCVideo       Tag = 0x28
+	TagAVCTiming      Tag = 0x2A
+	TagMPEG2AAC       Tag = 0x2B
+	TagSVCExtension   Tag = 0x30
+	TagMVCExtension   Tag = 0x31
+	TagHEVCVideo      Tag = 0x38
+	TagExtension      Tag = 0x3F
+	TagService        Tag = 0x48
+	TagStreamID       Tag = 0x52
+	TagTeletext       Tag = 0x56
+	TagSubtitling     Tag = 0x59
+	TagDVBAC3         Tag = 0x6A
+	TagDVBEAC3        Tag = 0x7A
+	TagDVBAAC         Tag = 0x7C
+	TagAC3            Tag = 0x81
+	TagCaptionService Tag = 0x86
+	TagCueIdentifier  Tag = 0x8A
+	TagAdaptationData Tag = 0x97
+	TagEAC3           Tag = 0xCC
+)
+
+// Descriptor is a tag and the bytes that follow its length.
+type Descriptor struct {
+	Tag  Tag
+	Data []byte
+}
+
+// Descriptors is one descriptor loop.
+type Descriptors []Descriptor
+
+// ParseDescriptors splits a loop. The result points into b.
+func ParseDescriptors(b []byte) (Descriptors, error) {
+	var list Descriptors
+	for len(b) > 0 {
+		if len(b) < 2 || 2+int(b[1]) > len(b) {
+			return nil, fmt.Errorf("the item with tag %#02x overruns the %d bytes that are left", b[0], len(b))
+		}
+		end := 2 + int(b[1])
+		list, b = append(list, Descriptor{Tag(b[0]), b[2:end]}), b[end:]
+	}
+	return list, nil
+}
+
+// Append appends the loop, without its length.
+func (list Descriptors) Append(dst []byte) []byte {
+	for _, d := range list {
+		dst = append(append(dst, byte(d.Tag), byte(len(d.Data))), d.Data...)
+	}
+	return dst
+}
+
+// Find returns the data of the first descriptor with this tag.
+func (list Descriptors) Find(tag Tag) ([]byte, bool) {
+	if i := slices.IndexFunc(list, func(d Descriptor) bool { return d.Tag == tag }); i >= 0 {
+		return list[i].Data, true
+	}
+	return nil, false
+}
+
+// Has reports whether the loop holds a descriptor with this tag.
+func (list Descriptors) Has(tag Tag) bool {
+	_, ok := list.Find(tag)
+	return ok
+}
+
+// Registered reports whether the loop registers this format_identifier (2.6.8).
+func (list Descriptors) Registered(format string) bool {
+	return slices.ContainsFunc(list, func(d Descriptor) bool {
+		return d.Tag == TagRegistration && len(d.Data) >= 4 && string(d.Data[:4]) == format
+	})
+}
+
+// Registration returns a registration descriptor.
+func Registration(format string) Descriptor { return Descriptor{TagRegistration, []byte(format)} }
+
+// Language returns an ISO 639 language descriptor (2.6.18) with an undefined audio type.
+func Language(code string) Descriptor { return Descriptor{TagLanguage, append([]byte(code), 0)} }
+
+// Alignment returns a data stream alignment descriptor (2.6.10).
+func Alignment(kind uint8) Descriptor { return Descriptor{TagAlignment, []byte{kind}} }
+
+// AlignHEVCAccessUnit is the alignment_type of Table 2-54bis for whole access units.
+const AlignHEVCAccessUnit = 1

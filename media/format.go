@@ -1,0 +1,70 @@
+package media
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Size is a picture size in luma samples.
+type Size struct{ Width, Height int }
+
+// ParseSize reads "1280x720". 4:2:0 needs both numbers even.
+func ParseSize(s string) (Size, error) {
+	ws, hs, _ := strings.Cut(strings.ToLower(strings.TrimSpace(s)), "x")
+	w, errW := strconv.Atoi(ws)
+	h, errH := strconv.Atoi(hs)
+	if errW != nil || errH != nil || min(w, h) < 64 || max(w, h) > 8192 || w%2 != 0 || h%2 != 0 {
+		return Size{}, fmt.Errorf("%q is not a size such as 1280x720, with even numbers from 64 to 8192", s)
+	}
+	return Size{w, h}, nil
+}
+
+func (s Size) String() string { return fmt.Sprintf("%dx%d", s.Width, s.Height) }
+
+// Aspect is the shape of one sample, width to height.
+type Aspect struct{ Num, Den int }
+
+// Colour holds the code points of H.265 Tables E.3 to E.5, in which 2 means unspecified.
+type Colour struct{ Primaries, Transfer, Matrix uint8 }
+
+// HDR reports whether the transfer function is PQ or HLG.
+func (c Colour) HDR() bool { return c.Transfer == 16 || c.Transfer == 18 }
+
+// Video describes progressive, limited-range 4:2:0 pictures at a constant rate.
+type Video struct {
+	Size      Size
+	FrameRate FrameRate
+	Aspect    Aspect
+	BitDepth  int // 8 or 10
+	Colour    Colour
+}
+
+// AudioCodec names a way of coding audio.
+type AudioCodec string
+
+// The codecs that pack writes.
+const (
+	AC3  AudioCodec = "ac3"
+	EAC3 AudioCodec = "eac3"
+	AAC  AudioCodec = "aac"
+)
+
+// SampleRate is the rate of all audio that pack writes, in Hz.
+const SampleRate = 48000
+
+// FrameSamples is how many samples of each channel one coded frame holds.
+func (c AudioCodec) FrameSamples() int {
+	if c == AAC {
+		return 1024
+	}
+	return 1536
+}
+
+// Audio describes one coded audio track.
+type Audio struct {
+	Codec    AudioCodec
+	Channels int // 1, 2 or 6
+	Rate     BitRate
+	Language string // ISO 639-2, or "und"
+}
