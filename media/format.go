@@ -38,6 +38,8 @@ type Video struct {
 	Aspect    Aspect
 	BitDepth  int // 8 or 10
 	Colour    Colour
+	// Mastering and LightLevel are the payloads of the HDR10 SEI messages (H.265 D.2.28, D.2.35), or empty.
+	Mastering, LightLevel []byte
 }
 
 // AudioCodec names a way of coding audio.

@@ -7,6 +7,24 @@ type Unit struct {
 	PTS, DTS Ticks
 	// RandomAccess marks a picture at which decoding can start.
 	RandomAccess bool
+	// Boundary marks a picture that begins a segment.
+	Boundary bool
+	// Extras travel beside a coded picture until they are written into it.
+	Extras Extras
+}
+
+// Extras is the data that belongs to one picture but does not pass through the encoder.
+type Extras struct {
+	// Captions holds CEA-708 cc_data triplets.
+	Captions []byte
+	// AFD is the active_format code, or 0 for none.
+	AFD uint8
+}
+
+// CaptionServices has a bit for each caption service that a stream uses.
+type CaptionServices struct {
+	Fields  uint8  // CEA-608: bit 0 is field 1, and bit 1 is field 2
+	Digital uint64 // CEA-708: bit n is service n
 }
 
 // Source yields units in decoding order, then io.EOF. The caller owns each unit's Data.

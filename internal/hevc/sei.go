@@ -5,7 +5,6 @@ import (
 
 	"pack/internal/bits"
 	"pack/internal/nal"
-	"pack/media"
 )
 
 // ParseBufferingPeriod reads the payload of D.2.2.
@@ -18,19 +17,8 @@ func (h *HRD) ParseBufferingPeriod(payload []byte) (nal.BufferingPeriod, error) 
 		r.Skip(h.RemovalDelayWidth + h.OutputDelayWidth)
 	}
 	bp := nal.BufferingPeriod{Concatenation: r.Flag(), Delta: nal.ClockTicks(r.I64(h.RemovalDelayWidth) + 1)}
-	delays := func(schedules []nal.Schedule) (list []nal.InitialDelay) {
-		for range schedules {
-			list = append(list, nal.InitialDelay{
-				Delay: media.Ticks(r.I64(h.InitialDelayWidth)), Offset: media.Ticks(r.I64(h.InitialDelayWidth)),
-			})
-			if alternatives {
-				r.Skip(2 * h.InitialDelayWidth)
-			}
-		}
-		return list
-	}
-	bp.NAL = delays(h.Top().NAL)
-	bp.VCL = delays(h.Top().VCL)
+	bp.NAL = nal.ReadInitialDelays(r, len(h.Top().NAL), h.InitialDelayWidth, alternatives)
+	bp.VCL = nal.ReadInitialDelays(r, len(h.Top().VCL), h.InitialDelayWidth, alternatives)
 	if r.Err() != nil {
 		return bp, fmt.Errorf("buffering period SEI: %w", r.Err())
 	}

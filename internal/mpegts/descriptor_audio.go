@@ -24,6 +24,25 @@ func ParseAC3Audio(data []byte) (AC3Audio, error) {
 	return d, descriptorError("AC-3 audio", r)
 }
 
+// Contradiction names the first field that is untrue of f, or returns "".
+func (d AC3Audio) Contradiction(f audio.Frame) string {
+	// Each sample_rate_code allows a set of rates; bit 0 is 48 kHz, then 44.1 and 32.
+	allowed := [...]int{1, 2, 4, 0, 3, 5, 6, 7}[d.SampleRateCode]
+	// From 8, num_channels is an upper limit.
+	atMost := d.Channels >= 8
+	switch {
+	case allowed&map[int]int{48000: 1, 44100: 2, 32000: 4}[f.SampleRate] == 0:
+		return "sample_rate_code"
+	case f.RateCode > d.RateCode || f.RateCode < d.RateCode && !d.RateIsLimit:
+		return "bit_rate_code"
+	case d.Service != f.Service:
+		return "bsmod"
+	case !atMost && d.Channels != f.Mode, atMost && f.Channels > int(d.Channels)-7:
+		return "num_channels"
+	}
+	return ""
+}
+
 // CableAC3 returns the AC-3 audio descriptor for a stream of such frames. id tells main services apart.
 func CableAC3(f audio.Frame, id int, language string) Descriptor {
 	var w bits.Writer

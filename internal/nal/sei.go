@@ -20,6 +20,7 @@ const (
 	SEIDecodingUnit        SEIType = 130
 	SEIMasteringDisplay    SEIType = 137
 	SEILightLevel          SEIType = 144
+	SEIAlternativeTransfer SEIType = 147
 )
 
 // SEI is one message. Payload is free of emulation prevention bytes.
@@ -62,4 +63,21 @@ func AppendSEI(rbsp []byte, messages ...SEI) []byte {
 		rbsp = append(rbsp, m.Payload...)
 	}
 	return append(rbsp, 0x80)
+}
+
+// Headers of the registered user data that ATSC A/53 defines: country, provider and identifier.
+const (
+	ATSCHeader = "\xB5\x00\x31"
+	// CaptionHeader comes before cc_data.
+	CaptionHeader = ATSCHeader + "GA94\x03"
+	// AFDHeader comes before afd_data.
+	AFDHeader = ATSCHeader + "DTG1"
+)
+
+// Registered returns what follows header, if m is registered user data that begins with it.
+func (m SEI) Registered(header string) ([]byte, bool) {
+	if m.Type != SEIRegistered || len(m.Payload) < len(header) || string(m.Payload[:len(header)]) != header {
+		return nil, false
+	}
+	return m.Payload[len(header):], true
 }

@@ -1,0 +1,92 @@
+package avc
+
+import (
+	"errors"
+	"fmt"
+
+	"pack/internal/bits"
+)
+
+// PPS is the start of a picture parameter set (7.3.2.2).
+type PPS struct{ ID, SPSID int }
+
+// ParsePPS reads a PPS NAL unit.
+func ParsePPS(h Header, unit []byte) (PPS, error) {
+	r := bits.NewReader(h.RBSP(nil, unit[:min(len(unit), 16)]))
+	p := PPS{r.UEMax("pic_parameter_set_id", maxPPSID), r.UEMax("seq_parameter_set_id", maxSPSID)}
+	if r.Err() != nil {
+		return p, fmt.Errorf("PPS: %w", r.Err())
+	}
+	return p, nil
+}
+
+// Slice is the start of a slice header (7.3.3).
+type Slice struct {
+	Header
+	SPS           *SPS
+	PPS           PPS
+	Intra         bool
+	FrameNum      int
+	Field, Bottom bool
+
+	orderField POC // pic_order_cnt_lsb or delta_pic_order_cnt[0]
+}
+
+// ErrNoParameterSet means that a slice refers to a parameter set that has not been seen.
+var ErrNoParameterSet = errors.New("a slice refers to a parameter set that has not been sent")
+
+// Parser keeps the parameter sets of one stream. The zero value is ready.
+type Parser struct {
+	sps, subset [maxSPSID + 1]*SPS
+	pps         [maxPPSID + 1]*PPS
+	rbsp        []byte
+}
+
+// AddSPS makes s available to later slices.
+func (p *Parser) AddSPS(s *SPS) {
+	if s.Subset {
+		p.subset[s.ID] = s
+	} else {
+		p.sps[s.ID] = s
+	}
+}
+
+// AddPPS makes s available to later slices.
+func (p *Parser) AddPPS(s PPS) { p.pps[s.ID] = &s }
+
+// Slice reads the header of a slice of any layer.
+func (p *Parser) Slice(h Header, unit []byte) (Slice, error) {
+	p.rbsp = h.RBSP(p.rbsp[:0], unit[:min(len(unit), 48)])
+	r := bits.NewReader(p.rbsp)
+	r.SkipUE(1) // first_mb_in_slice
+	kind := r.UEMax("slice_type", 9) % 5
+	pps, sets := p.pps[r.UEMax("pic_parameter_set_id", maxPPSID)], &p.sps
+	if h.Type.Enhancement() {
+		sets = &p.subset
+	}
+	if r.Err() != nil {
+		return Slice{}, fmt.Errorf("slice header: %w", r.Err())
+	}
+	if pps == nil || sets[pps.SPSID] == nil {
+		return Slice{}, ErrNoParameterSet
+	}
+	s := Slice{Header: h, SPS: sets[pps.SPSID], PPS: *pps, Intra: kind == 2 || kind == 4}
+	if s.SPS.separatePlanes {
+		r.Skip(2)
+	}
+	s.FrameNum = r.U(s.SPS.frameNumWidth)
+	s.Field = !s.SPS.framesOnly && r.Flag()
+	s.Bottom = s.Field && r.Flag()
+	if h.IDR {
+		r.SkipUE(1) // idr_pic_id
+	}
+	if o := &s.SPS.order; o.kind == 0 {
+		s.orderField = POC(r.U(o.lsbWidth))
+	} else if o.kind == 1 && !o.noDeltas {
+		s.orderField = POC(r.SE())
+	}
+	if r.Err() != nil {
+		return Slice{}, fmt.Errorf("slice header: %w", r.Err())
+	}
+	return s, nil
+}

@@ -1,0 +1,99 @@
+package mpegts
+
+import (
+	"pack/internal/avc"
+	"pack/internal/bits"
+	"pack/media"
+)
+
+// AVCVideo is the AVC video descriptor (2.6.64).
+type AVCVideo struct {
+	Profile avc.Profile
+	Stills  bool
+}
+
+// ParseAVCVideo reads the descriptor's data.
+func ParseAVCVideo(data []byte) (AVCVideo, error) {
+	r := bits.NewReader(data)
+	d := AVCVideo{avc.Profile{IDC: r.Byte(8), Constraints: r.Byte(8), Level: r.Byte(8)}, r.Flag()}
+	return d, descriptorError("AVC video", r)
+}
+
+// HierarchyType is a hierarchy_type (Table 2-50).
+type HierarchyType uint8
+
+// The types of layer.
+const (
+	HierarchySpatial  HierarchyType = 1
+	HierarchyQuality  HierarchyType = 2
+	HierarchyTemporal HierarchyType = 3
+	HierarchyCombined HierarchyType = 8
+	HierarchyView     HierarchyType = 9
+	HierarchyBase     HierarchyType = 15
+)
+
+// Hierarchy is the hierarchy descriptor (2.6.6). Its flags are coded inverted; here true means yes.
+type Hierarchy struct {
+	Temporal, Spatial, Quality bool
+	Type                       HierarchyType
+	Index                      int
+	TREF                       bool
+	Embedded                   int
+}
+
+// ParseHierarchy reads the descriptor's data.
+func ParseHierarchy(data []byte) (Hierarchy, error) {
+	r := bits.NewReader(data)
+	r.Skip(1)
+	d := Hierarchy{
+		Temporal: !r.Flag(), Spatial: !r.Flag(), Quality: !r.Flag(), Type: HierarchyType(r.U(4)),
+		Index: r.U(8) & 0x3F, TREF: !r.Flag(), Embedded: r.U(7) & 0x3F,
+	}
+	r.Skip(8) // hierarchy_channel
+	return d, descriptorError("hierarchy", r)
+}
+
+// Range is an inclusive range of layer ids.
+type Range struct{ Min, Max int }
+
+// Holds reports whether id is in the range.
+func (r Range) Holds(id int) bool { return id >= r.Min && id <= r.Max }
+
+// SVCExtension is the SVC extension descriptor (2.6.76).
+type SVCExtension struct {
+	Size              media.Size
+	FramesIn256s      int
+	Average, Maximum  media.BitRate
+	Dependency        int
+	Quality, Temporal Range
+	NoSEI             bool
+}
+
+// ParseSVCExtension reads the descriptor's data.
+func ParseSVCExtension(data []byte) (SVCExtension, error) {
+	r := bits.NewReader(data)
+	d := SVCExtension{
+		Size: media.Size{Width: r.U(16), Height: r.U(16)}, FramesIn256s: r.U(16), Average: readKilobits(r), Maximum: readKilobits(r),
+		Dependency: r.U(8) >> 5, Quality: Range{r.U(4), r.U(4)}, Temporal: Range{r.U(3), r.U(3)}, NoSEI: r.Flag(),
+	}
+	return d, descriptorError("SVC extension", r)
+}
+
+// MVCExtension is the MVC extension descriptor (2.6.78).
+type MVCExtension struct {
+	Average, Maximum media.BitRate
+	Views, Temporal  Range // view order indices, and temporal ids
+	NoSEI, NoPrefix  bool
+}
+
+// ParseMVCExtension reads the descriptor's data.
+func ParseMVCExtension(data []byte) (MVCExtension, error) {
+	r := bits.NewReader(data)
+	d := MVCExtension{
+		Average: readKilobits(r), Maximum: readKilobits(r),
+		Views: Range{r.U(14) & 0x3FF, r.U(10)}, Temporal: Range{r.U(3), r.U(3)}, NoSEI: r.Flag(), NoPrefix: r.Flag(),
+	}
+	return d, descriptorError("MVC extension", r)
+}
+
+func readKilobits(r *bits.Reader) media.BitRate { return media.BitRate(1000 * r.U(16)) }

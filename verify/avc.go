@@ -1,0 +1,186 @@
+package verify
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"pack/internal/avc"
+	"pack/internal/mpegts"
+	"pack/internal/nal"
+)
+
+// avcSyntax reads AVC access units and applies the rules that are AVC's own.
+type avcSyntax struct {
+	*stream
+	parser   avc.Parser
+	spsBytes []byte
+	sps      *avc.SPS
+	rbsp     []byte
+	messages []nal.SEI
+
+	current avc.Slice
+	active  *avc.SPS
+	spec    bufferSpec
+	hrd     *hrdParameters
+	started bool
+
+	checkedEntry *mpegts.Stream
+	checkedSPS   *avc.SPS
+}
+
+func newAVC(s *stream) syntax { return &avcSyntax{stream: s} }
+
+// classify follows H.264 7.4.1.2.3, and takes a slice at macroblock 0 to begin a picture.
+func (a *avcSyntax) classify(unit []byte) (slice, opens bool) {
+	h, ok := avc.ParseHeader(unit)
+	if h.Type.VCL() {
+		return true, h.FirstSlice(unit) && !h.Type.Enhancement()
+	}
+	return false, ok && (h.Type >= avc.TypeSEI && h.Type <= avc.TypeAUD || h.Type == avc.TypeSubsetSPS)
+}
+
+func (a *avcSyntax) restart() { a.started = false }
+
+func (a *avcSyntax) malformed(p *picture, err error) {
+	a.reportSyntax(p, err, errors.Is(err, avc.ErrNoParameterSet), a.started)
+}
+
+func (a *avcSyntax) read(au *accessUnit, p *picture) {
+	a.rbsp, a.messages = a.rbsp[:0], a.messages[:0]
+	var hasSPS, hasPPS, hasSlice bool
+	for i, u := range au.units {
+		h, ok := avc.ParseHeader(u.data)
+		var err error
+		switch t := h.Type; {
+		case !ok:
+			err = errors.New("a NAL unit has an illegal header")
+		case t.Slice() && !t.Enhancement():
+			var slice avc.Slice
+			slice, err = a.parser.Slice(h, u.data)
+			start := au.start + offset(u.prefix)
+			if !hasSlice {
+				a.current, p.readable, p.firstSlice, hasSlice = slice, err == nil, start, true
+			}
+			if p.vclBytes += int64(len(u.data)); slice.Intra {
+				p.intra = append(p.intra, extent{start, start + offset(nal.StartCodeLen+len(u.data))})
+			}
+		case t.VCL() || t == avc.TypeFiller:
+			p.vclBytes += int64(len(u.data))
+		case t == avc.TypeAUD:
+			p.delimiter = p.delimiter || i == 0
+		case t == avc.TypeEndOfStream:
+			p.endsBitstream = true
+		case t == avc.TypeSEI:
+			start := len(a.rbsp)
+			a.rbsp = h.RBSP(a.rbsp, u.data)
+			a.messages, err = nal.ParseSEI(a.messages, a.rbsp[start:])
+		case t == avc.TypeSPS:
+			hasSPS, err = true, a.readSPS(h, u.data)
+		case t == avc.TypePPS:
+			var pps avc.PPS
+			if pps, err = avc.ParsePPS(h, u.data); err == nil {
+				a.parser.AddPPS(pps)
+			}
+			hasPPS = true
+		}
+		if err != nil {
+			a.malformed(p, err)
+		}
+	}
+	if p.parameterSets = hasSPS && hasPPS; p.readable {
+		a.describePicture(p)
+	}
+}
+
+func (a *avcSyntax) readSPS(h avc.Header, unit []byte) error {
+	if bytes.Equal(unit, a.spsBytes) {
+		return nil
+	}
+	sps, err := avc.ParseSPS(h, unit)
+	if err == nil {
+		a.sps, a.spsBytes = sps, append(a.spsBytes[:0], unit...)
+		a.parser.AddSPS(sps)
+	}
+	return err
+}
+
+func (a *avcSyntax) describePicture(p *picture) {
+	c, sps := &a.current, a.current.SPS
+	if sps != a.active {
+		a.activate(sps, p)
+	}
+	p.randomAccess, p.closed = p.parameterSets && c.Intra, c.IDR
+	p.spec, p.hrd, a.started = a.spec, a.hrd, a.started || c.IDR
+	if sps.Timing.Known() {
+		if p.duration = instantOfClockTicks(2, sps.Timing); c.Field {
+			p.duration = instantOfClockTicks(1, sps.Timing)
+		}
+	}
+	if data, ok := p.pes.entry.Descriptors.Find(mpegts.TagAVCVideo); ok && c.IDR && p.parameterSets {
+		if d, err := mpegts.ParseAVCVideo(data); err == nil && d.Stills {
+			p.still, p.spec.delay = true, 60*second
+		}
+	}
+	for _, m := range a.messages {
+		var err error
+		switch {
+		case a.hrd == nil:
+		case m.Type == nal.SEIBufferingPeriod:
+			var period nal.BufferingPeriod
+			if period, err = sps.HRD.ParseBufferingPeriod(m.Payload); err == nil {
+				p.period = &period
+			}
+		case m.Type == nal.SEIPictureTiming:
+			p.timing, err = sps.HRD.ParsePictureTiming(m.Payload)
+			p.hasTiming = err == nil
+		}
+		if err != nil {
+			a.malformed(p, err)
+		}
+	}
+}
+
+// activate derives the buffers of H.222.0 2.14.3.1 from a new SPS.
+func (a *avcSyntax) activate(sps *avc.SPS, p *picture) {
+	a.active, a.spec, a.hrd = sps, bufferSpec{}, nil
+	if h := &sps.HRD; h.Present() && sps.Timing.Known() {
+		a.hrd = &hrdParameters{sps.Timing, h.NAL, h.VCL, h.LowDelay, h.RemovalDelayWidth()}
+	}
+	limits, err := sps.Profile.Limits()
+	if err != nil {
+		a.skip("buffers: " + err.Error())
+		return
+	}
+	schedule := nal.Schedule{Rate: limits.NALRate, Size: limits.Size}
+	if n := len(sps.HRD.NAL); n > 0 {
+		if schedule = sps.HRD.NAL[n-1]; schedule.Rate > limits.NALRate || schedule.Size > limits.NALSize {
+			a.flag(videoLevel, p.at, 0, "the HRD has %v and %d bits, beyond %v", schedule.Rate, schedule.Size, sps.Profile)
+		}
+	}
+	a.spec = videoSpec(limits.Rate, limits.Size, schedule.Size, 1.2*float64(schedule.Rate))
+	a.spec.mayLag = sps.HRD.LowDelay
+}
+
+func (a *avcSyntax) check(p *picture) {
+	sps, entry := a.active, p.pes.entry
+	if a.checkedSPS != nil && !p.randomAccess || a.checkedEntry == entry && a.checkedSPS == sps {
+		return
+	}
+	a.checkedEntry, a.checkedSPS = entry, sps
+	a.checkTimingDescriptor(p, sps.Timing)
+	if !sps.Timing.Known() && !entry.Descriptors.Has(mpegts.TagAVCTiming) {
+		a.flag(descriptorTiming, p.at, 0, "the VUI has no timing, and the PMT has no AVC timing and HRD descriptor")
+	}
+	data, _ := entry.Descriptors.Find(mpegts.TagAVCVideo)
+	if d, err := mpegts.ParseAVCVideo(data); err == nil && !sps.Profile.Within(d.Profile) {
+		a.flag(descriptorProfile, p.at, 0, "the descriptor says %v, and the stream is %v", d.Profile, sps.Profile)
+	}
+}
+
+func (a *avcSyntax) describe(s *Stream) {
+	if sps := a.active; sps != nil {
+		s.Format, s.Level = fmt.Sprintf("%v, %v", sps.Size, sps.Profile), sps.Profile.LevelName()
+		a.log.skip(a.pid, "the AVC decoded picture buffer and output order")
+	}
+}

@@ -1,0 +1,149 @@
+package verify
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"pack/internal/mpegts"
+)
+
+// packetIndex counts packets from the first one found, which is 0.
+type packetIndex int64
+
+const (
+	// syncRun is how many good sync bytes in a row acquire sync (TR 101 290 1.1).
+	syncRun   = 5
+	maxStride = 204
+	// maxLeadingJunk is how far into a file the first packet may be.
+	maxLeadingJunk = 8 << 20
+)
+
+// framer finds the packets in a byte stream. Each is followed by stride-188 bytes that are
+// not part of it: the next packet's time code in the 192-byte form, or parity in the 204-byte one.
+type framer struct {
+	out interface {
+		packet(p *mpegts.Packet)
+		lostSync(bytes int64, packets packetIndex)
+	}
+	stride  int // 0 until the first packet is found
+	synced  bool
+	pending []byte
+	junk    int64 // bytes passed over since sync was last held
+	skipped int64 // bytes before the first packet
+}
+
+func (f *framer) write(b []byte) error {
+	const window = 2 * syncRun * maxStride
+	// Leftovers are topped up a little at a time, so that the bulk of b is read in place.
+	for len(f.pending) > 0 && len(b) > 0 {
+		n := min(len(b), window)
+		f.pending = append(f.pending, b[:n]...)
+		rest := f.scan(f.pending, false)
+		if len(rest) <= n {
+			b, f.pending = b[n-len(rest):], f.pending[:0]
+		} else {
+			b, f.pending = b[n:], append(f.pending[:0], rest...)
+		}
+	}
+	if len(b) > 0 {
+		f.pending = append(f.pending, f.scan(b, false)...)
+	}
+	if f.stride == 0 && f.junk > maxLeadingJunk {
+		return fmt.Errorf("not a transport stream: no packets in the first %d MiB", maxLeadingJunk>>20)
+	}
+	return nil
+}
+
+func (f *framer) close() error {
+	f.junk += int64(len(f.scan(f.pending, true)))
+	switch {
+	case f.stride == 0 && f.junk == 0:
+		return errors.New("the stream is empty")
+	case f.stride == 0:
+		return fmt.Errorf("not a transport stream: no 188, 192 or 204-byte packets in its %d bytes", f.junk)
+	case f.junk >= int64(f.stride): // less is the cut end of a capture
+		f.out.lostSync(f.junk, 0)
+	}
+	return nil
+}
+
+// scan passes on the packets in b, and returns the bytes that it cannot decide on yet.
+func (f *framer) scan(b []byte, last bool) []byte {
+	for {
+		if !f.synced {
+			if b = f.hunt(b, last); !f.synced {
+				return b
+			}
+		}
+		for len(b) >= f.stride && b[0] == mpegts.SyncByte {
+			f.out.packet((*mpegts.Packet)(b))
+			b = b[f.stride:]
+		}
+		switch {
+		case last && len(b) >= mpegts.PacketSize && b[0] == mpegts.SyncByte:
+			f.out.packet((*mpegts.Packet)(b))
+			return nil
+		case len(b) <= f.stride:
+			return b
+		case b[f.stride] == mpegts.SyncByte: // one bad byte does not lose sync (TR 101 290 1.2)
+			f.out.lostSync(int64(f.stride), 1)
+			b = b[f.stride:]
+		default:
+			f.synced = false
+		}
+	}
+}
+
+func (f *framer) hunt(b []byte, last bool) []byte {
+	strides := []int{mpegts.PacketSize, 192, maxStride}
+	if f.stride != 0 {
+		strides = []int{f.stride}
+	}
+	for {
+		i := bytes.IndexByte(b, mpegts.SyncByte)
+		if i < 0 {
+			i = len(b)
+		}
+		f.junk, b = f.junk+int64(i), b[i:]
+		if len(b) < mpegts.PacketSize || !last && len(b) < (syncRun+1)*maxStride {
+			return b
+		}
+		for _, stride := range strides {
+			if f.opensRun(b, stride) {
+				f.acquire(stride)
+				return b
+			}
+		}
+		f.junk, b = f.junk+1, b[1:]
+	}
+}
+
+func (f *framer) opensRun(b []byte, stride int) bool {
+	run := func(from int) (n int) {
+		for at := from; n < syncRun && at+4 <= len(b); at, n = at+stride, n+1 {
+			if b[at] != mpegts.SyncByte || b[at+3]&0x30 == 0 {
+				return 0
+			}
+		}
+		return n
+	}
+	// The slow upper bytes of a 192-byte packet's time code can mimic a run.
+	if stride == 192 && (run(3) == syncRun || run(4) == syncRun) {
+		return false
+	}
+	// A file too short for a full run must start with its packets.
+	n := run(0)
+	return n == syncRun || n > 0 && f.stride != 0 || n > 1 && f.junk < int64(stride) || n == 1 && f.junk == 0 && len(b) == stride
+}
+
+func (f *framer) acquire(stride int) {
+	if f.stride == 0 {
+		if f.stride, f.skipped = stride, f.junk; stride == 192 {
+			f.skipped = max(f.junk-4, 0)
+		}
+	} else {
+		f.out.lostSync(f.junk, packetIndex((f.junk+int64(stride)/2)/int64(stride)))
+	}
+	f.synced, f.junk = true, 0
+}

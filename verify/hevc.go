@@ -1,0 +1,290 @@
+package verify
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"pack/internal/hevc"
+	"pack/internal/mpegts"
+	"pack/internal/nal"
+)
+
+// hevcSyntax reads HEVC access units and applies the rules that are HEVC's own.
+type hevcSyntax struct {
+	*stream
+	parser hevc.Parser
+	// The last SPS, so that its repeats need no parsing.
+	spsBytes []byte
+	sps      *hevc.SPS
+	rbsp     []byte
+	messages []nal.SEI
+
+	// Of the access unit being judged.
+	current      hevc.Picture
+	brought      parameterSets
+	endsSequence bool
+	captions     bool
+	transfer     uint8 // from an alternative transfer SEI, or 0
+
+	active   *hevc.SPS
+	spec     bufferSpec
+	hrd      *hrdParameters
+	started  bool
+	dpb      dpb
+	declared hevcDeclarations
+
+	// Of the access unit before.
+	previous                    stamps
+	afterEnd, afterStill, first bool
+}
+
+// parameterSets has a bit for each id.
+type parameterSets struct {
+	vps, sps uint16
+	pps      uint64
+}
+
+func newHEVC(s *stream) syntax {
+	return &hevcSyntax{stream: s, first: true, dpb: dpb{stream: s}, declared: hevcDeclarations{stream: s}}
+}
+
+func (h *hevcSyntax) classify(unit []byte) (slice, opens bool) {
+	header, ok := hevc.ParseHeader(unit)
+	return ok && header.Type.VCL(), hevc.OpensAccessUnit(unit)
+}
+
+func (h *hevcSyntax) restart() {
+	h.parser.EndSequence()
+	h.dpb.restart()
+	h.started, h.previous, h.afterEnd, h.afterStill = false, stamps{}, false, false
+}
+
+func (h *hevcSyntax) malformed(p *picture, err error) {
+	h.reportSyntax(p, err, errors.Is(err, hevc.ErrNoParameterSet), h.started)
+}
+
+func (h *hevcSyntax) read(au *accessUnit, p *picture) {
+	h.brought, h.endsSequence, h.captions, h.transfer = parameterSets{}, false, false, 0
+	h.rbsp, h.messages = h.rbsp[:0], h.messages[:0]
+	slices, intra := 0, false
+	for i, u := range au.units {
+		header, ok := hevc.ParseHeader(u.data)
+		var err error
+		switch t := header.Type; {
+		case !ok:
+			err = errors.New("a NAL unit has an illegal header")
+		case header.Layer > 0:
+			h.log.skip(h.pid, "layers above the base (nuh_layer_id > 0) count only as bytes")
+		case t.Slice():
+			start := au.start + offset(u.prefix)
+			if slices++; slices == 1 {
+				h.current, err = h.parser.Picture(header, u.data)
+				p.readable, p.firstSlice, intra = err == nil, start, h.current.Intra
+			} else if p.readable {
+				intra, err = h.parser.Intra(header, u.data, intra)
+			}
+			if p.vclBytes += int64(len(u.data)); intra {
+				p.intra = append(p.intra, extent{start, start + offset(nal.StartCodeLen+len(u.data))})
+			}
+		case t == hevc.TypeAUD:
+			p.delimiter = p.delimiter || i == 0
+		case t == hevc.TypeFiller:
+			p.vclBytes += int64(len(u.data))
+		case t == hevc.TypeEndOfSequence || t == hevc.TypeEndOfStream:
+			h.endsSequence, p.endsBitstream = true, t == hevc.TypeEndOfStream
+			h.parser.EndSequence()
+		case t == hevc.TypePrefixSEI:
+			start := len(h.rbsp)
+			h.rbsp = hevc.RBSP(h.rbsp, u.data)
+			h.messages, err = nal.ParseSEI(h.messages, h.rbsp[start:])
+		default:
+			err = h.readParameterSet(t, u.data)
+		}
+		if err != nil {
+			h.malformed(p, err)
+		}
+	}
+	if p.readable {
+		h.describePicture(p)
+	}
+}
+
+func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
+	switch t {
+	case hevc.TypeVPS:
+		vps, err := hevc.ParseVPS(unit)
+		if err != nil {
+			return err
+		}
+		h.brought.vps |= 1 << vps.ID
+	case hevc.TypeSPS:
+		if !bytes.Equal(unit, h.spsBytes) {
+			sps, err := hevc.ParseSPS(unit)
+			if err != nil {
+				return err
+			}
+			h.sps, h.spsBytes = sps, append(h.spsBytes[:0], unit...)
+			h.parser.AddSPS(sps)
+		}
+		h.brought.sps |= 1 << h.sps.ID
+	case hevc.TypePPS:
+		pps, err := hevc.ParsePPS(unit)
+		if err != nil {
+			return err
+		}
+		h.parser.AddPPS(pps)
+		h.brought.pps |= 1 << pps.ID
+	}
+	return nil
+}
+
+func (h *hevcSyntax) describePicture(p *picture) {
+	c, sps := &h.current, h.current.SPS
+	if sps != h.active {
+		h.activate(sps, p)
+	}
+	h.started = h.started || c.Type.IRAP()
+	p.parameterSets = h.brought.vps>>sps.VPSID&1 == 1 && h.brought.sps>>sps.ID&1 == 1 && h.brought.pps>>c.PPS.ID&1 == 1
+	p.spec, p.hrd, p.discardable = h.spec, h.hrd, c.Discardable()
+	if sps.Timing.Known() {
+		p.duration = instantOfClockTicks(1, sps.Timing)
+		if sps.HRD != nil {
+			p.duration = instantOfClockTicks(max(sps.HRD.Top().PictureTicks, 1), sps.Timing)
+		}
+	}
+	recovery := h.readMessages(p)
+	p.randomAccess = p.parameterSets && (c.Type.IRAP() || c.Intra && (recovery || p.pes.randomAccess))
+	p.closed = c.Type.IRAP() && c.Type != hevc.TypeCRA
+
+	// H.222.0 2.1.103. What came before the first picture is unknown, so the descriptor decides.
+	h.declared.read(p)
+	announced := h.declared.video.Stills
+	stillShaped := c.Type.IDR() && p.parameterSets && (h.afterEnd || h.afterStill || h.first && announced)
+	if p.still = stillShaped && announced; p.still {
+		p.spec.delay = 60 * second
+	}
+	// Any sequence that follows an end of sequence opens with such a picture. It is held only if it stands alone.
+	if !announced && (stillShaped && h.endsSequence || h.afterStill && c.Type.IDR()) {
+		h.flag(stillDescriptor, p.at, 0, "the stream has still pictures, and no HEVC video descriptor says so")
+	}
+	h.afterEnd, h.afterStill, h.first = h.endsSequence, stillShaped, false
+}
+
+func (h *hevcSyntax) readMessages(p *picture) (recovery bool) {
+	sps := h.current.SPS
+	for _, m := range h.messages {
+		var err error
+		switch {
+		case m.Type == nal.SEIBufferingPeriod && h.hrd != nil:
+			var period nal.BufferingPeriod
+			if period, err = sps.HRD.ParseBufferingPeriod(m.Payload); err == nil {
+				p.period = &period
+			}
+		case m.Type == nal.SEIPictureTiming && h.hrd != nil:
+			_, p.timing, err = sps.ParsePictureTiming(m.Payload)
+			p.hasTiming = err == nil
+		case m.Type == nal.SEIRecoveryPoint:
+			recovery = true
+		case m.Type == nal.SEIAlternativeTransfer && len(m.Payload) > 0:
+			h.transfer = m.Payload[0]
+		default:
+			_, captions := m.Registered(nal.CaptionHeader)
+			h.captions = h.captions || captions
+		}
+		if err != nil {
+			h.malformed(p, err)
+		}
+	}
+	return recovery
+}
+
+// activate derives the buffers of H.222.0 2.17.2 from a new SPS.
+func (h *hevcSyntax) activate(sps *hevc.SPS, p *picture) {
+	h.active, h.spec, h.hrd = sps, bufferSpec{}, nil
+	var top hevc.SubLayerHRD
+	if sps.HRD != nil {
+		top = *sps.HRD.Top()
+	}
+	if len(top.NAL)+len(top.VCL) > 0 && sps.Timing.Known() {
+		h.hrd = &hrdParameters{sps.Timing, top.NAL, top.VCL, top.LowDelay, sps.HRD.RemovalDelayWidth}
+	}
+	limits, err := sps.PTL().Limits()
+	if err != nil {
+		h.skip("buffers: " + err.Error())
+		return
+	}
+	// Without NAL HRD parameters, E.3.3 infers the level's own rate and size.
+	schedule := nal.Schedule{Rate: limits.NALRate, Size: limits.NALSize}
+	if len(top.NAL) > 0 {
+		schedule = top.NAL[len(top.NAL)-1]
+	}
+	rx := float64(schedule.Rate) * float64(limits.NALRate) / float64(limits.VCLRate)
+	h.spec = videoSpec(limits.NALRate, limits.NALSize, schedule.Size, rx)
+	h.spec.mayLag = top.LowDelay
+	if fault := levelFault(sps, limits, top); fault != "" {
+		h.flag(videoLevel, p.at, 0, "%s, beyond %v", fault, sps.PTL())
+	}
+}
+
+// levelFault describes how an SPS breaks its own profile or level (H.265 A.3, A.4), or returns "".
+func levelFault(sps *hevc.SPS, l hevc.Limits, hrd hevc.SubLayerHRD) string {
+	ptl := sps.PTL()
+	switch depth := map[hevc.Profile]int{hevc.Main: 8, hevc.Main10: 10, hevc.MainStill: 8}[ptl.Profile]; {
+	case depth != 0 && (sps.ChromaFormat != 1 || sps.BitDepth > depth):
+		return fmt.Sprintf("the video has chroma_format_idc %d and %d bits", sps.ChromaFormat, sps.BitDepth)
+	case !l.HoldsPicture(sps.Coded):
+		return fmt.Sprintf("pictures are %v", sps.Coded)
+	case sps.DPBSize > l.MaxDPB(sps.Coded):
+		return fmt.Sprintf("the DPB has %d pictures", sps.DPBSize)
+	}
+	for i, s := range append(hrd.NAL[:len(hrd.NAL):len(hrd.NAL)], hrd.VCL...) {
+		rate, size := l.NALRate, l.NALSize
+		if i >= len(hrd.NAL) {
+			rate, size = l.VCLRate, l.VCLSize
+		}
+		if s.Rate > rate || s.Size > size {
+			return fmt.Sprintf("the HRD has %v and %d bits where %v and %d are allowed", s.Rate, s.Size, rate, size)
+		}
+	}
+	return ""
+}
+
+func (h *hevcSyntax) check(p *picture) {
+	c := &h.current
+	h.declared.check(p, c, h.transfer)
+	if h.captions && !p.pes.entry.Descriptors.Has(mpegts.TagCaptionService) {
+		h.flag(descriptorCaptions, p.at, 0, "the video has captions, and the PMT has no caption service descriptor")
+	}
+	follows := p.coded && h.previous.known && p.base == h.previous.base
+	if p.spec.mayLag && p.coded {
+		if p.pts != p.dts {
+			h.flag(lowDelayReorder, p.at, float64(p.pts-p.dts), "low_delay_hrd_flag is set and a PTS is %v after its DTS", p.pts-p.dts)
+		}
+		if follows && p.pts <= h.previous.pts {
+			h.flag(lowDelayOrder, p.at, 0, "low_delay_hrd_flag is set and a PTS is not after that of the picture before")
+		}
+	}
+	if step := p.dts - h.previous.dts; follows && step > 0 {
+		h.checkSampleRate(p, step)
+	}
+	if h.previous = p.stamps; !p.coded {
+		h.previous.known = false
+	}
+	h.dpb.add(p, c)
+}
+
+// checkSampleRate applies H.265 A.4.2 a: a picture must have time to be decoded before the next.
+func (h *hevcSyntax) checkSampleRate(p *picture, step instant) {
+	limits, err := h.active.PTL().Limits()
+	samples := float64(h.active.Coded.Width * h.active.Coded.Height)
+	if err == nil && !p.closed && samples > float64(limits.MaxLumaSr)*(step+stampTolerance).seconds() {
+		h.flag(videoLevel, p.at, 0, "%v pictures are decoded %v apart, beyond level %v", h.active.Coded, step, limits.IDC)
+	}
+}
+
+func (h *hevcSyntax) describe(s *Stream) {
+	if sps := h.active; sps != nil {
+		s.Format, s.Level = fmt.Sprintf("%v, %v", sps.Size, sps.PTL()), sps.PTL().Level.String()
+	}
+}

@@ -1,0 +1,246 @@
+package verify
+
+import (
+	"errors"
+
+	"pack/internal/audio"
+	"pack/internal/mpegts"
+	"pack/internal/queue"
+)
+
+// maxPTSGap is the limit of H.222.0 2.7.4.
+const maxPTSGap = 700 * millisecond
+
+// offset counts the bytes of an elementary stream, without packet and PES headers.
+type offset int64
+
+// stamps are a unit's times.
+type stamps struct {
+	pts, dts instant
+	base     int // the time base that they belong to
+	known    bool
+}
+
+// pesPacket is a PES packet whose data has not all been assigned to access units yet.
+type pesPacket struct {
+	mpegts.PESHeader
+	stamps
+	at    place
+	sure  bool           // of that time
+	entry *mpegts.Stream // as the PMT stood then
+	start offset
+	// secondEnd is where the data of its second transport packet ends.
+	secondEnd offset
+	// randomAccess is the flag in its first packet; announced is the flag anywhere since the last PES packet began.
+	randomAccess, announced bool
+	units                   int // that commence in it
+}
+
+// priorityPacket is a packet with elementary_stream_priority_indicator set.
+type priorityPacket struct {
+	start, end offset
+	at         place
+}
+
+// pesReader strips the PES layer and applies its rules (H.222.0 2.4.3.6).
+type pesReader struct {
+	*stream
+	packets    queue.Queue[pesPacket]
+	priorities queue.Queue[priorityPacket]
+	offset     offset
+
+	open      bool
+	inHeader  bool
+	header    []byte
+	next      pesPacket // while its header is being read
+	left      int       // bytes that PES_packet_length still promises; negative if it is unbounded
+	count     int       // transport packets since it began
+	announced bool
+
+	latest stamps // the greatest PTS so far
+	// holding is set while the last picture is a still, after which the stream may pause.
+	holding bool
+	// unclocked is the first stamp since the clock stopped covering the stream.
+	unclocked    mpegts.Stamp
+	hasUnclocked bool
+	// Without a clock, freeStamp stands at free.
+	freeStamp mpegts.Stamp
+	free instant
+}
+
+// packet returns how many of the packet's bytes are PES header, and how many are data.
+func (r *pesReader) packet(p *mpegts.Packet, at place, sure bool) (header, data uint8) {
+	flags, payload := p.Flags(), p.Payload()
+	r.announced = r.announced || flags&mpegts.RandomAccess != 0
+	if p.Start() && len(payload) > 0 {
+		if r.open && (r.inHeader || r.left > 0) {
+			r.flag(pesLength, at, float64(r.left), "a PES packet ends %d bytes before its stated length", max(r.left, 1))
+			r.abandon()
+		}
+		r.open, r.inHeader, r.header, r.count = true, true, r.header[:0], 0
+		r.next = pesPacket{at: at, sure: sure, entry: r.entry, randomAccess: flags&mpegts.RandomAccess != 0, announced: r.announced}
+		r.announced = false
+	}
+	if !r.open {
+		return 0, 0
+	}
+	if r.count++; r.inHeader {
+		n := r.readHeader(payload)
+		if header, payload = uint8(n), payload[n:]; !r.open || r.inHeader {
+			return header, 0
+		}
+	}
+	if r.left >= 0 {
+		if len(payload) > r.left {
+			r.flag(pesLength, at, 0, "a PES packet runs on after its stated length")
+			r.left = -1
+		} else {
+			r.left -= len(payload)
+		}
+	}
+	end := r.offset + offset(len(payload))
+	if r.count <= 2 {
+		r.packets.Back().secondEnd = end
+	}
+	if flags&mpegts.Priority != 0 && r.kind == kindVideo {
+		if len(payload) == 0 {
+			r.flag(tsPriority, at, 0, "the priority indicator is set on a packet without video data")
+		} else {
+			r.priorities.Push(priorityPacket{r.offset, end, at})
+		}
+	}
+	r.offset = end
+	r.content.data(payload)
+	return header, uint8(len(payload))
+}
+
+// readHeader returns how many bytes of payload belong to the header.
+func (r *pesReader) readHeader(payload []byte) int {
+	before, b := len(r.header), payload
+	if before > 0 {
+		r.header = append(r.header, payload...)
+		b = r.header
+	}
+	h, err := mpegts.ParsePESHeader(b)
+	switch {
+	case errors.Is(err, mpegts.ErrPartial):
+		r.header = append(r.header[:before], payload...)
+		return len(payload)
+	case err != nil:
+		r.flag(pesSyntax, r.next.at, 0, "a PES header is malformed: %v", err)
+		r.abandon()
+		return len(payload)
+	case h.Scrambled:
+		r.flag(pesFlags, r.next.at, 0, "PES_scrambling_control is set")
+		r.scrambled++
+		r.abandon()
+		return len(payload)
+	case h.ID == mpegts.IDPadding:
+		r.open = false
+		return len(payload)
+	}
+	r.begin(h)
+	return h.Size - before
+}
+
+func (r *pesReader) begin(h mpegts.PESHeader) {
+	// So many packets without an access unit are a fault that has been reported, and must not fill memory.
+	const maxOpen = 1 << 14
+	if r.packets.Len() > maxOpen {
+		r.skip("thousands of PES packets in a row hold no access unit")
+		r.abandon()
+	}
+	p := &r.next
+	p.PESHeader, p.start, p.secondEnd = h, r.offset, r.offset
+	r.open, r.inHeader, r.left = true, false, mpegts.PESPrefixLen+h.Length-h.Size
+	if h.Length == 0 {
+		if r.left = -1; r.kind != kindVideo {
+			r.flag(pesLength, p.at, 0, "an audio PES packet has length 0")
+		}
+	}
+	dolby := r.audio == audio.AC3 || r.audio == audio.EAC3
+	const extendedID = 0xFD // with which Blu-ray discs carry AC-3
+	if r.kind == kindVideo && !h.ID.Video() || dolby && h.ID != mpegts.IDPrivate1 && h.ID != extendedID || r.kind == kindAudio && !dolby && !h.ID.Audio() {
+		r.flag(pesStreamID, p.at, 0, "stream_id %#02x does not suit %s", uint8(h.ID), r.name)
+	}
+	if h.Extras {
+		r.flag(pesFlags, p.at, 0, "a PES header has an ESCR, ES rate, CRC or extension field")
+	}
+	if h.HasDTS && h.DTS == h.PTS {
+		r.flag(pesRedundantDTS, p.at, 0, "a DTS equals its PTS")
+	}
+	if h.HasPTS {
+		r.stamp(p)
+	}
+	r.packets.Push(*p)
+	r.content.boundary()
+}
+
+func (r *pesReader) stamp(p *pesPacket) {
+	running := r.clock.running()
+	gap, steady := instant(0), false
+	if running {
+		p.dts, p.base = r.clock.stamp(p.DTS)
+		gap, steady = r.clock.uncovered(p.at.packet)
+	} else {
+		// The stamps can still be held against each other.
+		r.free += instantOfTicks(p.DTS.Since(r.freeStamp))
+		p.dts, p.base, r.freeStamp = r.free, -1, p.DTS
+	}
+	p.pts, p.known = p.dts+instantOfTicks(p.PTS.Since(p.DTS)), true
+	// Where no PCRs time the stream, its own stamps show how long that lasts.
+	if running && gap == 0 || !r.hasUnclocked {
+		r.unclocked, r.hasUnclocked = p.DTS, !running || gap > 0
+	}
+	if !steady {
+		gap = instantOfTicks(p.DTS.Since(r.unclocked)) - second // less what a buffer can hide
+	}
+	switch {
+	case gap <= maxPCRGap:
+	case r.clock == nil || r.clock.count == 0:
+		r.flag(pcrMissing, p.at, 0, "the program's PCR PID, %d, carries no PCR", r.program.pmt.PCRPID)
+	default:
+		r.log.add(pcrInterval, r.program.pmt.PCRPID, p.at, float64(gap), "at least %v of the stream has no PCR; the limit is 100 ms", gap)
+	}
+}
+
+// presented checks the spacing of PTSs. It is called for each unit, with its coded or inferred times.
+func (r *pesReader) presented(t stamps, coded bool, at place) {
+	if !t.known {
+		return
+	}
+	if !r.latest.known || t.base != r.latest.base {
+		r.latest = t
+		return
+	}
+	// Reordered pictures are shown between the others, so the gap is measured in decoding time.
+	if gap := t.dts - r.latest.dts; gap > maxPTSGap && !r.holding {
+		r.flag(pesPTSInterval, at, float64(gap), "%v pass without a PTS; the limit is 700 ms", gap)
+		coded = true
+	}
+	if coded {
+		r.latest = t
+	}
+}
+
+// containing forgets the PES packets before the one that holds the byte at o, and returns that one.
+// done is called for each that is forgotten.
+func (r *pesReader) containing(o offset, done func(*pesPacket)) *pesPacket {
+	for r.packets.Len() > 1 && r.packets.At(1).start <= o {
+		if done != nil {
+			done(r.packets.Front())
+		}
+		r.packets.Drop()
+	}
+	return r.packets.Front()
+}
+
+// abandon gives up on the PES packet in progress, and waits for the next.
+func (r *pesReader) abandon() {
+	if r.packets.Len() > 0 {
+		r.content.flush()
+	}
+	r.packets.Clear()
+	r.priorities.Clear()
+	r.open, r.latest = false, stamps{}
+}

@@ -1,0 +1,108 @@
+package verify
+
+import (
+	"pack/internal/plot"
+	"pack/media"
+)
+
+// Verdict is the result for a whole stream.
+type Verdict string
+
+// Incomplete means that there is no error, but the video could not be judged.
+const (
+	Pass       Verdict = "pass"
+	Fail       Verdict = "fail"
+	Incomplete Verdict = "incomplete"
+)
+
+// Report is the result of verifying one stream. Its JSON form gains fields but never loses or changes one.
+type Report struct {
+	Schema    int         `json:"schema"`
+	File      string      `json:"file"`
+	Profile   string      `json:"profile"`
+	Verdict   Verdict     `json:"verdict"`
+	Findings  []Finding   `json:"findings"`
+	Unchecked []Unchecked `json:"unchecked"`
+	// Ignored lists the rules that were waived, and Waived what they found. Neither affects the verdict.
+	Ignored []string  `json:"ignored"`
+	Waived  []Finding `json:"waived"`
+
+	PacketSize   int           `json:"packet_size"`
+	Packets      int64         `json:"packets"`
+	NullPackets  int64         `json:"null_packets"`
+	SkippedBytes int64         `json:"skipped_bytes"` // before the first packet
+	Seconds      float64       `json:"seconds"`
+	MuxRate      media.BitRate `json:"mux_rate"` // the average
+	Programs     []Program     `json:"programs"`
+	Streams      []Stream      `json:"streams"`
+
+	plots []plot.Plot
+}
+
+// Finding is one rule broken on one PID. Message describes the worst case, and First places the earliest.
+type Finding struct {
+	Rule     string    `json:"rule"`
+	Severity Severity  `json:"severity"`
+	Clause   string    `json:"clause"`
+	PID      media.PID `json:"pid"` // 8191 for the stream as a whole
+	Count    int64     `json:"count"`
+	First    Position  `json:"first"`
+	Message  string    `json:"message"`
+}
+
+// Position counts from the first packet, which is packet 0 at 0 s.
+type Position struct {
+	Packet  int64   `json:"packet"`
+	Seconds float64 `json:"seconds"`
+}
+
+// Unchecked is something that was not judged, and so has not passed.
+type Unchecked struct {
+	PID    media.PID `json:"pid"`
+	Reason string    `json:"reason"`
+}
+
+// Program is one entry of the PAT, as it last stood.
+type Program struct {
+	Number      int          `json:"number"`
+	PMTPID      media.PID    `json:"pmt_pid"`
+	Present     bool         `json:"present"`
+	PCRPID      media.PID    `json:"pcr_pid,omitempty"`
+	Descriptors []Descriptor `json:"descriptors,omitempty"`
+}
+
+// Descriptor is one descriptor of a PMT.
+type Descriptor struct {
+	Tag  uint8  `json:"tag"`
+	Name string `json:"name"`
+	Text string `json:"text"` // decoded for reading
+	Hex  string `json:"hex"`
+}
+
+// Stream is what was measured of one elementary stream.
+type Stream struct {
+	PID        media.PID `json:"pid"`
+	Program    int       `json:"program"`
+	StreamType uint8     `json:"stream_type"`
+	Kind       string    `json:"kind"` // "video", "audio" or "data"
+	Codec      string    `json:"codec"`
+	Format     string    `json:"format,omitempty"` // for reading
+	Level      string    `json:"level,omitempty"`
+	Language   string    `json:"language,omitempty"`
+	Packets    int64     `json:"packets"`
+	Units      int64     `json:"units"` // pictures, audio frames or cues
+	// BitRate is that of the coded data, without packet and PES headers.
+	BitRate            media.BitRate `json:"bit_rate,omitempty"`
+	RandomAccessPoints int64         `json:"random_access_points,omitempty"`
+	Buffers            []Buffer      `json:"buffers,omitempty"`
+	// MarginSeconds is the least time by which a unit beat its decoding time; negative if one was late.
+	MarginSeconds *float64     `json:"margin_seconds,omitempty"`
+	Descriptors   []Descriptor `json:"descriptors,omitempty"`
+}
+
+// Buffer is one buffer of the system target decoder.
+type Buffer struct {
+	Name      string `json:"name"`
+	SizeBytes int64  `json:"size_bytes"`
+	PeakBytes int64  `json:"peak_bytes"`
+}

@@ -1,0 +1,345 @@
+package verify
+
+import (
+	"pack/internal/mpegts"
+	"pack/internal/queue"
+	"pack/media"
+)
+
+// bufferSpec holds the rates and sizes of one stream's buffers (H.222.0 2.4.2.3, 2.14.3.1, 2.17.2).
+type bufferSpec struct {
+	rx     pace  // out of TB
+	leak   pace  // out of MB; 0 for audio, which has no MB
+	mb     int64 // bytes
+	main   int64 // bytes in EB or B
+	delay  instant
+	mayLag bool // low delay allows underflow
+}
+
+// videoSpec derives the buffers from a level's NAL limits, the stream's CPB, and the rate out of TB.
+func videoSpec(maxRate media.BitRate, maxCPB, cpb media.Bits, rx float64) bufferSpec {
+	floor := float64(max(maxRate, 2_000_000))
+	mb := 0.004*floor + floor/750 + float64(max(maxCPB-cpb, 0))
+	return bufferSpec{rx: pace(8 * float64(second) / rx), leak: paceOf(maxRate), mb: int64(mb / 8), main: cpb.Bytes(), delay: 10 * second}
+}
+
+// arrival is one packet of a stream.
+type arrival struct {
+	span
+	packet       packetIndex
+	lane         *lane
+	header, data uint8 // bytes of PES header, and of elementary stream
+}
+
+// unit is a run of the elementary stream that is decoded at one time.
+type unit struct {
+	end    offset
+	decode instant
+	spec   bufferSpec
+	// known is false for bytes whose time or buffers are unknown. They pass through TB only.
+	known bool
+	// With hrd_management_valid_flag, its first byte leaves MB at scheduled, and the rest at schedulePace.
+	scheduled    instant
+	schedulePace pace
+}
+
+// held is the part of a unit that is in EB or B.
+type held struct {
+	decode instant
+	bytes  int64
+}
+
+// transfer is a run of bytes that leaves MB evenly between two times.
+type transfer struct {
+	start, end instant
+	bytes      int64
+}
+
+// buffers is the system target decoder for one stream. It runs behind the packets, because it
+// needs to know the whole access unit that a packet belongs to.
+type buffers struct {
+	*stream
+	arrivals queue.Queue[arrival]
+	inputs   []*lane
+
+	level   int64   // bytes in EB or B
+	blocked instant // EB was last full until then
+	main    gauge
+	margin  instant
+	judged  int64
+}
+
+// lane is one PID's way into the main buffer.
+type lane struct {
+	*buffers
+	pid    media.PID
+	units  queue.Queue[unit]
+	parsed offset // where the last of units ends
+	done   offset // bytes that have passed
+	start  offset // of the front unit
+	spec   bufferSpec
+
+	tb        transportBuffer
+	transfers queue.Queue[transfer]
+	mbLevel   int64
+	mbFree    instant
+	mb        gauge
+	headers   int64 // PES header bytes that wait for the data behind them
+
+	holding queue.Queue[held]
+	// Of the front unit: it has begun to arrive; its bytes are not followed; its time has passed.
+	begun, passing, removed bool
+}
+
+func newBuffers(s *stream) *buffers {
+	b := &buffers{stream: s, blocked: never, margin: -never}
+	b.main.series = s.log.series()
+	b.receive(s)
+	return b
+}
+
+func (b *buffers) receive(s *stream) {
+	l := &lane{buffers: b, pid: s.pid, mbFree: never}
+	if s == b.stream {
+		l.tb.series = b.log.series()
+		if s.kind == kindVideo {
+			l.mb.series = b.log.series()
+		}
+	}
+	b.inputs, s.lanes = append(b.inputs, l), append(s.lanes, l)
+}
+
+func (l *lane) arrive(a arrival) {
+	// A stream that stops in the middle of a unit would hold up its PCR packets for ever.
+	const maxWaiting = 1 << 18
+	if a.data == 0 && a.header == 0 && l.arrivals.Len() >= maxWaiting {
+		l.skip("buffers: an access unit never ends")
+		return
+	}
+	a.lane = l
+	l.arrivals.Push(a)
+	if l.arrivals.Len() == 1 {
+		l.run(false)
+	}
+}
+
+// add passes on a unit that has been read.
+func (s *stream) add(u unit) {
+	for _, l := range s.lanes {
+		l.units.Push(u)
+		l.parsed = u.end
+		l.run(false)
+	}
+}
+
+func (b *buffers) run(all bool) {
+	for b.arrivals.Len() > 0 {
+		a := b.arrivals.Front()
+		if l := a.lane; l.done+offset(a.data) > l.parsed && !all {
+			return
+		}
+		a.lane.step(a)
+		b.arrivals.Drop()
+	}
+}
+
+// step moves one packet through the buffers.
+func (l *lane) step(a *arrival) {
+	if a.data > 0 && l.units.Len() > 0 && l.units.Front().spec.rx != 0 && !l.begun {
+		l.spec = l.units.Front().spec
+	}
+	at, out, timed := place{a.packet, a.start}, a.end, a.sure && l.spec.rx != 0
+	if timed {
+		out = l.tb.enter(a.span, l.spec.rx, l.log, l.pid, at, l.pid == l.stream.pid)
+	}
+	l.headers += int64(a.header)
+	for left := int64(a.data); left > 0 && l.units.Len() > 0; {
+		u := l.units.Front()
+		if !l.begun {
+			l.begin(u, at)
+		}
+		n := min(left, int64(u.end-l.done))
+		left -= n
+		// The data is at the end of the packet, and leaves TB no sooner than it came.
+		each := max(l.spec.rx, pace(a.end-a.start)/mpegts.PacketSize)
+		if out > a.end {
+			each = l.spec.rx
+		}
+		piece := transfer{out - each.time(left+n), out - each.time(left), n}
+		if l.passing = l.passing || !timed; !l.passing {
+			if u.spec.leak == 0 {
+				l.intoB(piece, at)
+			} else {
+				piece.end = l.throughMB(u, piece, at)
+			}
+		}
+		if l.done, l.headers = l.done+offset(n), 0; l.done == u.end {
+			l.complete(u, piece.end, at)
+		}
+	}
+}
+
+func (l *lane) begin(u *unit, at place) {
+	// So many units can wait only if their times are far off, which has been reported.
+	const maxHeld = 1 << 16
+	if l.holding.Len() > maxHeld || l.transfers.Len() > maxHeld {
+		l.removeUntil(-never)
+		l.transfers.Clear()
+		l.mbLevel, l.mbFree, l.blocked = 0, never, never
+	}
+	l.begun, l.passing, l.removed, l.start = true, !u.known, false, l.done
+	if u.known {
+		l.holding.Push(held{decode: u.decode})
+	}
+}
+
+func (l *lane) complete(u *unit, done instant, at place) {
+	if !l.passing {
+		margin := u.decode - done
+		l.margin, l.judged = min(l.margin, margin), l.judged+1
+		switch {
+		case margin >= 0 || u.spec.mayLag:
+		case u.spec.leak == 0:
+			l.log.add(tstdBUnderflow, l.pid, at, float64(-margin), "an audio frame is complete in B %v after its decoding time", -margin)
+		default:
+			l.log.add(tstdEBUnderflow, l.pid, at, float64(-margin), "a picture is complete in EB %v after its decoding time", -margin)
+		}
+	}
+	l.units.Drop()
+	l.begun = false
+}
+
+// checkDelay judges the wait of a unit's first byte.
+func (l *lane) checkDelay(u *unit, at place) {
+	if wait := u.decode - at.time; l.done == l.start && wait > u.spec.delay && l.pid == l.stream.pid {
+		l.flag(tstdDelay, at, float64(wait), "data waits %v in the buffers; the limit is %v", wait, u.spec.delay)
+	}
+}
+
+// hold puts bytes of the front unit into the main buffer. Those of a late unit vanish.
+func (l *lane) hold(bytes int64) {
+	if !l.removed {
+		l.holding.Back().bytes += bytes
+		l.level += bytes
+	}
+}
+
+// nextRemoval returns the lane whose unit is decoded next, or nil.
+func (b *buffers) nextRemoval() (next *lane) {
+	for _, l := range b.inputs {
+		if l.holding.Len() > 0 && (next == nil || l.holding.Front().decode < next.holding.Front().decode) {
+			next = l
+		}
+	}
+	return next
+}
+
+func (b *buffers) removeUntil(t instant) {
+	for l := b.nextRemoval(); l != nil && l.holding.Front().decode <= t; l = b.nextRemoval() {
+		h := l.holding.Pop()
+		b.level -= h.bytes
+		b.main.trace(min(h.decode, t), float64(b.level))
+		l.removed = l.removed || l.holding.Len() == 0
+	}
+}
+
+// intoB adds audio, with the PES header before it, to B.
+func (l *lane) intoB(piece transfer, at place) {
+	l.checkDelay(l.units.Front(), at)
+	l.removeUntil(piece.start)
+	bytes, peak := piece.bytes+l.headers, 0.0
+	if next := l.nextRemoval(); next != nil && next.holding.Front().decode < piece.end {
+		// B is at its fullest just before a frame leaves.
+		share := float64(next.holding.Front().decode-piece.start) / float64(piece.end-piece.start)
+		peak = float64(l.level+l.headers) + share*float64(piece.bytes)
+		l.removeUntil(piece.end)
+	}
+	l.hold(bytes)
+	if peak = max(peak, float64(l.level)); l.main.read(piece.end, peak, l.spec.main) {
+		l.flag(tstdBOverflow, at, peak, "B holds %.0f bytes; its size is %d", peak, l.spec.main)
+	}
+}
+
+// throughMB moves video through MB into EB, and returns when its last byte gets there.
+func (l *lane) throughMB(u *unit, in transfer, at place) instant {
+	l.checkDelay(u, at)
+	for left := in.bytes; left > 0; {
+		out := l.nextTransfer(u, in, left, at)
+		left -= out.bytes
+		l.hold(out.bytes)
+		l.main.read(out.end, float64(l.level), l.buffers.size(l))
+		l.mbFree = out.end
+		if out.bytes += l.headers; out.end > in.end { // otherwise it passes straight through
+			if l.mbLevel += out.bytes; l.transfers.Len() > 0 && l.transfers.Back().end == out.start && u.schedulePace == 0 {
+				l.transfers.Back().end, l.transfers.Back().bytes = out.end, l.transfers.Back().bytes+out.bytes
+			} else {
+				l.transfers.Push(out)
+			}
+		}
+		l.headers = 0
+	}
+	for l.transfers.Len() > 0 && l.transfers.Front().end <= in.end {
+		l.mbLevel -= l.transfers.Pop().bytes
+	}
+	level := float64(l.mbLevel)
+	if l.transfers.Len() > 0 {
+		if t := l.transfers.Front(); t.start < in.end {
+			level -= float64(t.bytes) * float64(in.end-t.start) / float64(t.end-t.start)
+		}
+	}
+	if l.mb.read(in.end, level, l.spec.mb) {
+		l.log.add(tstdMBOverflow, l.pid, at, level, "MB holds %.0f bytes; its size is %d", level, l.spec.mb)
+	}
+	return l.mbFree
+}
+
+// size is that of the main buffer, which the top layer sets.
+func (b *buffers) size(fallback *lane) int64 {
+	if top := b.inputs[len(b.inputs)-1]; top.spec.main > 0 {
+		return top.spec.main
+	}
+	return fallback.spec.main
+}
+
+// nextTransfer says when as many as possible of the last left bytes of in leave MB.
+func (l *lane) nextTransfer(u *unit, in transfer, left int64, at place) transfer {
+	if u.schedulePace != 0 {
+		start := u.scheduled + u.schedulePace.time(int64(l.done-l.start))
+		out := transfer{start, start + u.schedulePace.time(left), left}
+		if late := max(in.start-out.start, in.end-out.end); late > stampTolerance {
+			l.log.add(tstdSchedule, l.pid, at, float64(late), "data reaches MB %v after the HRD schedule takes it out", late)
+		}
+		out.end = max(out.end, in.end)
+		l.removeUntil(out.start)
+		return out
+	}
+	// The leak method: at the level's rate, unless EB is full.
+	start, size := max(in.start, l.mbFree, l.blocked), l.buffers.size(l)
+	for l.removeUntil(start); l.level >= size && !l.removed && l.level > 0; l.removeUntil(start) {
+		start = l.nextRemoval().holding.Front().decode
+		l.blocked = start
+	}
+	if !l.removed {
+		left = min(left, max(size-l.level, 1))
+	}
+	return transfer{start, max(in.end, start+l.spec.leak.time(left)), left}
+}
+
+func (b *buffers) finish(s *Stream) {
+	b.run(true)
+	if b.judged == 0 {
+		if b.units > 0 && b.clock.running() {
+			b.skip("buffers: no access unit has a known arrival and decoding time")
+		}
+		return
+	}
+	margin, own := rounded(b.margin), b.inputs[len(b.inputs)-1]
+	s.MarginSeconds = &margin
+	s.Buffers = append(s.Buffers, own.tb.report(b.log, b.pid, "TB", tstdTBOverflow, tstdTBNotEmptied))
+	if b.kind == kindVideo {
+		s.Buffers = append(s.Buffers,
+			own.mb.report(b.log, b.pid, "MB", tstdMBOverflow, tstdSchedule), b.main.report(b.log, b.pid, "EB", tstdEBUnderflow, tstdDelay))
+	} else {
+		s.Buffers = append(s.Buffers, b.main.report(b.log, b.pid, "B", tstdBOverflow, tstdBUnderflow, tstdDelay))
+	}
+}
