@@ -70,3 +70,6 @@ type Audio struct {
 	Rate     BitRate
 	Language string // ISO 639-2, or "und"
 }
+
+// Loudness is in LKFS (ITU-R BS.1770).
+type Loudness float64

@@ -65,7 +65,7 @@ type pesReader struct {
 	hasUnclocked bool
 	// Without a clock, freeStamp stands at free.
 	freeStamp mpegts.Stamp
-	free instant
+	free      instant
 }
 
 // packet returns how many of the packet's bytes are PES header, and how many are data.

@@ -38,9 +38,6 @@ type PTL struct {
 	Level         LevelIDC
 }
 
-// PTLBits is the length of the general part of profile_tier_level.
-const PTLBits = 96
-
 // NewPTL describes a progressive Main tier stream. A Main stream also conforms to Main 10 (A.3.2).
 func NewPTL(p Profile, level LevelIDC) PTL {
 	return PTL{
@@ -91,6 +88,13 @@ func (p PTL) Write(w *bits.Writer) {
 	}
 	w.U(44, int64(p.Constraints))
 	w.U(8, int64(p.Level))
+}
+
+// writeAll writes a whole profile_tier_level in which no sub-layer states its own.
+func (p PTL) writeAll(w *bits.Writer, subLayers int) {
+	if p.Write(w); subLayers > 1 {
+		w.U(16, 0)
+	}
 }
 
 // readPTLs reads a whole profile_tier_level and returns one entry for each sub-layer.

@@ -42,8 +42,8 @@ type SPS struct {
 	longTerm       []longTermRef
 
 	// Bit positions in rbsp, for Rewrite. Without a VUI the last two are zero.
-	rbsp                           []byte
-	vuiFlagAt, timingAt, timingEnd int
+	rbsp                                   []byte
+	ptlEnd, vuiFlagAt, timingAt, timingEnd int
 }
 
 // PTL applies to the whole stream.
@@ -60,6 +60,7 @@ func ParseSPS(unit []byte) (*SPS, error) {
 	}
 	r.Skip(1) // sps_temporal_id_nesting_flag
 	s.PTLs = readPTLs(r, subLayers)
+	s.ptlEnd = r.Pos()
 	s.ID = r.UEMax("sps_seq_parameter_set_id", maxSPSID)
 	s.readFormat(r)
 	s.pocWidth = r.UEMax("log2_max_pic_order_cnt_lsb_minus4", 12) + 4
@@ -163,17 +164,17 @@ func (s *SPS) readVUI(r *bits.Reader) {
 }
 
 // Rewrite returns the SPS as a NAL unit with another profile, tier and level, clock and HRD.
-// hrd may be nil. Every other bit is kept.
+// hrd may be nil. Sub-layers take the stream's level, and every other bit is kept.
 func (s *SPS) Rewrite(ptl PTL, timing nal.Timing, hrd *HRD) []byte {
 	const ptlAt = 8
 	var w bits.Writer
 	w.Copy(s.rbsp, 0, ptlAt)
-	ptl.Write(&w)
+	ptl.writeAll(&w, len(s.PTLs))
 	rest, hadVUI := s.timingEnd, s.timingAt > 0
 	if hadVUI {
-		w.Copy(s.rbsp, ptlAt+PTLBits, s.timingAt)
+		w.Copy(s.rbsp, s.ptlEnd, s.timingAt)
 	} else {
-		w.Copy(s.rbsp, ptlAt+PTLBits, s.vuiFlagAt)
+		w.Copy(s.rbsp, s.ptlEnd, s.vuiFlagAt)
 		w.Flag(true)
 		w.U(8, 0) // the flags before the timing
 		rest = s.vuiFlagAt + 1

@@ -11,8 +11,9 @@ type VPS struct {
 	ID     int
 	Layers int
 
-	rbsp     []byte
-	timingAt int
+	rbsp             []byte
+	subLayers        int
+	ptlEnd, timingAt int
 }
 
 // ParseVPS reads a VPS NAL unit.
@@ -25,6 +26,7 @@ func ParseVPS(unit []byte) (*VPS, error) {
 	subLayers := r.U(3) + 1
 	r.Skip(1 + 16)
 	readPTLs(r, subLayers)
+	v.subLayers, v.ptlEnd = subLayers, r.Pos()
 	if !r.Flag() { // vps_sub_layer_ordering_info_present_flag
 		subLayers = 1
 	}
@@ -44,8 +46,8 @@ func (v *VPS) Rewrite(ptl PTL) []byte {
 	const ptlAt = 32
 	var w bits.Writer
 	w.Copy(v.rbsp, 0, ptlAt)
-	ptl.Write(&w)
-	w.Copy(v.rbsp, ptlAt+PTLBits, v.timingAt)
+	ptl.writeAll(&w, v.subLayers)
+	w.Copy(v.rbsp, v.ptlEnd, v.timingAt)
 	w.U(2, 0) // vps_timing_info_present_flag, vps_extension_flag
 	return finish(TypeVPS, &w)
 }

@@ -3,6 +3,8 @@ package mpegts
 import (
 	"fmt"
 	"slices"
+
+	"pack/media"
 )
 
 // Tag is a descriptor_tag (Table 2-45; DVB from 0x40; ATSC and SCTE from 0x80).
@@ -97,6 +99,31 @@ func Language(code string) Descriptor { return Descriptor{TagLanguage, append([]
 
 // Alignment returns a data stream alignment descriptor (2.6.10).
 func Alignment(kind uint8) Descriptor { return Descriptor{TagAlignment, []byte{kind}} }
+
+// CaptionService returns a caption service descriptor (ATSC A/65 6.9.2), which holds up to sixteen services.
+func CaptionService(s media.CaptionServices, language string, wide bool) Descriptor {
+	data, shape := []byte{0xE0}, byte(0x3F)
+	if wide {
+		shape |= 0x40
+	}
+	add := func(kind byte) {
+		if data[0]&0x1F < 16 {
+			data[0]++
+			data = append(append(data, language...), kind, shape, 0xFF)
+		}
+	}
+	for field := range byte(2) {
+		if s.Fields>>field&1 == 1 {
+			add(0x7E | field)
+		}
+	}
+	for service := byte(1); service < 64; service++ {
+		if s.Digital>>service&1 == 1 {
+			add(0xC0 | service)
+		}
+	}
+	return Descriptor{TagCaptionService, data}
+}
 
 // AlignHEVCAccessUnit is the alignment_type of Table 2-54bis for whole access units.
 const AlignHEVCAccessUnit = 1

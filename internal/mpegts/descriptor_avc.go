@@ -97,3 +97,71 @@ func ParseMVCExtension(data []byte) (MVCExtension, error) {
 }
 
 func readKilobits(r *bits.Reader) media.BitRate { return media.BitRate(1000 * r.U(16)) }
+
+func writeKilobits(w *bits.Writer, r media.BitRate) { w.U(16, min(int64(r+999)/1000, 0xFFFF)) }
+
+func (r Range) write(w *bits.Writer, width int) {
+	w.U(width, int64(r.Min))
+	w.U(width, int64(r.Max))
+}
+
+// Descriptor encodes d, for a stream without 24-hour pictures.
+func (d AVCVideo) Descriptor() Descriptor {
+	// Frame packing SEI is not ruled out, so that flag is 0.
+	flags := byte(0x1F)
+	if d.Stills {
+		flags |= 0x80
+	}
+	return Descriptor{TagAVCVideo, []byte{d.Profile.IDC, d.Profile.Constraints, d.Profile.Level, flags}}
+}
+
+// AVC encodes t for an AVC stream.
+func (t TimingAndHRD) AVC() Descriptor {
+	var w bits.Writer
+	t.write(&w)
+	w.U(8, 0x1F) // no promise of a fixed rate, temporal POC or display conversion
+	return Descriptor{TagAVCTiming, w.Bytes()}
+}
+
+// Descriptor encodes d. The channel is the layer's index.
+func (d Hierarchy) Descriptor() Descriptor {
+	var w bits.Writer
+	for _, set := range []bool{false, d.Temporal, d.Spatial, d.Quality} {
+		w.Flag(!set)
+	}
+	w.U(4, int64(d.Type))
+	w.U(8, 0xC0|int64(d.Index))
+	w.Flag(!d.TREF)
+	w.U(7, 0x40|int64(d.Embedded))
+	w.U(8, 0xC0|int64(d.Index))
+	return Descriptor{TagHierarchy, w.Bytes()}
+}
+
+// Descriptor encodes d.
+func (d SVCExtension) Descriptor() Descriptor {
+	var w bits.Writer
+	for _, v := range []int{d.Size.Width, d.Size.Height, min(d.FramesIn256s, 0xFFFF)} {
+		w.U(16, int64(v))
+	}
+	writeKilobits(&w, d.Average)
+	writeKilobits(&w, d.Maximum)
+	w.U(8, int64(d.Dependency)<<5|0x1F)
+	d.Quality.write(&w, 4)
+	d.Temporal.write(&w, 3)
+	w.Flag(d.NoSEI)
+	w.Ones(1)
+	return Descriptor{TagSVCExtension, w.Bytes()}
+}
+
+// Descriptor encodes d, and says nothing of which eye the base view is for.
+func (d MVCExtension) Descriptor() Descriptor {
+	var w bits.Writer
+	writeKilobits(&w, d.Average)
+	writeKilobits(&w, d.Maximum)
+	w.Ones(4)
+	d.Views.write(&w, 10)
+	d.Temporal.write(&w, 3)
+	w.Flag(d.NoSEI)
+	w.Flag(d.NoPrefix)
+	return Descriptor{TagMVCExtension, w.Bytes()}
+}

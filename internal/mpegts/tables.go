@@ -129,3 +129,24 @@ func writeLoop(w *bits.Writer, list Descriptors) {
 	w.U(12, int64(len(b)))
 	w.Copy(b, 0, 8*len(b))
 }
+
+// MarshalSDT returns the body of a DVB service description section for one running television service (EN 300 468 5.2.3).
+func MarshalSDT(program uint16, video StreamType, name string) []byte {
+	const temporaryNetwork, serviceHEVC, serviceAVC, utf8Table = 0xFF01, 0x1F, 0x19, "\x15"
+	kind := byte(serviceHEVC)
+	if video == TypeAVC {
+		kind = serviceAVC
+	}
+	if Printable([]byte(name)) != name {
+		name = utf8Table + name
+	}
+	loop := Descriptors{{TagService, append([]byte{kind, 0, byte(len(name))}, name...)}}.Append(nil)
+	var w bits.Writer
+	w.U(16, temporaryNetwork)
+	w.Ones(8)
+	w.U(16, int64(program))
+	w.U(8, 0xFC) // no EIT
+	w.U(4, 8)    // running, and free to air
+	w.U(12, int64(len(loop)))
+	return append(w.Bytes(), loop...)
+}

@@ -18,6 +18,7 @@ const (
 	SEIRecoveryPoint       SEIType = 6
 	SEIActiveParameterSets SEIType = 129
 	SEIDecodingUnit        SEIType = 130
+	SEIScalableNesting     SEIType = 133
 	SEIMasteringDisplay    SEIType = 137
 	SEILightLevel          SEIType = 144
 	SEIAlternativeTransfer SEIType = 147

@@ -1,0 +1,109 @@
+package constrain
+
+import (
+	"math"
+
+	"pack/internal/fault"
+	"pack/internal/hevc"
+	"pack/internal/nal"
+	"pack/media"
+)
+
+// Copy describes HEVC that is to be carried without encoding.
+type Copy struct {
+	// First is its first access unit, with the parameter sets.
+	First []byte
+	// VariableRate says that the pictures are not evenly spaced, and PeakRate how close they come.
+	VariableRate bool
+	PeakRate     media.FrameRate
+	// Survey may be nil if the profile has a mux rate. The plan then assumes that the video fits it, and its own level.
+	Survey *Survey
+}
+
+// NewCopyPlan makes the plan for a copy. Without a mux rate in the profile it finds the lowest.
+func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
+	plan, err := startPlan(p, r)
+	if err != nil {
+		return Plan{}, err
+	}
+	plan.copied, plan.variableRate, plan.fastest, plan.MuxRate = true, c.VariableRate, c.PeakRate, p.MuxRate
+	b := newBudget(p, r)
+	window := func(mux media.BitRate) media.Ticks {
+		if r.HRDManaged {
+			return (plan.Delay - b.jitter(mux)) / 2
+		}
+		return plan.Delay - b.jitter(mux)
+	}
+	var packets float64
+	if c.Survey != nil {
+		// The jitter depends on the rate, and the first guess is a little low.
+		packets = c.Survey.packetRate(window(b.muxRateFor(c.Survey.packetRate(plan.Delay))))
+		if packets == math.MaxInt32 {
+			return Plan{}, fault.Usage.Errorf("no mux rate carries this video with a buffer of %g s: raise --buffer", p.Buffer.Seconds())
+		}
+		if plan.LeastMuxRate = b.muxRateFor(packets); p.MuxRate == 0 {
+			plan.MuxRate = plan.LeastMuxRate
+		}
+	}
+	plan.VideoRate = max(b.videoRate(plan.MuxRate), 0)
+	sps := firstSPS(c.First)
+	if sps == nil {
+		return plan, nil // not HEVC: the stream keeps its own signalling
+	}
+	if err := checkCopiedFormat(p, sps); err != nil {
+		return Plan{}, err
+	}
+	ptl, need := sps.PTL(), max(hrdRateFor(1.1*packets), media.BitRate(packets*payloadBits))
+	ptl.Level = statedLevel(ptl)
+	limits, ok := lowestLevel(ptl, sps.Coded, plan.peakRate(), func(l hevc.Limits) bool {
+		return need <= l.NALRate && media.BitRate(packets*payloadBits).Over(plan.Delay) <= l.NALSize
+	})
+	if !ok {
+		return Plan{}, fault.Usage.Errorf("no HEVC level holds %v pictures at %v: raise --buffer, or encode again without --copy", sps.Coded, need)
+	}
+	rate := max(plan.MuxRate, hrdRateFor(0))
+	if c.Survey != nil {
+		rate = max(need, min(rate, 2*need))
+	}
+	plan.signal(limits, rate, window(plan.MuxRate))
+	return plan, nil
+}
+
+func firstSPS(unit []byte) *hevc.SPS {
+	for _, u := range nal.Units(unit) {
+		if h, _ := hevc.ParseHeader(u); h.Type == hevc.TypeSPS && h.Layer == 0 {
+			if sps, err := hevc.ParseSPS(u); err == nil {
+				return sps
+			}
+		}
+	}
+	return nil
+}
+
+// statedLevel is the stream's own level, or 0 if that is not a real one.
+func statedLevel(ptl hevc.PTL) level {
+	if ptl.Level > hevc.Levels[len(hevc.Levels)-1].IDC {
+		return 0
+	}
+	return ptl.Level
+}
+
+// peakRate is the fastest that pictures are decoded.
+func (plan *Plan) peakRate() media.FrameRate {
+	if plan.variableRate {
+		return plan.fastest
+	}
+	return plan.Video.FrameRate
+}
+
+func checkCopiedFormat(p Profile, sps *hevc.SPS) error {
+	ptl := sps.PTL()
+	ptl.Level = hevc.Levels[len(hevc.Levels)-1].IDC
+	if _, err := ptl.Limits(); err != nil {
+		return fault.Usage.Errorf("%w, so it cannot work out the buffers: encode the video again without --copy", err)
+	}
+	if p.Base != H222 && (sps.ChromaFormat != 1 || sps.BitDepth > 10) {
+		return fault.Usage.Errorf("the video is %v, not 4:2:0 Main or Main 10, which %s receivers decode: encode it again without --copy, or use --profile h222", ptl.Profile, p.Base)
+	}
+	return nil
+}

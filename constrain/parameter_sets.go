@@ -1,0 +1,118 @@
+package constrain
+
+import (
+	"bytes"
+	"fmt"
+
+	"pack/internal/fault"
+	"pack/internal/hevc"
+	"pack/internal/nal"
+)
+
+// parameterSets keeps the latest of each parameter set, rewritten for the plan.
+type parameterSets struct {
+	conformer *Conformer
+	vps       [16]*hevc.VPS
+	sps       [16]storedSet
+	pps       [64][]byte
+	// unsent marks each PPS that a decoder would not have, had it started at the last random access point.
+	unsent uint64
+}
+
+type storedSet struct {
+	original, unit []byte
+}
+
+func (s *parameterSets) add(t hevc.Type, unit []byte) error {
+	switch t {
+	case hevc.TypeVPS:
+		vps, err := hevc.ParseVPS(unit)
+		if err == nil {
+			s.vps[vps.ID] = vps
+		}
+		return err
+	case hevc.TypeSPS:
+		return s.addSPS(unit)
+	}
+	pps, err := hevc.ParsePPS(unit)
+	if err == nil && !bytes.Equal(s.pps[pps.ID], unit) {
+		s.pps[pps.ID] = bytes.Clone(unit)
+		s.unsent |= 1 << pps.ID
+		s.conformer.parser.AddPPS(pps)
+	}
+	return err
+}
+
+func (s *parameterSets) addSPS(unit []byte) error {
+	for _, known := range s.sps {
+		if bytes.Equal(known.original, unit) {
+			return nil
+		}
+	}
+	sps, err := hevc.ParseSPS(unit)
+	if err != nil {
+		return err
+	}
+	c := s.conformer
+	ptl, err := c.ptl(sps)
+	if err != nil {
+		return err
+	}
+	if sps.HRD != nil {
+		c.note("replaced the HRD parameters and timing SEI with ones that are true of this stream")
+	}
+	rewritten := sps.Rewrite(ptl, c.timer.clock, c.timer.parameters(&c.plan, len(sps.PTLs)))
+	if sps, err = hevc.ParseSPS(rewritten); err != nil {
+		return err
+	}
+	s.sps[sps.ID] = storedSet{bytes.Clone(unit), rewritten}
+	c.parser.AddSPS(sps)
+	return nil
+}
+
+// ptl is the profile, tier and level that is true of the SPS under the plan.
+func (c *Conformer) ptl(sps *hevc.SPS) (hevc.PTL, error) {
+	ptl, plan := sps.PTL(), &c.plan
+	if !plan.copied {
+		// Encoders signal other profiles for one picture or all-intra coding, though they use only Main's tools.
+		if ptl = hevc.NewPTL(hevc.Main, 0); sps.BitDepth > 8 {
+			ptl = hevc.NewPTL(hevc.Main10, 0)
+		}
+	} else if err := checkCopiedFormat(c.profile, sps); err != nil {
+		return ptl, err
+	}
+	own := ptl.Level
+	ptl.Level = max(statedLevel(ptl), level(plan.LevelIDC))
+	limits, ok := lowestLevel(ptl, sps.Coded, plan.peakRate(), func(l hevc.Limits) bool {
+		return sps.DPBSize <= l.MaxDPB(sps.Coded) && plan.HRDRate <= l.NALRate && plan.HRDBuffer <= l.NALSize
+	})
+	if !ok {
+		return ptl, fault.Usage.Errorf("no HEVC level holds %v pictures at %v", sps.Coded, plan.HRDRate)
+	}
+	if ptl.Level = limits.IDC; ptl.Level != own {
+		c.note("changed the signalled level from %v to %v, which the pictures and their rate need", own, ptl.Level)
+	}
+	return ptl, nil
+}
+
+// append adds what a decoder needs for this picture and does not have yet.
+func (s *parameterSets) append(out []byte, p *hevc.Picture) ([]byte, error) {
+	if p.Type.IRAP() {
+		vps := s.vps[p.SPS.VPSID]
+		if vps == nil {
+			return nil, fmt.Errorf("its VPS, number %d, is not in the stream", p.SPS.VPSID)
+		}
+		out = nal.AppendLong(nal.AppendLong(out, vps.Rewrite(p.SPS.PTL())), s.sps[p.SPS.ID].unit)
+		s.unsent = ^uint64(0)
+	}
+	// Each PPS goes with the first picture that uses it, which keeps the SHRAP's header short.
+	if pps, bit := s.pps[p.PPS.ID], uint64(1)<<p.PPS.ID; s.unsent&bit != 0 {
+		out = nal.AppendLong(out, pps)
+		// It takes its picture's TemporalId (H.265 7.4.2.2). A decoder may skip some pictures, and the PPS with them.
+		out[len(out)-len(pps)+1] = p.TemporalID + 1
+		if !p.Discardable() {
+			s.unsent &^= bit
+		}
+	}
+	return out, nil
+}

@@ -1,0 +1,68 @@
+package constrain
+
+import (
+	"errors"
+	"io"
+	"math"
+
+	"pack/internal/mpegts"
+	"pack/media"
+)
+
+// Survey is what one pass over coded video shows of the rate that it needs. Its size does not grow with the video.
+type Survey struct {
+	// backlog[i] is the most packets that ever wait when they are sent at candidate rate i.
+	backlog, waiting [candidates]float32
+	last             media.Ticks
+	pictures         int64
+}
+
+// The candidate rates rise by 1 % from 20 packets a second to about 1 Gbit/s.
+const candidates = 1050
+
+var candidateRates = func() (rates [candidates]float32) {
+	for i := range rates {
+		rates[i] = float32(20 * math.Pow(1.01, float64(i)))
+	}
+	return rates
+}()
+
+// NewSurvey reads source to its end. Each unit should have about its final size.
+func NewSurvey(source media.Source) (*Survey, error) {
+	s := new(Survey)
+	for {
+		u, err := source.Next()
+		if errors.Is(err, io.EOF) {
+			return s, nil
+		} else if err != nil {
+			return nil, err
+		}
+		s.add(u)
+	}
+}
+
+func (s *Survey) add(u media.Unit) {
+	packets := float32((len(u.Data) + mpegts.MaxVideoHeader + mpegts.PayloadSize + 1) / mpegts.PayloadSize)
+	elapsed := float32((u.DTS - s.last).Seconds())
+	s.last, s.pictures = u.DTS, s.pictures+1
+	// Each picture joins a queue when it may first be sent, a fixed time before its DTS.
+	for i := range s.waiting {
+		w := s.waiting[i] - candidateRates[i]*elapsed
+		if w < 0 || s.pictures == 1 {
+			w = 0
+		}
+		if s.waiting[i] = w + packets; s.waiting[i] > s.backlog[i] {
+			s.backlog[i] = s.waiting[i]
+		}
+	}
+}
+
+// packetRate is the lowest at which no picture has to be sent more than window ahead.
+func (s *Survey) packetRate(window media.Ticks) float64 {
+	for i, rate := range candidateRates {
+		if float64(s.backlog[i]) <= float64(rate)*window.Seconds() {
+			return float64(rate) + float64(pcrRate)/payloadBits
+		}
+	}
+	return math.MaxInt32
+}

@@ -1,0 +1,63 @@
+package captions
+
+import (
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"strings"
+
+	"pack/internal/timecode"
+	"pack/media"
+)
+
+// SCCRate is the frame rate of every SCC file: one pair goes out in each frame.
+var SCCRate = media.FrameRate{Num: 30000, Den: 1001}
+
+// Pair is one CEA-608 pair of field 1.
+type Pair struct {
+	Frame int64 // since time code zero
+	Line  int   // of the file
+	Data  [2]byte
+}
+
+// Triplet is p as cc_data.
+func (p Pair) Triplet() []byte { return []byte{marker | valid | field1, p.Data[0], p.Data[1]} }
+
+// ParseSCC reads a Scenarist caption file. A line that starts before the last has finished follows it directly.
+func ParseSCC(text string) ([]Pair, error) {
+	var pairs []Pair
+	var headed bool
+	var lastStart, next int64
+	for i, line := range strings.Split(text, "\n") {
+		fields := strings.Fields(line)
+		switch {
+		case len(fields) == 0:
+			continue
+		case !headed:
+			if headed = strings.EqualFold(fields[0], "Scenarist_SCC"); !headed {
+				return nil, fmt.Errorf("line %d: an SCC file begins with \"Scenarist_SCC V1.0\"", i+1)
+			}
+			continue
+		}
+		start, err := timecode.Frames(fields[0], SCCRate)
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", i+1, err)
+		}
+		if start < lastStart {
+			return nil, fmt.Errorf("line %d: %s is earlier than the line before", i+1, fields[0])
+		}
+		lastStart, next = start, max(next, start)
+		for _, word := range fields[1:] {
+			b, err := hex.DecodeString(word)
+			if err != nil || len(b) != 2 {
+				return nil, fmt.Errorf("line %d: %q is not four hexadecimal digits", i+1, word)
+			}
+			pairs = append(pairs, Pair{next, i + 1, [2]byte(b)})
+			next++
+		}
+	}
+	if len(pairs) == 0 {
+		return nil, errors.New("the file holds no captions")
+	}
+	return pairs, nil
+}
