@@ -19,7 +19,8 @@ func DefaultAudioRate(codec media.AudioCodec, channels int) media.BitRate {
 // maxCableAC3 is SCTE 54's limit, and the most that the 2592-byte buffer can work with.
 const maxCableAC3 media.BitRate = 448_000
 
-func checkAudio(p Profile, a media.Audio) error {
+// CheckAudio says why the profile cannot carry such a track, or returns nil.
+func (p Profile) CheckAudio(a media.Audio) error {
 	low, high := media.BitRate(max(32_000, 24_000*a.Channels)), media.BitRate(640_000)
 	switch {
 	case a.Codec == media.AAC:
@@ -28,11 +29,11 @@ func checkAudio(p Profile, a media.Audio) error {
 		high = maxCableAC3
 	}
 	if a.Rate < low || a.Rate > high {
-		return fmt.Errorf("%v is outside the %v to %v that %s allows for %d channels of %s: change --audio-rate", a.Rate, low, high, p.Base, a.Channels, a.Codec)
+		return fmt.Errorf("%v is outside the %v to %v that %s allows for %d channels of %s", a.Rate, low, high, p.Base, a.Channels, a.Codec)
 	}
 	if a.Codec == media.AC3 && !slices.Contains(audio.AC3Rates, a.Rate) {
 		i, _ := slices.BinarySearch(audio.AC3Rates, a.Rate)
-		return fmt.Errorf("AC-3 has no rate of %v: use --audio-rate %s or %s", a.Rate, flagValue(audio.AC3Rates[i-1]), flagValue(audio.AC3Rates[i]))
+		return fmt.Errorf("AC-3 has no rate of %v; the nearest are %s and %s", a.Rate, flagValue(audio.AC3Rates[i-1]), flagValue(audio.AC3Rates[i]))
 	}
 	return nil
 }

@@ -32,9 +32,7 @@ type budget struct {
 
 func newBudget(p Profile, r Request) budget {
 	b := budget{profile: p, pictures: r.Video.FrameRate.PerSecond(), streams: len(r.Audio), cues: r.Cues}
-	if r.TemporalLayers {
-		b.streams += 2
-	}
+	b.streams += 2 * r.Layers // their descriptors take twice the room
 	for _, a := range r.Audio {
 		frames := float64(media.SampleRate) / float64(a.Codec.FrameSamples())
 		packets := (float64(a.Rate)/frames + 8*mpegts.AudioHeader) / payloadBits

@@ -121,7 +121,7 @@ var endOfSequence = hevc.Header{Type: hevc.TypeEndOfSequence}.AppendUnit(nil, ni
 func (c *Conformer) readSlice(h hevc.Header, unit []byte) (err error) {
 	if len(c.body) == 0 {
 		c.picture, err = c.parser.Picture(h, unit)
-	} else if hevc.OpensAccessUnit(unit) {
+	} else if hevc.Classify(unit) == nal.RoleFirstSlice {
 		err = errors.New("it holds more than one picture")
 	}
 	c.body = append(c.body, unit)
@@ -131,6 +131,15 @@ func (c *Conformer) readSlice(h hevc.Header, unit []byte) (err error) {
 // sift removes the messages that are rewritten or not wanted.
 func (c *Conformer) sift() {
 	c.picStruct = 0
+	// A sample entry's declarative SEI may repeat what the sample has; the later one stands.
+	for i, m := range c.messages {
+		declarative := m.Type == nal.SEIMasteringDisplay || m.Type == nal.SEILightLevel || m.Type == nal.SEIAlternativeTransfer
+		if slices.ContainsFunc(c.messages[i+1:], func(later nal.SEI) bool {
+			return later.Type == m.Type && (declarative || m.Type == nal.SEIUnregistered && slices.Equal(later.Payload, m.Payload))
+		}) {
+			c.messages[i].Type = nal.SEIFiller
+		}
+	}
 	c.messages = slices.DeleteFunc(c.messages, func(m nal.SEI) bool {
 		switch m.Type {
 		case nal.SEIPictureTiming:

@@ -5,7 +5,6 @@ import (
 
 	"pack/internal/fault"
 	"pack/internal/hevc"
-	"pack/internal/nal"
 	"pack/media"
 )
 
@@ -46,7 +45,7 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 		}
 	}
 	plan.VideoRate = max(b.videoRate(plan.MuxRate), 0)
-	sps := firstSPS(c.First)
+	sps := hevc.FirstSPS(c.First)
 	if sps == nil {
 		return plan, nil // not HEVC: the stream keeps its own signalling
 	}
@@ -67,17 +66,6 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 	}
 	plan.signal(limits, rate, window(plan.MuxRate))
 	return plan, nil
-}
-
-func firstSPS(unit []byte) *hevc.SPS {
-	for _, u := range nal.Units(unit) {
-		if h, _ := hevc.ParseHeader(u); h.Type == hevc.TypeSPS && h.Layer == 0 {
-			if sps, err := hevc.ParseSPS(u); err == nil {
-				return sps
-			}
-		}
-	}
-	return nil
 }
 
 // statedLevel is the stream's own level, or 0 if that is not a real one.

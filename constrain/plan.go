@@ -17,6 +17,8 @@ type Request struct {
 	Audio []media.Audio
 	// What else takes room in the multiplex.
 	Captions, Cues bool
+	// Layers counts the video PIDs above the base.
+	Layers int
 
 	LowDelay       bool
 	Still          bool
@@ -39,8 +41,12 @@ type Plan struct {
 	// The encoder's rate control runs inside the HRD that the stream signals.
 	EncoderRate   media.BitRate
 	EncoderBuffer media.Bits
-	HRDRate       media.BitRate
-	HRDBuffer     media.Bits
+	// EncoderStart is how full that buffer starts, from 0 to 1, and EncoderEnd how full it should be left, or 0.
+	EncoderStart, EncoderEnd float64
+	// Strain counts how often the plan has been tightened.
+	Strain    int
+	HRDRate   media.BitRate
+	HRDBuffer media.Bits
 	// LevelIDC is thirty times the HEVC level.
 	LevelIDC uint8
 	// Notes say where the plan departs from what was asked.
@@ -86,26 +92,31 @@ func NewPlan(p Profile, r Request) (Plan, error) {
 	}
 	plan.EncoderRate = (plan.VideoRate - b.signalling) / 1000 * 1000
 	plan.EncoderBuffer = media.Bits(encoderShare * float64(min(plan.EncoderRate.Over(window), plan.HRDBuffer)))
+	plan.EncoderStart = 0.9
 	return plan, nil
 }
 
-// startPlan checks what encoding and copying have in common.
-func startPlan(p Profile, r Request) (Plan, error) {
+// Check refuses modes and a buffer that do not go with the profile. It needs nothing of the source.
+func (r Request) Check(p Profile) error {
 	switch {
 	case r.TemporalLayers && p.Base == SCTE215:
-		return Plan{}, fault.Usage.Errorf("SCTE 215-2 6.3.1 rules out stream type 0x25, which --temporal-layers needs: use --profile h222")
+		return fault.Usage.Errorf("SCTE 215-2 6.3.1 rules out stream type 0x25, which --temporal-layers needs: use --profile h222")
 	case r.TemporalLayers && (r.LowDelay || r.Still || r.HRDManaged):
-		return Plan{}, fault.Usage.Errorf("--temporal-layers does not go with --low-delay, --still or --hrd-managed")
+		return fault.Usage.Errorf("--temporal-layers does not go with --low-delay, --still or --hrd-managed")
 	case p.Buffer < minBuffer || p.MaxBuffer > 0 && p.Buffer > p.MaxBuffer:
-		return Plan{}, fault.Usage.Errorf("a buffer of %g s is outside the 0.1 to %g s that %s allows (SCTE 215-2 6.4.2.2, H.222.0 2.17.2)",
-			p.Buffer.Seconds(), p.MaxBuffer.Seconds(), p.Base)
+		return fault.Usage.Errorf("a buffer of %g s is outside the 0.1 to %g s that %s allows: change --buffer", p.Buffer.Seconds(), p.MaxBuffer.Seconds(), p.Base)
 	}
+	return nil
+}
+
+// startPlan does what encoding and copying have in common.
+func startPlan(p Profile, r Request) (Plan, error) {
 	for i, a := range r.Audio {
-		if err := checkAudio(p, a); err != nil {
-			return Plan{}, fault.Usage.Errorf("audio track %d: %w", i+1, err)
+		if err := p.CheckAudio(a); err != nil {
+			return Plan{}, fault.Usage.Errorf("audio track %d: %w: change --audio-rate", i+1, err)
 		}
 	}
-	return Plan{Request: r, Delay: p.Buffer - delayMargin}, nil
+	return Plan{Request: r, Delay: p.Buffer - delayMargin}, r.Check(p)
 }
 
 // WithLowDelay returns p with the buffer of low delay mode, unless its own is smaller.
@@ -249,6 +260,7 @@ func (plan *Plan) signal(l hevc.Limits, rate media.BitRate, window media.Ticks) 
 
 // Tighter returns the plan with the encoder held further inside its limits, for pictures on which it overshot them.
 func (plan Plan) Tighter() Plan {
+	plan.Strain++
 	plan.EncoderRate = plan.EncoderRate * 85 / 100 / 1000 * 1000
 	plan.EncoderBuffer = plan.EncoderBuffer * 6 / 10
 	return plan

@@ -1,8 +1,6 @@
 package constrain
 
 import (
-	"errors"
-	"io"
 	"math"
 
 	"pack/internal/mpegts"
@@ -15,6 +13,8 @@ type Survey struct {
 	backlog, waiting [candidates]float32
 	last             media.Ticks
 	pictures         int64
+	added            int // bytes that the conforming pass adds to a picture
+	margin           float64
 }
 
 // The candidate rates rise by 1 % from 20 packets a second to about 1 Gbit/s.
@@ -27,22 +27,26 @@ var candidateRates = func() (rates [candidates]float32) {
 	return rates
 }()
 
-// NewSurvey reads source to its end. Each unit should have about its final size.
-func NewSurvey(source media.Source) (*Survey, error) {
-	s := new(Survey)
-	for {
-		u, err := source.Next()
-		if errors.Is(err, io.EOF) {
-			return s, nil
-		} else if err != nil {
-			return nil, err
-		}
-		s.add(u)
+// NewSurvey starts a survey. withCaptions says that each picture will be given captions.
+func NewSurvey(withCaptions bool) *Survey {
+	s := &Survey{added: 16, margin: 1}
+	if withCaptions {
+		s.added += 100
 	}
+	return s
 }
 
-func (s *Survey) add(u media.Unit) {
-	packets := float32((len(u.Data) + mpegts.MaxVideoHeader + mpegts.PayloadSize + 1) / mpegts.PayloadSize)
+// Raise makes the survey ask for more, after its rate has proved too low for the nth time.
+func (s *Survey) Raise(n int) { s.margin *= 1 + 0.01*float64(n*n) }
+
+// Add takes the next access unit, as it is before the conforming pass.
+func (s *Survey) Add(u media.Unit) {
+	const parameterSets = 160
+	size := len(u.Data) + s.added + mpegts.MaxVideoHeader
+	if u.RandomAccess {
+		size += parameterSets
+	}
+	packets := float32((size + mpegts.PayloadSize - 1) / mpegts.PayloadSize)
 	elapsed := float32((u.DTS - s.last).Seconds())
 	s.last, s.pictures = u.DTS, s.pictures+1
 	// Each picture joins a queue when it may first be sent, a fixed time before its DTS.
@@ -61,7 +65,7 @@ func (s *Survey) add(u media.Unit) {
 func (s *Survey) packetRate(window media.Ticks) float64 {
 	for i, rate := range candidateRates {
 		if float64(s.backlog[i]) <= float64(rate)*window.Seconds() {
-			return float64(rate) + float64(pcrRate)/payloadBits
+			return s.margin*float64(rate) + float64(pcrRate)/payloadBits
 		}
 	}
 	return math.MaxInt32

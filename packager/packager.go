@@ -38,6 +38,8 @@ type Video struct {
 	PID media.PID
 	// Source yields HEVC access units in Annex B form. Each has its delimiter, and each random access point its parameter sets.
 	Source media.Source
+	// Layout says what the video is. It may be nil for HEVC.
+	Layout *Layout
 	// LayerPIDs carry the layers above the base, one each. The last takes all that are left.
 	LayerPIDs []media.PID
 	// Cable refuses a SHRAP whose first slice cannot start within two packets (SCTE 215-2 6.4.2.1).

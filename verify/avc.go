@@ -14,6 +14,7 @@ import (
 type avcSyntax struct {
 	*stream
 	parser   avc.Parser
+	roles    avc.Classifier
 	spsBytes []byte
 	sps      *avc.SPS
 	rbsp     []byte
@@ -31,14 +32,7 @@ type avcSyntax struct {
 
 func newAVC(s *stream) syntax { return &avcSyntax{stream: s} }
 
-// classify follows H.264 7.4.1.2.3, and takes a slice at macroblock 0 to begin a picture.
-func (a *avcSyntax) classify(unit []byte) (slice, opens bool) {
-	h, ok := avc.ParseHeader(unit)
-	if h.Type.VCL() {
-		return true, h.FirstSlice(unit) && !h.Type.Enhancement()
-	}
-	return false, ok && (h.Type >= avc.TypeSEI && h.Type <= avc.TypeAUD || h.Type == avc.TypeSubsetSPS)
-}
+func (a *avcSyntax) classify(unit []byte) nal.Role { return a.roles.Classify(unit) }
 
 func (a *avcSyntax) restart() { a.started = false }
 

@@ -49,10 +49,7 @@ func newHEVC(s *stream) syntax {
 	return &hevcSyntax{stream: s, first: true, dpb: dpb{stream: s}, declared: hevcDeclarations{stream: s}}
 }
 
-func (h *hevcSyntax) classify(unit []byte) (slice, opens bool) {
-	header, ok := hevc.ParseHeader(unit)
-	return ok && header.Type.VCL(), hevc.OpensAccessUnit(unit)
-}
+func (h *hevcSyntax) classify(unit []byte) nal.Role { return hevc.Classify(unit) }
 
 func (h *hevcSyntax) restart() {
 	h.parser.EndSequence()

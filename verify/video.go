@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"fmt"
 
 	"pack/internal/nal"
@@ -25,8 +26,8 @@ type accessUnit struct {
 
 // syntax is what differs between the video codecs.
 type syntax interface {
-	// classify looks at the first bytes of a NAL unit. opens says that it begins an access unit if it follows a slice.
-	classify(unit []byte) (slice, opens bool)
+	// classify looks at the first bytes of a NAL unit.
+	classify(unit []byte) nal.Role
 	// read fills in what the access unit says of itself.
 	read(au *accessUnit, p *picture)
 	// check applies the codec's own rules, once the picture's times are known.
@@ -48,6 +49,7 @@ type videoReader struct {
 	scanned  int
 	prefixes []int // of its NAL units
 	hasSlice bool
+	leading  int // the first of them that may open the next access unit, or 0
 	// whole is false until an access unit is seen to begin.
 	whole bool
 	au    accessUnit
@@ -82,22 +84,38 @@ func (v *videoReader) scan(last bool) {
 			v.scanned = prefix
 			break
 		}
-		slice, opens := v.syntax.classify(unit)
-		if opens && (v.hasSlice || !v.whole) {
-			v.emit(v.unitStart(prefix), false)
-			v.whole = true
-		}
-		v.prefixes, v.hasSlice, v.scanned = append(v.prefixes, prefix), v.hasSlice || slice, prefix+nal.StartCodeLen
+		v.found(prefix, v.syntax.classify(unit))
+		v.scanned = prefix + nal.StartCodeLen
 	}
 	const maxUnits = 1 << 16
 	if len(v.buf)-v.begin > maxAccessUnit || len(v.prefixes) > maxUnits {
 		v.program.err = fmt.Errorf("PID %d has an access unit of more than %d MiB or %d NAL units, which is pack's limit", v.pid, maxAccessUnit>>20, maxUnits)
 		v.whole = false
-		v.emit(v.scanned, true)
+		v.emit(len(v.prefixes), v.scanned, true)
 	}
 	if v.begin > len(v.buf)/2 && v.begin > 32<<10 {
 		v.compact()
 	}
+}
+
+// found takes the next NAL unit. Parameter sets and SEI may also stand between the slices
+// of one picture, so only the next slice shows whether they began a new access unit.
+func (v *videoReader) found(prefix int, r nal.Role) {
+	switch {
+	case r == nal.RoleOther:
+	case r == nal.RoleSlice:
+		v.leading = 0
+	case r == nal.RoleLeading && v.whole:
+		if v.hasSlice && v.leading == 0 {
+			v.leading = len(v.prefixes)
+		}
+	case v.hasSlice || !v.whole:
+		v.prefixes = append(v.prefixes, prefix)
+		first := cmp.Or(v.leading, len(v.prefixes)-1)
+		v.emit(first, v.unitStart(v.prefixes[first]), false)
+		v.prefixes, v.whole = v.prefixes[:len(v.prefixes)-1], true
+	}
+	v.prefixes, v.hasSlice = append(v.prefixes, prefix), v.hasSlice || r == nal.RoleSlice || r == nal.RoleFirstSlice
 }
 
 func (v *videoReader) compact() {
@@ -125,14 +143,14 @@ func (v *videoReader) unitStart(prefix int) int {
 	return max(prefix-1, zeros)
 }
 
-// emit passes on the bytes before end as one access unit.
-func (v *videoReader) emit(end int, cut bool) {
+// emit passes on the first count NAL units, and the bytes before end, as one access unit.
+func (v *videoReader) emit(count, end int, cut bool) {
 	if end > v.begin {
 		au := &v.au
 		*au = accessUnit{start: v.base + offset(v.begin), end: v.base + offset(end), units: au.units[:0], cut: cut}
-		for i, prefix := range v.prefixes {
+		for i, prefix := range v.prefixes[:count] {
 			next := end
-			if i+1 < len(v.prefixes) {
+			if i+1 < count {
 				next = v.prefixes[i+1]
 			}
 			au.units = append(au.units, nalUnit{prefix - v.begin, nal.TrimZeros(v.buf[min(prefix+nal.StartCodeLen, next):next])})
@@ -143,12 +161,12 @@ func (v *videoReader) emit(end int, cut bool) {
 			v.rules.passOver(au)
 		}
 	}
-	v.begin, v.prefixes, v.hasSlice = end, v.prefixes[:0], false
+	v.begin, v.prefixes, v.hasSlice, v.leading = end, append(v.prefixes[:0], v.prefixes[count:]...), false, 0
 }
 
 func (v *videoReader) flush() {
 	v.scan(true)
-	v.emit(len(v.buf), true)
+	v.emit(len(v.prefixes), len(v.buf), true)
 	v.scanned, v.whole = len(v.buf), false
 	v.rules.restart()
 }

@@ -79,3 +79,23 @@ func readEAC3(r *bits.Reader) Frame {
 	f.Dialnorm = -r.U(5)
 	return f
 }
+
+var dolbyCRC = func() (table [256]uint16) {
+	for i := range table {
+		c := uint16(i) << 8
+		for range 8 {
+			c = c<<1 ^ 0x8005*(c>>15)
+		}
+		table[i] = c
+	}
+	return table
+}()
+
+// Intact reports whether a whole AC-3 or E-AC-3 frame passes its CRC (A/52 7.10.1).
+func Intact(frame []byte) bool {
+	var c uint16
+	for _, b := range frame[2:] {
+		c = c<<8 ^ dolbyCRC[byte(c>>8)^b]
+	}
+	return c == 0
+}

@@ -76,18 +76,22 @@ func (h Header) AppendUnit(dst, rbsp []byte) []byte {
 	return nal.Escape(append(dst, byte(h.Type)<<1|h.Layer>>5, h.Layer<<3|(h.TemporalID+1)), rbsp)
 }
 
-// OpensAccessUnit reports whether unit, if it follows a slice, begins the next access unit (7.4.2.4.4).
-// It needs the first three bytes.
-func OpensAccessUnit(unit []byte) bool {
+// Classify gives a unit's part in finding access units (7.4.2.4.4). It needs the first three bytes.
+func Classify(unit []byte) nal.Role {
 	h, ok := ParseHeader(unit)
 	switch t := h.Type; {
 	case !ok || h.Layer > 0:
-		return false
+		return nal.RoleOther
+	case t.VCL() && len(unit) > HeaderLen && unit[HeaderLen]&0x80 != 0: // first_slice_segment_in_pic_flag
+		return nal.RoleFirstSlice
 	case t.VCL():
-		return len(unit) > HeaderLen && unit[HeaderLen]&0x80 != 0 // first_slice_segment_in_pic_flag
-	default:
-		return t <= TypeAUD || t == TypePrefixSEI || t >= 41 && t <= 44 || t >= 48 && t <= 55
+		return nal.RoleSlice
+	case t == TypeAUD:
+		return nal.RoleDelimiter
+	case t < TypeAUD || t == TypePrefixSEI || t >= 41 && t <= 44 || t >= 48 && t <= 55:
+		return nal.RoleLeading
 	}
+	return nal.RoleOther
 }
 
 // RBSP appends the content of unit to dst.

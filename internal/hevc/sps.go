@@ -89,6 +89,18 @@ func ParseSPS(unit []byte) (*SPS, error) {
 	return s, nil
 }
 
+// FirstSPS returns the first readable base layer SPS of a byte stream, or nil.
+func FirstSPS(stream []byte) *SPS {
+	for _, unit := range nal.Units(stream) {
+		if h, _ := ParseHeader(unit); h.Type == TypeSPS && h.Layer == 0 {
+			if sps, err := ParseSPS(unit); err == nil {
+				return sps
+			}
+		}
+	}
+	return nil
+}
+
 func (s *SPS) readFormat(r *bits.Reader) {
 	if s.ChromaFormat = r.UEMax("chroma_format_idc", 3); s.ChromaFormat == 3 {
 		s.separatePlanes = r.Flag()

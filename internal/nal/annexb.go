@@ -81,3 +81,15 @@ func Escape(dst, rbsp []byte) []byte {
 	}
 	return dst
 }
+
+// Role is a NAL unit's part in finding where access units begin.
+type Role uint8
+
+// The roles.
+const (
+	RoleOther      Role = iota // stays with what came before it
+	RoleDelimiter              // begins an access unit
+	RoleLeading                // begins one if the next slice does
+	RoleFirstSlice             // the first slice of an access unit
+	RoleSlice
+)

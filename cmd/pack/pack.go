@@ -1,0 +1,101 @@
+package main
+
+import (
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"pack/internal/fault"
+	"pack/internal/job"
+)
+
+const packHelp = `pack turns a master into an HEVC transport stream that a cable operator will accept,
+and proves it. OUTPUT appears only after it has passed verification; a stream that fails is
+kept as OUTPUT.rejected. INPUT and OUTPUT may be - for a pipe.
+
+Exit codes: 0 done and conformant; 1 not conformant, or not judged; 2 wrong usage, or settings
+that cannot be met; 3 unusable input; 4 the environment failed; 130 and 143 interrupted.`
+
+const packExamples = `  pack --profile scte215 in.mov out.ts
+  pack --mux-rate 3.75M --cues breaks.csv --report out.html in.mxf out.ts
+  pack --copy in.mp4 out.ts
+  pack verify out.ts`
+
+// outputFlags are those of every command that delivers a stream.
+type outputFlags struct {
+	force, json bool
+	report      string
+}
+
+func (o *outputFlags) declare(c *cobra.Command) {
+	c.Flags().BoolVar(&o.force, "force", false, "replace an existing OUTPUT")
+	c.Flags().BoolVar(&o.json, "json", false, "print the result as JSON")
+	c.Flags().StringVar(&o.report, "report", "", "write an HTML report to `FILE`")
+}
+
+func (a *app) packCommand() *cobra.Command {
+	var (
+		settings job.Settings
+		output   outputFlags
+		dryRun   bool
+	)
+	c := &cobra.Command{
+		Use: "pack [flags] INPUT OUTPUT", Short: "Make and verify HEVC transport streams for cable",
+		Long: packHelp, Example: packExamples, Args: exactly(2), Version: version(),
+	}
+	c.Flags().SortFlags = false
+	c.Flags().AddFlagSet(settings.Flags())
+	output.declare(c)
+	c.Flags().BoolVar(&dryRun, "dry-run", false, "print the plan, and write nothing")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		j := job.Job{
+			Input: args[0], Output: args[1], Settings: settings, Force: output.force, Report: output.report,
+			Verbose: a.verbose, Observer: a.progress,
+		}
+		run := job.Run
+		if dryRun {
+			run = job.DryRun
+		} else if j.Output == "-" && term.IsTerminal(int(os.Stdout.Fd())) {
+			return fault.Usage.Errorf("standard output is a terminal: name a file, or pipe the stream into a program")
+		}
+		result, err := run(c.Context(), j)
+		return a.conclude(result, err, output.json, j.Output == "-" && !dryRun)
+	}
+	return c
+}
+
+// conclude prints a job's result, if it has one, and passes on its error.
+func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout bool) error {
+	if result == nil {
+		return err
+	}
+	var w io.Writer = a.stdout
+	if streamOnStdout {
+		w = a.stderr
+	}
+	var printErr error
+	switch {
+	case asJSON:
+		printErr = a.printJSON(w, result)
+	case result.Report == nil:
+		printErr = a.print(w, planText(result))
+	case a.quiet && err == nil:
+		// Nothing changes silently, even when all else is quiet.
+		for _, note := range result.Notes {
+			a.progress.Warn(note)
+		}
+	case streamOnStdout && a.logFormat == "json":
+		for line := range strings.Lines(summaryText(result)) {
+			a.log.Info(strings.TrimSpace(line))
+		}
+	default:
+		printErr = a.print(w, summaryText(result))
+	}
+	if err != nil {
+		return err
+	}
+	return printErr
+}

@@ -1,0 +1,165 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"pack/internal/job"
+	"pack/internal/mpegts"
+	"pack/media"
+	"pack/verify"
+)
+
+// page collects a heading and its labelled lines.
+type page struct{ strings.Builder }
+
+func (p *page) heading(format string, args ...any) {
+	p.WriteString(printable(fmt.Sprintf(format, args...)) + "\n")
+}
+
+func (p *page) line(label, format string, args ...any) {
+	fmt.Fprintf(p, "  %-9s %s\n", label, printable(fmt.Sprintf(format, args...)))
+}
+
+func audioText(a job.AudioPlan) string {
+	text := fmt.Sprintf("PID %d: %s %s, %v, %s", a.PID, map[media.AudioCodec]string{media.AC3: "AC-3", media.EAC3: "E-AC-3", media.AAC: "AAC"}[a.Codec],
+		map[int]string{1: "mono", 2: "stereo", 6: "5.1"}[a.Channels], a.Rate, a.Language)
+	if a.Copied {
+		text += ", passed through"
+	} else if a.Loudness != 0 {
+		text += fmt.Sprintf(", %.1f LKFS", a.Loudness)
+	}
+	return text
+}
+
+func planText(r *job.Result) string {
+	var out page
+	p := r.Plan
+	out.heading("Plan for profile %s; nothing was written", p.Profile)
+	out.line("mux", "%v constant, PMT on PID %d", p.MuxRate, p.PMTPID)
+	out.line("video", "PID %d: %s %dx%d, %v fps, %d-bit, up to %v, by %s", p.VideoPID, p.Codec, p.Width, p.Height, p.Rate, p.BitDepth, p.VideoRate, p.Encoder)
+	if p.Level != "" {
+		out.line("hrd", "level %s, %v, CPB of %d bits, sent up to %.3f s ahead", p.Level, p.HRDRate, p.HRDBufferBits, p.BufferSeconds)
+	}
+	if p.GOP > 0 {
+		out.line("encoder", "%v, buffer of %d bits, closed GOPs of %d pictures", p.EncoderRate, p.EncoderBuffer, p.GOP)
+	}
+	for _, a := range p.Audio {
+		out.line("audio", "%s", audioText(a))
+	}
+	if p.CuePID != 0 {
+		out.line("cues", "PID %d", p.CuePID)
+	}
+	out.notes(r.Notes)
+	return out.String()
+}
+
+func (p *page) notes(notes []string) {
+	for _, note := range notes {
+		p.line("note", "%s", note)
+	}
+}
+
+func summaryText(r *job.Result) string {
+	var out page
+	out.verdict(r.Report)
+	for _, s := range r.Streams {
+		if s.Kind == "video" {
+			out.line("video", "PID %d: %s %s, %d pictures, %v", s.PID, s.Codec, s.Format, s.Units, s.BitRate)
+		}
+	}
+	for _, a := range r.Plan.Audio {
+		out.line("audio", "%s", audioText(a))
+	}
+	for _, s := range r.Streams {
+		if s.Kind == "data" {
+			out.line("cues", "PID %d: %d sections", s.PID, s.Units)
+		}
+	}
+	out.margins(r.Report)
+	out.notes(r.Notes)
+	out.findings(r.Report)
+	return out.String()
+}
+
+func reportText(r *verify.Report) string {
+	var out page
+	out.verdict(r)
+	for _, s := range r.Streams {
+		text := fmt.Sprintf("PID %d: %s", s.PID, s.Codec)
+		if s.Format != "" {
+			text += fmt.Sprintf(" %s, %v", s.Format, s.BitRate)
+		}
+		if s.Language != "" {
+			text += ", " + s.Language
+		}
+		for _, b := range s.Buffers {
+			text += fmt.Sprintf("; %s %d/%d", b.Name, b.PeakBytes, b.SizeBytes)
+		}
+		out.line(s.Kind, "%s", text)
+	}
+	out.margins(r)
+	out.findings(r)
+	return out.String()
+}
+
+func (p *page) verdict(r *verify.Report) {
+	p.heading("%s: %s (%s)", r.File, r.Verdict, r.Profile)
+	if r.MuxRate == 0 {
+		p.line("mux", "%d packets of %d bytes", r.Packets, r.PacketSize)
+	} else {
+		p.line("mux", "%v, %.3f s, %d packets of %d bytes, %.1f %% null", r.MuxRate, r.Seconds, r.Packets, r.PacketSize, 100*float64(r.NullPackets)/float64(r.Packets))
+	}
+	if r.SkippedBytes > 0 {
+		p.line("note", "passed over %d bytes before the first packet", r.SkippedBytes)
+	}
+}
+
+// margins gives the closest that video, and audio, came to underflow.
+func (p *page) margins(r *verify.Report) {
+	var parts []string
+	for _, kind := range []string{"video", "audio"} {
+		var tightest *verify.Stream
+		for i, s := range r.Streams {
+			if s.Kind == kind && s.MarginSeconds != nil && (tightest == nil || *s.MarginSeconds < *tightest.MarginSeconds) {
+				tightest = &r.Streams[i]
+			}
+		}
+		if tightest != nil {
+			parts = append(parts, fmt.Sprintf("%s %.0f ms (PID %d)", kind, *tightest.MarginSeconds*1e3, tightest.PID))
+		}
+	}
+	if len(parts) > 0 {
+		p.line("margin", "tightest buffer margin: %s", strings.Join(parts, ", "))
+	}
+}
+
+func where(pid media.PID) string {
+	if pid == mpegts.PIDNull {
+		return "the stream"
+	}
+	return fmt.Sprint("PID ", pid)
+}
+
+func (p *page) findings(r *verify.Report) {
+	list := func(label string, f verify.Finding) {
+		times := "once,"
+		if f.Count > 1 {
+			times = fmt.Sprintf("%d times, first", f.Count)
+		}
+		p.line(label, "%s on %s, %s at packet %d (%.3f s) [%s]", f.Rule, where(f.PID), times, f.First.Packet, f.First.Seconds, f.Clause)
+		p.line("", "%s", f.Message)
+	}
+	for _, f := range r.Findings {
+		list(string(f.Severity), f)
+	}
+	for _, f := range r.Waived {
+		list("waived", f)
+	}
+	if len(r.Ignored) > 0 {
+		p.line("ignored", "%s", strings.Join(r.Ignored, ", "))
+	}
+	for _, u := range r.Unchecked {
+		p.line("unchecked", "%s: %s", where(u.PID), u.Reason)
+	}
+}

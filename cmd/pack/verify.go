@@ -1,0 +1,86 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"pack/constrain"
+	"pack/internal/fault"
+	"pack/internal/job"
+	"pack/internal/outfile"
+	"pack/verify"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	var (
+		profile, page string
+		ignore        []string
+		asJSON        bool
+	)
+	c := &cobra.Command{
+		Use: "verify [flags] FILE...", Short: "Judge transport streams by the buffer model and a profile's rules",
+		Long: "Judge transport streams by the buffer model and a profile's rules. FILE may be - for standard input.\n" +
+			"The exit code is 0 if all pass, 1 if one fails or cannot be judged, and 3 if one is not a transport stream.",
+	}
+	c.Flags().StringVar(&profile, "profile", constrain.SCTE215, "scte215, dvb, h222, or a profile `FILE`")
+	c.Flags().StringSliceVar(&ignore, "ignore", nil, "waive this `RULE`; pack rules lists them")
+	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each file")
+	c.Flags().StringVar(&page, "report", "", "write an HTML report to `FILE`")
+	c.RunE = func(c *cobra.Command, files []string) error {
+		if len(files) == 0 {
+			return usageError(c)
+		}
+		if page != "" && len(files) > 1 {
+			return fault.Usage.Errorf("--report describes one stream: verify the files one at a time")
+		}
+		p, err := constrain.LoadProfile(profile)
+		if err = errors.Join(err, job.CheckReport(page, files...)); err != nil {
+			return err
+		}
+		options := verify.Options{Profile: p.Base, Ignore: slices.Concat(p.Waive, ignore), Plots: page != ""}
+		var worst fault.Kind
+		for _, file := range files {
+			kind, err := a.verifyFile(c.Context(), file, options, asJSON, page)
+			if err != nil {
+				return err
+			}
+			worst = max(worst, kind)
+		}
+		if worst != 0 {
+			return reported(worst)
+		}
+		return nil
+	}
+	return c
+}
+
+// verifyFile returns an error only for what should stop the other files too.
+func (a *app) verifyFile(ctx context.Context, file string, o verify.Options, asJSON bool, page string) (fault.Kind, error) {
+	r, err := job.Verify(ctx, file, o)
+	if kind := fault.KindOf(err); err != nil && kind == fault.Input {
+		a.log.Error(fmt.Errorf("%q: %w", file, err))
+		return kind, nil
+	} else if err != nil {
+		return 0, err
+	}
+	if asJSON {
+		err = a.printJSON(a.stdout, r)
+	} else if !a.quiet || r.Verdict != verify.Pass {
+		err = a.print(a.stdout, reportText(r))
+	}
+	if page != "" && err == nil {
+		var b bytes.Buffer
+		if err = r.WriteHTML(&b); err == nil {
+			err = outfile.WriteFile(page, b.Bytes())
+		}
+	}
+	if r.Verdict != verify.Pass {
+		return fault.Nonconforming, err
+	}
+	return 0, err
+}

@@ -1,0 +1,318 @@
+//go:build cgo
+
+package job
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"pack/constrain"
+	"pack/decode"
+	"pack/internal/captions"
+	"pack/internal/elementary"
+	"pack/internal/fault"
+	"pack/media"
+	"pack/packager"
+)
+
+// copier gets a title's pictures from the source as they are.
+//
+// With a mux rate it tries one pass, on the assumption that the whole video is like its start. Otherwise,
+// or if that fails, it first surveys all of it.
+type copier struct {
+	*title
+	timing elementary.Timing
+	first  []byte
+	survey *constrain.Survey
+	layout *packager.Layout
+	// entries lists the times of the random access points, where cues or boundaries need them.
+	entries []media.Ticks
+	request constrain.Request
+	// raised counts how often the mux rate that was found has had to be raised.
+	raised int
+}
+
+func (c *copier) name() string { return "copy" }
+
+// packets adapts the demuxer to the elementary package.
+type packets struct {
+	ctx context.Context
+	*decode.Coded
+}
+
+func (p packets) Next() (elementary.Packet, error) {
+	units, pts, timed, err := p.Coded.Next()
+	return elementary.Packet{Units: units, PTS: pts, Timed: timed}, cmp.Or(context.Cause(p.ctx), err)
+}
+
+func (c *copier) read(ctx context.Context) (*elementary.Reader, *decode.Coded, error) {
+	coded, err := c.source.Coded()
+	if err != nil {
+		return nil, nil, err
+	}
+	return elementary.NewReader(packets{ctx, coded}, c.source.IsAVC(), c.timing), coded, nil
+}
+
+// spool saves a pipe to a file without a name, since a copy may have to read it twice.
+func (c *copier) spool() (string, error) {
+	in := os.Stdin
+	if c.Input != "-" {
+		if info, missing := os.Stat(c.Input); missing != nil || info.Mode().IsRegular() || info.IsDir() {
+			return c.Input, nil //nolint:nilerr // opening it gives the better message
+		}
+		var err error
+		if in, err = os.Open(c.Input); err != nil {
+			return "", fault.Input.Wrap(err)
+		}
+		defer func() { _ = in.Close() }()
+	}
+	f, err := os.CreateTemp("", "pack-")
+	if err == nil {
+		c.cleanup = append(c.cleanup, func() { _ = f.Close() })
+		if err = os.Remove(f.Name()); err == nil {
+			_, err = io.Copy(f, in)
+		}
+	}
+	if err != nil {
+		return "", fault.Environment.Errorf("--copy keeps a pipe's data in %s, which failed (%w): set TMPDIR, or use a file", os.TempDir(), fault.Cause(err))
+	}
+	return fmt.Sprintf("/proc/self/fd/%d", f.Fd()), nil
+}
+
+func (c *copier) describe(ctx context.Context, r *constrain.Request) error {
+	path, err := c.spool()
+	if err != nil {
+		return err
+	}
+	if c.source, err = c.open(path, decode.Options{Copy: true, Name: c.Input}); err != nil {
+		return err
+	}
+	s := c.Settings
+	switch isAVC := c.source.IsAVC(); {
+	case isAVC && c.profile.Base == constrain.SCTE215:
+		return fault.Usage.Errorf("%q holds AVC, and scte215 carries only HEVC: leave out --copy to encode it, or use --profile h222", c.Input)
+	case isAVC && (s.LowDelay || s.HRDManaged || s.TemporalLayers || s.Captions != ""):
+		return fault.Usage.Errorf("--low-delay, --hrd-managed, --temporal-layers and --captions are for HEVC, and %q holds AVC", c.Input)
+	case c.source.Timed() && s.FrameRate != media.FrameRate{} && s.FrameRate != c.source.FrameRate():
+		return fault.Usage.Errorf("a copy keeps the source's %v frames a second: leave out --frame-rate, or --copy", c.source.FrameRate())
+	}
+	c.timing.Rate = cmp.Or(s.FrameRate, c.source.FrameRate())
+	if r.Video, err = c.glance(ctx); err != nil {
+		return err
+	}
+	c.length = c.source.Duration()
+	if c.profile.MuxRate == 0 || c.source.IsAVC() || s.TemporalLayers || s.Cues != "" || s.LowDelay || isStream(c.Output) {
+		return c.measure(ctx, r)
+	}
+	return nil
+}
+
+// glance reads the first seconds, for the format and the timing that they show.
+func (c *copier) glance(ctx context.Context) (media.Video, error) {
+	reader, coded, err := c.read(ctx)
+	if err != nil {
+		return media.Video{}, err
+	}
+	defer coded.Close()
+	u, err := reader.Measure().Next()
+	if errors.Is(err, io.EOF) {
+		return media.Video{}, fault.Input.Errorf("%q has no random access picture with its parameter sets, so nothing in it can be decoded", c.Input)
+	}
+	for i := 0; i < 120 && err == nil; i++ {
+		_, err = reader.Next()
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return media.Video{}, err
+	}
+	f := reader.Format()
+	c.first, c.timing = u.Data, reader.Timing()
+	c.timing.Delay = max(c.timing.Delay, int64(f.Reorder))
+	if origin, ok := reader.Origin(); ok {
+		c.source.SetOrigin(origin)
+	}
+	if !c.source.Timed() && c.Settings.FrameRate == (media.FrameRate{}) {
+		if c.timing.Rate = f.FrameRate; f.FrameRate == (media.FrameRate{}) {
+			c.timing.Rate = media.FrameRate{Num: 25, Den: 1}
+			c.note("the stream does not state its frame rate, so 25 is assumed; --frame-rate says otherwise")
+		}
+	}
+	v := f.Video
+	declared, mastering, light := c.source.Declared()
+	if v.FrameRate = c.timing.Rate; v.Colour.HDR() {
+		v.Mastering, v.LightLevel = mastering, light
+	} else if declared.HDR() && v.Colour.Transfer == 2 {
+		c.note("only the container says that the video is HDR, and a copy cannot carry that: leave out --copy")
+	}
+	return v, nil
+}
+
+// measure surveys the whole video.
+func (c *copier) measure(ctx context.Context, r *constrain.Request) error {
+	reader, coded, err := c.read(ctx)
+	if err != nil {
+		return err
+	}
+	defer coded.Close()
+	c.Observer.Stage("surveying", c.timing.Rate.Frame(c.length))
+	c.survey, c.layout, c.length = constrain.NewSurvey(c.Settings.Captions != ""), packager.NewLayout(c.source.IsAVC()), 0
+	for reader.Measure(); ; c.Observer.Advance(1) {
+		u, err := reader.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		if err := c.layout.Add(u); err != nil {
+			return err
+		}
+		c.survey.Add(u)
+		if c.length = max(c.length, u.PTS+c.timing.Rate.Time(1)); u.RandomAccess && c.Settings.Cues != "" {
+			c.entries = append(c.entries, u.PTS)
+		}
+	}
+	c.timing = reader.Timing()
+	if c.source.IsAVC() || r.TemporalLayers {
+		if c.layers = c.layout.Layers() - 1; r.TemporalLayers && c.layers == 0 {
+			return fault.Usage.Errorf("%q has only one temporal sub-layer: leave out --temporal-layers, or --copy", c.Input)
+		}
+	}
+	r.Layers = c.layers
+	return nil
+}
+
+// snap finds the random access point for a cue, since a copy cannot make one.
+func (c *copier) snap(t media.Ticks) (media.Ticks, error) {
+	if len(c.entries) == 0 {
+		return t, errors.New("the random access points are not known")
+	}
+	distance := func(e media.Ticks) media.Ticks { return max(e-t, t-e) }
+	nearest := slices.MinFunc(c.entries, func(a, b media.Ticks) int { return cmp.Compare(distance(a), distance(b)) })
+	if 2*distance(nearest) > c.timing.Rate.Time(1) {
+		return t, fault.Usage.Errorf("the video has no random access point at %v, and a copy cannot add one: move the cue to %v, or leave out --copy", t, nearest)
+	}
+	if !c.timing.Variable {
+		nearest = c.timing.Rate.Time(c.timing.Rate.Frame(nearest))
+	}
+	return nearest, nil
+}
+
+func (c *copier) plan(_ context.Context, r constrain.Request) (constrain.Plan, error) {
+	if c.timing.Variable && c.script != nil {
+		return constrain.Plan{}, fault.Usage.Errorf("--captions needs evenly spaced pictures, and the source's are not: leave out --copy")
+	}
+	c.request = r
+	return constrain.NewCopyPlan(c.profile, r, constrain.Copy{First: c.first, VariableRate: c.timing.Variable, PeakRate: c.timing.Peak, Survey: c.survey})
+}
+
+func (c *copier) start(ctx context.Context, a *attempt, v *packager.Video) error {
+	reader, coded, err := c.read(ctx)
+	if err != nil {
+		return err
+	}
+	a.onClose(coded.Close)
+	c.Observer.Stage("copying", c.timing.Rate.Frame(c.length))
+	marked := &boundaries{source: reader, every: c.timing.Rate.Time(c.segment()), tolerance: c.timing.Rate.Time(1) / 2}
+	var units media.Source = marked
+	if c.script != nil {
+		stage := captions.NewStage(units, c.timing.Rate, false, true, c.script)
+		a.onEnd(stage.Notes)
+		units = stage
+	}
+	if v.Layout = c.layout; !c.source.IsAVC() {
+		conformer := a.plan.Conform(c.profile, units)
+		a.onEnd(conformer.Notes)
+		units = conformer
+	}
+	// Units cross between goroutines in batches, since each takes only microseconds.
+	const batch = 32
+	batches := startStage(ctx, 2, func([]media.Unit) {}, func(emit func([]media.Unit) bool) (err error) {
+		for err == nil {
+			list := make([]media.Unit, 0, batch)
+			for u := (media.Unit{}); len(list) < batch && err == nil; {
+				if u, err = units.Next(); err == nil {
+					list = append(list, u)
+				}
+			}
+			if c.Observer.Advance(int64(len(list))); !emit(list) {
+				return nil
+			}
+		}
+		return err
+	})
+	a.onClose(batches.stop)
+	a.onEnd(func() []string { return append(coded.Notes(), c.copyNotes(reader, marked)...) })
+	v.Source = &unbatched{batches: batches}
+	return nil
+}
+
+func (c *copier) copyNotes(reader *elementary.Reader, marked *boundaries) (lines []string) {
+	if n := reader.Dropped(); n > 0 {
+		lines = append(lines, fmt.Sprintf("dropped %d leading pictures that depend on what came before the start", n))
+	}
+	if c.timing.Variable {
+		lines = append(lines, "the pictures are not evenly spaced, and the copy keeps their times")
+	}
+	if marked.late > 0 {
+		lines = append(lines, fmt.Sprintf("%d segment boundaries have no random access point, and are marked at the next one", marked.late))
+	}
+	return lines
+}
+
+type unbatched struct {
+	batches *stage[[]media.Unit]
+	unitList
+}
+
+func (b *unbatched) Next() (_ media.Unit, err error) {
+	for len(b.units) == 0 {
+		if b.units, err = b.batches.Next(); err != nil {
+			return media.Unit{}, err
+		}
+	}
+	return b.unitList.Next()
+}
+
+// boundaries marks the first random access point of each segment.
+type boundaries struct {
+	source           media.Source
+	every, tolerance media.Ticks
+	next             media.Ticks
+	late             int
+}
+
+func (b *boundaries) Next() (media.Unit, error) {
+	u, err := b.source.Next()
+	if b.every > 0 && u.RandomAccess && u.PTS >= b.next-b.tolerance {
+		if u.PTS > b.next+b.tolerance {
+			b.late++
+		}
+		u.Boundary, b.next = true, (u.PTS+b.tolerance)/b.every*b.every+b.every
+	}
+	return u, err
+}
+
+func (c *copier) rescue(ctx context.Context, plan constrain.Plan, err error) (constrain.Plan, error) {
+	const maxRaises = 12
+	switch {
+	case !overshot(err) && !errors.Is(err, elementary.ErrTiming):
+		return plan, err
+	case c.survey == nil:
+		if err := c.measure(ctx, &c.request); err != nil {
+			return plan, err
+		}
+		return c.plan(ctx, c.request)
+	case c.profile.MuxRate != 0 && plan.LeastMuxRate > plan.MuxRate:
+		return plan, fault.Usage.Errorf("%w: use --mux-rate %dk or more, or a longer --buffer", err, plan.LeastMuxRate/1000)
+	case c.raised == maxRaises:
+		return plan, fmt.Errorf("%w: use a higher --mux-rate or a longer --buffer, or leave out --copy", err)
+	}
+	// The survey cannot see everything, such as one layer's transport buffer holding up the others.
+	c.raised++
+	c.survey.Raise(c.raised)
+	return c.plan(ctx, c.request)
+}

@@ -1,0 +1,60 @@
+//go:build cgo
+
+package job
+
+import (
+	"context"
+	"io"
+)
+
+// stage runs a producer on its own goroutine, behind a bounded queue.
+type stage[T any] struct {
+	items  chan T
+	err    error // valid once items is closed
+	cancel context.CancelFunc
+	// discard releases an item that nobody will take.
+	discard func(T)
+}
+
+// startStage calls produce, whose emit returns false once the stage has been stopped.
+func startStage[T any](ctx context.Context, depth int, discard func(T), produce func(emit func(T) bool) error) *stage[T] {
+	ctx, cancel := context.WithCancel(ctx)
+	s := &stage[T]{items: make(chan T, depth), cancel: cancel, discard: discard}
+	go func() {
+		defer close(s.items)
+		s.err = produce(func(item T) bool {
+			if ctx.Err() == nil {
+				select {
+				case s.items <- item:
+					return true
+				case <-ctx.Done():
+				}
+			}
+			discard(item)
+			return false
+		})
+		if ctx.Err() != nil {
+			s.err = context.Cause(ctx)
+		} else if s.err == nil {
+			s.err = io.EOF
+		}
+	}()
+	return s
+}
+
+// Next returns the next item, then io.EOF or the producer's error.
+func (s *stage[T]) Next() (T, error) {
+	item, ok := <-s.items
+	if !ok {
+		return item, s.err
+	}
+	return item, nil
+}
+
+// stop returns once the producer has.
+func (s *stage[T]) stop() {
+	s.cancel()
+	for item := range s.items {
+		s.discard(item)
+	}
+}

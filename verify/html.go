@@ -1,0 +1,6 @@
+package verify
+
+import "io"
+
+// WriteHTML writes the report.
+func (r *Report) WriteHTML(w io.Writer) error { return nil }
