@@ -28,7 +28,7 @@ func NewVideoGraph(f *astiav.Frame, chain string) (*Graph, error) {
 	return newGraph("buffer", chain, runtime.GOMAXPROCS(0), astiav.FilterArgs{
 		"width": strconv.Itoa(f.Width()), "height": strconv.Itoa(f.Height()), "pix_fmt": strconv.Itoa(int(f.PixelFormat())),
 		"time_base": fmt.Sprintf("1/%d", media.Second), "pixel_aspect": "1/1",
-	})
+	}, nil)
 }
 
 // NewAudioGraph builds a chain for frames like f, whose times are in samples.
@@ -40,10 +40,10 @@ func NewAudioGraph(f *astiav.Frame, chain string) (*Graph, error) {
 	if Labelled(f.ChannelLayout()) {
 		args["channel_layout"] = f.ChannelLayout().String()
 	}
-	return newGraph("abuffer", chain, 1, args)
+	return newGraph("abuffer", chain, 1, args, astiav.FilterArgs{"all_channel_counts": "1"})
 }
 
-func newGraph(source, chain string, threads int, args astiav.FilterArgs) (_ *Graph, err error) {
+func newGraph(source, chain string, threads int, args, sinkArgs astiav.FilterArgs) (_ *Graph, err error) {
 	g := &Graph{graph: astiav.AllocFilterGraph()}
 	defer func() {
 		if err != nil {
@@ -55,7 +55,7 @@ func newGraph(source, chain string, threads int, args astiav.FilterArgs) (_ *Gra
 	if g.source, err = g.graph.NewFilterContext(astiav.FindFilterByName(source), "in", args); err != nil {
 		return nil, err
 	}
-	if g.sink, err = g.graph.NewFilterContext(astiav.FindFilterByName(source+"sink"), "out", nil); err != nil {
+	if g.sink, err = g.graph.NewFilterContext(astiav.FindFilterByName(source+"sink"), "out", sinkArgs); err != nil {
 		return nil, err
 	}
 	end := func(name string, c *astiav.FilterContext) *astiav.FilterInOut {
