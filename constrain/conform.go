@@ -24,7 +24,7 @@ type Conformer struct {
 
 	lastSHRAP media.Ticks
 	started   bool
-	notes     []string
+	changes
 
 	// Of the access unit in hand.
 	picture   hevc.Picture
@@ -37,20 +37,10 @@ type Conformer struct {
 
 // Conform returns the conforming pass over source, whose units are Annex B access units in decoding order.
 func (plan Plan) Conform(p Profile, source media.Source) *Conformer {
-	c := &Conformer{plan: plan, profile: p, source: source}
+	c := &Conformer{plan: plan, profile: p, source: source, changes: changes{quiet: !plan.copied}}
 	c.timer = newTimer(&c.plan)
 	c.sets.conformer = c
 	return c
-}
-
-// Notes lists what has been changed or dropped so far that a user should know of.
-func (c *Conformer) Notes() []string { return c.notes }
-
-// note records a change to a copied stream. An encoder's output is ours to change.
-func (c *Conformer) note(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); c.plan.copied && !slices.Contains(c.notes, text) {
-		c.notes = append(c.notes, text)
-	}
 }
 
 // Next returns the next access unit.
@@ -67,7 +57,7 @@ func (c *Conformer) Next() (media.Unit, error) {
 		return u, err
 	}
 	if u.Data, err = c.write(&u); err != nil {
-		return u, fault.Input.Errorf("the picture at %v: %w", u.PTS, err)
+		return u, fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
 	}
 	u.Extras = media.Extras{}
 	return u, c.timer.end(&u)

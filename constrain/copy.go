@@ -3,18 +3,25 @@ package constrain
 import (
 	"math"
 
+	"pack/internal/avc"
 	"pack/internal/fault"
 	"pack/internal/hevc"
 	"pack/media"
 )
 
-// Copy describes HEVC that is to be carried without encoding.
+// Copy describes video that is to be carried without encoding.
 type Copy struct {
+	// AVC says that it is H.264, not HEVC.
+	AVC bool
 	// First is its first access unit, with the parameter sets.
 	First []byte
 	// VariableRate says that the pictures are not evenly spaced, and PeakRate how close they come.
 	VariableRate bool
 	PeakRate     media.FrameRate
+	// Gaps says that they keep to the frame rate, but that some are missing.
+	Gaps bool
+	// DPBSize is the least number of pictures that the SPS must make room for.
+	DPBSize int
 	// Survey may be nil if the profile has a mux rate. The plan then assumes that the video fits it, and its own level.
 	Survey *Survey
 }
@@ -26,6 +33,7 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 		return Plan{}, err
 	}
 	plan.copied, plan.variableRate, plan.fastest, plan.MuxRate = true, c.VariableRate, c.PeakRate, p.MuxRate
+	plan.uneven, plan.dpbSize = c.VariableRate || c.Gaps, c.DPBSize
 	b := newBudget(p, r)
 	window := func(mux media.BitRate) media.Ticks {
 		if r.HRDManaged {
@@ -45,9 +53,16 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 		}
 	}
 	plan.VideoRate = max(b.videoRate(plan.MuxRate), 0)
+	if c.AVC {
+		// Below level 1.1, TB drains too slowly for the PCR. More is asked only once the stream's own level has failed.
+		if plan.LevelIDC = avc.LevelFor(hrdRateFor(0) / 2); c.Survey != nil && c.Survey.raised > 1 {
+			plan.LevelIDC = max(plan.LevelIDC, avc.LevelFor(media.BitRate(packets*packetBits)))
+		}
+		return plan, nil
+	}
 	sps := hevc.FirstSPS(c.First)
 	if sps == nil {
-		return plan, nil // not HEVC: the stream keeps its own signalling
+		return Plan{}, fault.Input.Errorf("the video's first picture has no SPS")
 	}
 	if err := checkCopiedFormat(p, sps); err != nil {
 		return Plan{}, err

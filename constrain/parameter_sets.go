@@ -15,6 +15,7 @@ type parameterSets struct {
 	vps       [16]*hevc.VPS
 	sps       [16]storedSet
 	pps       [64][]byte
+	ppsSPS    [64]int // the SPS that each refers to
 	// unsent marks each PPS that a decoder would not have, had it started at the last random access point.
 	unsent uint64
 }
@@ -36,7 +37,7 @@ func (s *parameterSets) add(t hevc.Type, unit []byte) error {
 	}
 	pps, err := hevc.ParsePPS(unit)
 	if err == nil && !bytes.Equal(s.pps[pps.ID], unit) {
-		s.pps[pps.ID] = bytes.Clone(unit)
+		s.pps[pps.ID], s.ppsSPS[pps.ID] = bytes.Clone(unit), pps.SPSID
 		s.unsent |= 1 << pps.ID
 		s.conformer.parser.AddPPS(pps)
 	}
@@ -54,6 +55,10 @@ func (s *parameterSets) addSPS(unit []byte) error {
 		return err
 	}
 	c := s.conformer
+	if sps.DPBSize < c.plan.dpbSize {
+		c.note("raised the signalled DPB size from %d to %d pictures, which the video uses", sps.DPBSize, c.plan.dpbSize)
+		sps.DPBSize = c.plan.dpbSize
+	}
 	ptl, err := c.ptl(sps)
 	if err != nil {
 		return err
@@ -102,8 +107,11 @@ func (s *parameterSets) append(out []byte, p *hevc.Picture) ([]byte, error) {
 		if vps == nil {
 			return nil, fmt.Errorf("its VPS, number %d, is not in the stream", p.SPS.VPSID)
 		}
-		out = nal.AppendLong(nal.AppendLong(out, vps.Rewrite(p.SPS.PTL())), s.sps[p.SPS.ID].unit)
+		out = nal.AppendLong(nal.AppendLong(out, vps.Rewrite(p.SPS)), s.sps[p.SPS.ID].unit)
 		s.unsent = ^uint64(0)
+	}
+	if s.conformer.plan.TemporalLayers {
+		return s.appendToBase(out, p)
 	}
 	// Each PPS goes with the first picture that uses it, which keeps the SHRAP's header short.
 	if pps, bit := s.pps[p.PPS.ID], uint64(1)<<p.PPS.ID; s.unsent&bit != 0 {
@@ -112,6 +120,23 @@ func (s *parameterSets) append(out []byte, p *hevc.Picture) ([]byte, error) {
 		out[len(out)-len(pps)+1] = p.TemporalID + 1
 		if !p.Discardable() {
 			s.unsent &^= bit
+		}
+	}
+	return out, nil
+}
+
+// appendToBase sends every PPS with the lowest sub-layer, whose PID must carry them all (H.222.0 2.17.1).
+func (s *parameterSets) appendToBase(out []byte, p *hevc.Picture) ([]byte, error) {
+	if p.TemporalID > 0 {
+		if s.unsent>>p.PPS.ID&1 == 1 {
+			return nil, fault.Usage.Errorf("an upper sub-layer brings its own PPS, which H.222.0 2.17.1 wants on the base PID: leave out --temporal-layers, or --copy")
+		}
+		return out, nil
+	}
+	for id, pps := range s.pps {
+		if bit := uint64(1) << id; pps != nil && s.unsent&bit != 0 && s.ppsSPS[id] == p.SPS.ID {
+			out, s.unsent = nal.AppendLong(out, pps), s.unsent&^bit
+			out[len(out)-len(pps)+1] = 1
 		}
 	}
 	return out, nil

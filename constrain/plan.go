@@ -47,14 +47,16 @@ type Plan struct {
 	Strain    int
 	HRDRate   media.BitRate
 	HRDBuffer media.Bits
-	// LevelIDC is thirty times the HEVC level.
+	// LevelIDC is thirty times the HEVC level. For AVC it is the lowest level_idc to signal.
 	LevelIDC uint8
 	// Notes say where the plan departs from what was asked.
 	Notes []string
 
-	// copied is set when the pictures come from elsewhere, and variableRate when they are not evenly spaced.
-	copied, variableRate bool
-	fastest              media.FrameRate
+	// copied is set when the pictures come from elsewhere, uneven when they are not evenly spaced,
+	// and variableRate when they do not even keep to the frame rate's places.
+	copied, uneven, variableRate bool
+	fastest                      media.FrameRate
+	dpbSize                      int
 }
 
 const (

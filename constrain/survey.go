@@ -15,6 +15,7 @@ type Survey struct {
 	pictures         int64
 	added            int // bytes that the conforming pass adds to a picture
 	margin           float64
+	raised           int
 }
 
 // The candidate rates rise by 1 % from 20 packets a second to about 1 Gbit/s.
@@ -36,8 +37,13 @@ func NewSurvey(withCaptions bool) *Survey {
 	return s
 }
 
-// Raise makes the survey ask for more, after its rate has proved too low for the nth time.
-func (s *Survey) Raise(n int) { s.margin *= 1 + 0.01*float64(n*n) }
+// Raise makes the survey ask for more, after its rate has proved too low. It reports false once that is plainly no use.
+func (s *Survey) Raise() bool {
+	const maxRaises = 12
+	s.raised++
+	s.margin *= 1 + 0.01*float64(s.raised*s.raised)
+	return s.raised <= maxRaises
+}
 
 // Add takes the next access unit, as it is before the conforming pass.
 func (s *Survey) Add(u media.Unit) {

@@ -50,13 +50,13 @@ func newTimer(plan *Plan) *timer {
 // parameters returns the HRD for an SPS. Every sub-layer gets the whole stream's schedule, which it also meets.
 func (t *timer) parameters(plan *Plan, subLayers int) *hevc.HRD {
 	h := &hevc.HRD{HasNAL: true, InitialDelayWidth: 20, RemovalDelayWidth: 16, OutputDelayWidth: 7}
-	if plan.variableRate {
+	if plan.uneven {
 		h.RemovalDelayWidth, h.OutputDelayWidth = 24, 23
 	}
 	for i := range subLayers {
 		l := hevc.SubLayerHRD{LowDelay: plan.LowDelay, NAL: []nal.Schedule{t.schedule}}
 		// low_delay_hrd_flag exists only where the picture rate is not declared fixed (H.265 E.2.2).
-		if i == subLayers-1 && !plan.LowDelay && !plan.variableRate && !plan.Still {
+		if i == subLayers-1 && !plan.LowDelay && !plan.uneven && !plan.Still {
 			l.PictureTicks = 1
 		}
 		h.SubLayers = append(h.SubLayers, l)

@@ -93,7 +93,10 @@ func (c *Coded) Next() (units [][]byte, pts media.Ticks, timed bool, err error) 
 		}
 		c.cutEnd, err = true, io.EOF
 	}
-	return c.units, c.time, timed, err
+	if err != nil {
+		return nil, 0, false, err
+	}
+	return c.units, c.time, timed, nil
 }
 
 func (c *Coded) split() error {

@@ -28,7 +28,7 @@ func newHEVCSplitter(v *Video) *hevcSplitter {
 }
 
 func (h *hevcSplitter) split(pieces []piece, u media.Unit) (_ []piece, changed bool, err error) {
-	p := piece{data: u.Data, pts: u.PTS, dts: u.DTS, last: u.DTS, randomAccess: u.RandomAccess, boundary: u.Boundary, priorityAt: -1}
+	p := piece{data: u.Data, pts: u.PTS, dts: u.DTS, due: u.DTS, randomAccess: u.RandomAccess, boundary: u.Boundary, priorityAt: -1}
 	sps, services, transfer := h.sps, h.captions.Services, h.transfer
 	// Only the units before the first slice matter, so the slices are never searched.
 	for rest := u.Data; ; {
@@ -122,20 +122,5 @@ func (h *hevcSplitter) descriptors(layer, topID int) mpegts.Descriptors {
 	if layer > 0 {
 		return list
 	}
-	if h.Boundaries {
-		list = append(list, mpegts.Descriptor{Tag: mpegts.TagAdaptationData})
-	}
-	return h.appendCaptions(list, h.captions.Services, sps.Size, sps.Signal.Aspect)
-}
-
-func (v *Video) appendCaptions(list mpegts.Descriptors, services media.CaptionServices, size media.Size, aspect media.Aspect) mpegts.Descriptors {
-	if services == (media.CaptionServices{}) {
-		return list
-	}
-	language := v.CaptionLanguage
-	if len(language) != 3 {
-		language = "und"
-	}
-	wide := 2*size.Width*max(aspect.Num, 1) > 3*size.Height*max(aspect.Den, 1)
-	return append(list, mpegts.CaptionService(services, language, wide))
+	return h.appendBaseDescriptors(list, h.captions.Services, sps.Size, sps.Signal.Aspect)
 }

@@ -13,6 +13,13 @@ type splitter interface {
 	specs() []layerSpec
 }
 
+func newSplitter(v *Video) splitter {
+	if v.Layout.isAVC() {
+		return newAVCSplitter(v)
+	}
+	return newHEVCSplitter(v)
+}
+
 // piece is the part of an access unit that one PID carries.
 type piece struct {
 	layer    int
@@ -21,8 +28,8 @@ type piece struct {
 	// tref is the DTS of the piece below, where that differs.
 	tref    media.Ticks
 	hasTREF bool
-	// last is when the top layer's decoder removes it, which is never before dts.
-	last         media.Ticks
+	// due is when the top layer's decoder removes it, which is never after dts.
+	due          media.Ticks
 	randomAccess bool
 	boundary     bool
 	// priorityAt is where the start code of its first intra slice is, if it is to be marked; otherwise -1.
@@ -62,4 +69,20 @@ func (l *layer) configure(spec layerSpec, managed bool) {
 	if managed {
 		l.capacity = spec.mb // the HRD takes care of EB, and data waits in MB
 	}
+}
+
+// appendBaseDescriptors announces the boundaries and captions, which only the base layer carries.
+func (v *Video) appendBaseDescriptors(list mpegts.Descriptors, services media.CaptionServices, size media.Size, aspect media.Aspect) mpegts.Descriptors {
+	if v.Boundaries {
+		list = append(list, mpegts.Descriptor{Tag: mpegts.TagAdaptationData})
+	}
+	if services == (media.CaptionServices{}) {
+		return list
+	}
+	language := v.CaptionLanguage
+	if len(language) != 3 {
+		language = "und"
+	}
+	wide := 2*size.Width*max(aspect.Num, 1) > 3*size.Height*max(aspect.Den, 1)
+	return append(list, mpegts.CaptionService(services, language, wide))
 }

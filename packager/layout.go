@@ -21,6 +21,8 @@ func NewLayout(isAVC bool) *Layout {
 	return new(Layout)
 }
 
+func (l *Layout) isAVC() bool { return l != nil && l.avc != nil }
+
 // Add takes the next access unit.
 func (l *Layout) Add(u media.Unit) error {
 	if l.avc != nil {

@@ -36,11 +36,11 @@ type Config struct {
 // Video is the program's video, which also carries the PCR.
 type Video struct {
 	PID media.PID
-	// Source yields HEVC access units in Annex B form. Each has its delimiter, and each random access point its parameter sets.
+	// Source yields access units in Annex B form, as the conforming pass leaves them.
 	Source media.Source
 	// Layout says what the video is. It may be nil for HEVC.
 	Layout *Layout
-	// LayerPIDs carry the layers above the base, one each. The last takes all that are left.
+	// LayerPIDs carry the layers above the base, one each. For HEVC the last takes all that are left.
 	LayerPIDs []media.PID
 	// Cable refuses a SHRAP whose first slice cannot start within two packets (SCTE 215-2 6.4.2.1).
 	Cable bool
@@ -102,6 +102,8 @@ func (c *Config) check() error {
 		used[pid] = true
 	}
 	switch {
+	case c.Video.Layout.isAVC() && c.Video.Layout.Layers() != 1+len(c.Video.LayerPIDs):
+		return fault.Usage.Errorf("the video has %d layers, and each needs a PID", c.Video.Layout.Layers())
 	case c.MuxRate < minMuxRate:
 		return fault.Usage.Errorf("a mux rate of %v cannot carry even the tables and the clock: the least is %v", c.MuxRate, minMuxRate)
 	case c.Program == 0 || c.Delay <= 0 || min(c.PATInterval, c.PMTInterval) < 50*media.Millisecond || c.Video.Source == nil:

@@ -46,7 +46,7 @@ type videoTrack struct {
 
 func newVideoTrack(c *Config, w *wire, slotTime clock) (*videoTrack, error) {
 	t := &videoTrack{
-		Video: c.Video, config: c, wire: w, slotTime: slotTime, splitter: newHEVCSplitter(&c.Video),
+		Video: c.Video, config: c, wire: w, slotTime: slotTime, splitter: newSplitter(&c.Video),
 		lastPCR: longAgo, lastDecode: longAgo, hrdFree: longAgo,
 	}
 	for _, pid := range append([]media.PID{t.PID}, t.LayerPIDs...) {
@@ -114,9 +114,9 @@ func (t *videoTrack) next() error {
 		ID: mpegts.IDVideo, Aligned: true, HasPTS: true, HasDTS: p.dts != p.pts, HasTREF: p.hasTREF,
 		PTS: mpegts.StampOf(start + p.pts), DTS: mpegts.StampOf(start + p.dts), TREF: mpegts.StampOf(start + p.tref),
 	}, p.data, false)
-	t.deadline = mpegts.ClockOf(start + p.dts)
+	t.deadline = mpegts.ClockOf(start + p.due)
 	t.release = t.deadline - mpegts.ClockOf(t.config.Delay)
-	until := mpegts.ClockOf(start + p.last)
+	until := mpegts.ClockOf(start + p.dts)
 	if t.HRDManaged {
 		// The HRD starts on a picture when it is free, and at most a full buffer's time before removal (H.265 C.3.2).
 		const rounding = 4 * mpegts.ClockPerTick

@@ -72,11 +72,7 @@ func (a *avcSyntax) read(au *accessUnit, p *picture) {
 		case t == avc.TypeSPS:
 			hasSPS, err = true, a.readSPS(h, u.data)
 		case t == avc.TypePPS:
-			var pps avc.PPS
-			if pps, err = avc.ParsePPS(h, u.data); err == nil {
-				a.parser.AddPPS(pps)
-			}
-			hasPPS = true
+			hasPPS, err = true, a.parser.Read(h, u.data)
 		}
 		if err != nil {
 			a.malformed(p, err)

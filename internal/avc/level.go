@@ -2,6 +2,7 @@ package avc
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"pack/media"
@@ -97,3 +98,17 @@ func (p Profile) Limits() (Limits, error) {
 	}
 	return Limits{media.BitRate(1200 * l[0]), media.Bits(1200 * l[1]), media.BitRate(known.factor * l[0]), media.Bits(known.factor * l[1])}, nil
 }
+
+// LevelFor is the lowest level_idc whose buffers pass this rate, or the highest if none does.
+func LevelFor(rate media.BitRate) uint8 {
+	ids := slices.Sorted(maps.Keys(levels))
+	for _, id := range ids {
+		if id > level1b && media.BitRate(1200*levels[id][0]) >= rate {
+			return id
+		}
+	}
+	return ids[len(ids)-1]
+}
+
+// Below reports whether the level is lower than this level_idc.
+func (p Profile) Below(level uint8) bool { return p.level() < level }

@@ -19,6 +19,7 @@ const (
 	TypeEndOfSequence  Type = 10
 	TypeEndOfStream    Type = 11
 	TypeFiller         Type = 12
+	TypeSPSExtension   Type = 13
 	TypePrefix         Type = 14
 	TypeSubsetSPS      Type = 15
 	TypeSliceExtension Type = 20
@@ -82,3 +83,16 @@ func (h Header) FirstSlice(unit []byte) bool {
 
 // RBSP appends the content of unit to dst.
 func (h Header) RBSP(dst, unit []byte) []byte { return nal.Unescape(dst, unit[h.Len:]) }
+
+// Prefix returns the SVC prefix NAL unit that says of a base slice what is inferred without one (G.7.4.1.1).
+func Prefix(slice []byte, temporalID uint8) []byte {
+	h, _ := ParseHeader(slice)
+	unit := []byte{slice[0]&0x60 | byte(TypePrefix), 0x80, 0x80, temporalID<<5 | 0x07}
+	if h.IDR {
+		unit[1] |= 0x40
+	}
+	if h.Reference {
+		unit = append(unit, 0x20) // no base representation is stored
+	}
+	return unit
+}

@@ -51,8 +51,33 @@ func (p *Parser) AddSPS(s *SPS) {
 	}
 }
 
-// AddPPS makes s available to later slices.
-func (p *Parser) AddPPS(s PPS) { p.pps[s.ID] = &s }
+// Read takes any NAL unit, and keeps it if it is a parameter set.
+func (p *Parser) Read(h Header, unit []byte) error {
+	switch h.Type {
+	case TypeSPS, TypeSubsetSPS:
+		sps, err := ParseSPS(h, unit)
+		if err == nil {
+			p.AddSPS(sps)
+		}
+		return err
+	case TypePPS:
+		pps, err := ParsePPS(h, unit)
+		if err == nil {
+			p.pps[pps.ID] = &pps
+		}
+		return err
+	}
+	return nil
+}
+
+// SetID is the id of a parameter set of any kind, or 0 if it is malformed.
+func (h Header) SetID(unit []byte) int {
+	r := bits.NewReader(h.RBSP(nil, unit[:min(len(unit), 16)]))
+	if h.Type == TypeSPS || h.Type == TypeSubsetSPS {
+		r.Skip(24) // the profile and level
+	}
+	return r.UEMax("a parameter set's id", maxPPSID)
+}
 
 // Slice reads the header of a slice of any layer.
 func (p *Parser) Slice(h Header, unit []byte) (Slice, error) {

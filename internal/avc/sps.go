@@ -31,6 +31,11 @@ type SPS struct {
 	framesOnly     bool
 	frameNumWidth  int
 	order          orderRule
+	hasPicStruct   bool
+
+	// The bits of rbsp from hrdAt to hrdEnd are the HRD parameters, for Rewrite.
+	rbsp          []byte
+	hrdAt, hrdEnd int
 }
 
 // HRD joins the NAL and VCL hrd_parameters (E.1.2), whose field widths must agree.
@@ -38,7 +43,7 @@ type HRD struct {
 	NAL, VCL []nal.Schedule
 	LowDelay bool
 
-	initialDelayWidth, removalDelayWidth, outputDelayWidth int
+	initialDelayWidth, removalDelayWidth, outputDelayWidth, timeOffsetWidth int
 }
 
 // Present reports whether the SPS has any HRD parameters.
@@ -46,8 +51,9 @@ func (h *HRD) Present() bool { return len(h.NAL)+len(h.VCL) > 0 }
 
 // ParseSPS reads an SPS or subset SPS NAL unit.
 func ParseSPS(h Header, unit []byte) (*SPS, error) {
-	r := bits.NewReader(h.RBSP(nil, unit[:min(len(unit), maxParameterSet)]))
-	s := &SPS{Subset: h.Type == TypeSubsetSPS, Profile: Profile{r.Byte(8), r.Byte(8), r.Byte(8)}, Signal: nal.NoSignal}
+	rbsp := h.RBSP(nil, unit[:min(len(unit), maxParameterSet)])
+	r := bits.NewReader(rbsp)
+	s := &SPS{rbsp: rbsp, Subset: h.Type == TypeSubsetSPS, Profile: Profile{r.Byte(8), r.Byte(8), r.Byte(8)}, Signal: nal.NoSignal}
 	s.ID = r.UEMax("seq_parameter_set_id", maxSPSID)
 	chroma := 1
 	if idc := s.Profile.IDC; idc != 66 && idc != 77 && idc != 88 {
@@ -120,12 +126,14 @@ func (s *SPS) readVUI(r *bits.Reader) {
 		s.Timing = nal.Timing{UnitsInTick: r.I64(32), TimeScale: r.I64(32)}
 		r.Skip(1)
 	}
+	s.hrdAt = r.Pos()
 	s.HRD.NAL = s.HRD.read(r)
 	s.HRD.VCL = s.HRD.read(r)
 	if s.HRD.Present() {
 		s.HRD.LowDelay = r.Flag()
 	}
-	if r.Skip(1); s.Subset && r.Flag() { // bitstream_restriction_flag; only a subset SPS goes on
+	s.hrdEnd = r.Pos()
+	if s.hasPicStruct = r.Flag(); s.Subset && r.Flag() { // bitstream_restriction_flag; only a subset SPS goes on
 		r.Skip(1)
 		r.SkipUE(6)
 	}
@@ -145,7 +153,7 @@ func (h *HRD) read(r *bits.Reader) (list []nal.Schedule) {
 		})
 	}
 	h.initialDelayWidth, h.removalDelayWidth, h.outputDelayWidth = r.U(5)+1, r.U(5)+1, r.U(5)+1
-	r.Skip(5) // time_offset_length
+	h.timeOffsetWidth = r.U(5)
 	return list
 }
 

@@ -26,7 +26,13 @@ type avcCodec struct {
 // layerID is a dependency_id, or 0. All views of an access unit have the same order count.
 type layerID uint8
 
-func (c *avcCodec) classify(unit []byte) nal.Role { return c.roles.Classify(unit) }
+func (c *avcCodec) classify(unit []byte) nal.Role {
+	// A re-assembled stream may still have these between its layers.
+	if h, _ := avc.ParseHeader(unit); h.Type == avc.TypeLayerDelimiter {
+		return nal.RoleLeading
+	}
+	return c.roles.Classify(unit)
+}
 
 func (c *avcCodec) parameterSet(unit []byte) bool {
 	h, _ := avc.ParseHeader(unit)
@@ -38,19 +44,9 @@ func (c *avcCodec) read(unit []byte, p *picture) error {
 	switch {
 	case !ok:
 		return errors.New("a NAL unit has an illegal header")
-	case h.Type == avc.TypeSPS || h.Type == avc.TypeSubsetSPS:
-		sps, err := avc.ParseSPS(h, unit)
-		if err != nil {
-			return err
-		}
-		c.parser.AddSPS(sps)
-		c.hasSPS = c.hasSPS || !sps.Subset
-	case h.Type == avc.TypePPS:
-		pps, err := avc.ParsePPS(h, unit)
-		if err != nil {
-			return err
-		}
-		c.parser.AddPPS(pps)
+	case c.parameterSet(unit):
+		c.hasSPS = c.hasSPS || h.Type == avc.TypeSPS
+		return c.parser.Read(h, unit)
 	case p != nil || h.Scalable && h.Quality == 0 && h.FirstSlice(unit) && !c.current.undecodable:
 		return c.readSlice(h, unit, p)
 	}

@@ -42,6 +42,8 @@ type picture struct {
 	// undecodable is set for a picture that depends on what came before the stream's start.
 	undecodable bool
 	field       bool
+	// dpbSize counts the picture and its references, if the SPS leaves no room for them.
+	dpbSize int
 }
 
 // codec is what differs between HEVC and AVC.

@@ -35,6 +35,9 @@ func (c *hevcCodec) read(unit []byte, p *picture) error {
 			return err
 		}
 		*p = picture{count: int64(pic.POC), newSequence: pic.NewSequence, randomAccess: h.Type.IRAP(), undecodable: pic.Undecodable}
+		if n := len(pic.References) + 1; n > pic.SPS.DPBSize && !h.Type.IRAP() {
+			p.dpbSize = n
+		}
 		if c.first == nil && p.randomAccess {
 			c.first = pic.SPS
 		}

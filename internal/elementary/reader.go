@@ -11,15 +11,23 @@ import (
 	"pack/media"
 )
 
-// Timing is how a stream's pictures are spaced.
+// Timing is how a stream's pictures are spaced, and how long they are kept.
 type Timing struct {
 	// Rate is the nominal rate. Pictures without time stamps are given it.
 	Rate media.FrameRate
+	// Gaps says that some of the places which Rate gives have no picture.
+	Gaps bool
 	// Variable says that the pictures are not evenly spaced, and Peak how close they come.
 	Variable bool
 	Peak     media.FrameRate
 	// Delay is how many pictures decoding runs ahead of display.
 	Delay int64
+	// DPBSize is how many pictures a decoder must hold, where that is more than the SPS says; otherwise 0.
+	DPBSize int
+}
+
+func (t Timing) covers(other Timing) bool {
+	return t.Delay >= other.Delay && t.DPBSize >= other.DPBSize && (t.Variable || !other.Variable && (t.Gaps || !other.Gaps))
 }
 
 // ErrTiming means that the stream does not keep to the timing that was assumed. Reading all of it shows what it needs.
@@ -93,8 +101,8 @@ func (r *Reader) Next() (media.Unit, error) {
 		}
 	}
 	au := r.pending.Pop()
-	r.seen.Delay = max(r.seen.Delay, r.emitted-au.rank)
-	if !r.measuring && (r.seen.Delay > r.assumed.Delay || r.seen.Variable && !r.assumed.Variable) {
+	r.seen.Delay, r.seen.DPBSize = max(r.seen.Delay, r.emitted-au.rank), max(r.seen.DPBSize, au.dpbSize)
+	if !r.measuring && !r.assumed.covers(r.seen) {
 		return media.Unit{}, fault.Usage.Wrap(ErrTiming)
 	}
 	u := media.Unit{Data: au.data, PTS: au.pts, RandomAccess: au.randomAccess}
@@ -147,13 +155,18 @@ func (r *Reader) show() {
 		if !r.hasOrigin {
 			r.origin, r.hasOrigin = r.stamps[0]-t, true
 		}
-		t, r.stamps = r.stamps[0]-r.origin, slices.Delete(r.stamps, 0, 1)
+		t = r.stamps[0] - r.origin
+		r.stamps = slices.Delete(r.stamps, 0, 1)
 	}
 	if r.ranked > 0 {
 		t = max(t, r.last+media.Millisecond) // two pictures cannot share a time
 		if step := t - r.last; float64(media.Second)/float64(step+maxJitter) > r.seen.Peak.PerSecond() {
 			r.seen.Peak = media.FrameRate{Num: int64(media.Second), Den: int64(step)}
 		}
+	}
+	if missing := r.assumed.Rate.Frame(t - even); missing > 0 {
+		r.fields, r.seen.Gaps = r.fields+2*missing, true
+		even = fieldRate.Time(r.fields)
 	}
 	if r.seen.Variable = r.seen.Variable || max(t-even, even-t) > maxJitter; !r.assumed.Variable {
 		t = even

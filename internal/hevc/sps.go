@@ -44,6 +44,7 @@ type SPS struct {
 	// Bit positions in rbsp, for Rewrite. Without a VUI the last two are zero.
 	rbsp                                   []byte
 	ptlEnd, vuiFlagAt, timingAt, timingEnd int
+	ordering                               ordering
 }
 
 // PTL applies to the whole stream.
@@ -64,14 +65,8 @@ func ParseSPS(unit []byte) (*SPS, error) {
 	s.ID = r.UEMax("sps_seq_parameter_set_id", maxSPSID)
 	s.readFormat(r)
 	s.pocWidth = r.UEMax("log2_max_pic_order_cnt_lsb_minus4", 12) + 4
-	if !r.Flag() { // sps_sub_layer_ordering_info_present_flag
-		subLayers = 1
-	}
-	for range subLayers {
-		s.DPBSize = r.UEMax("sps_max_dec_pic_buffering_minus1", maxDPBSize-1) + 1
-		s.Reorder = r.UEMax("sps_max_num_reorder_pics", maxDPBSize-1)
-		r.SkipUE(1)
-	}
+	s.ordering = readOrdering(r, subLayers)
+	s.DPBSize, s.Reorder = s.ordering.top().dpbSize, s.ordering.top().reorder
 	block := 8 << (r.UEMax("the smallest block size", 3) + r.UEMax("the range of block sizes", 3))
 	s.treeBlocks = ((s.Coded.Width + block - 1) / block) * ((s.Coded.Height + block - 1) / block)
 	skipCodingTools(r)
@@ -175,18 +170,20 @@ func (s *SPS) readVUI(r *bits.Reader) {
 	s.timingEnd = r.Pos()
 }
 
-// Rewrite returns the SPS as a NAL unit with another profile, tier and level, clock and HRD.
+// Rewrite returns the SPS as a NAL unit with another profile, tier and level, clock and HRD, and with its DPBSize as that now stands.
 // hrd may be nil. Sub-layers take the stream's level, and every other bit is kept.
 func (s *SPS) Rewrite(ptl PTL, timing nal.Timing, hrd *HRD) []byte {
 	const ptlAt = 8
 	var w bits.Writer
 	w.Copy(s.rbsp, 0, ptlAt)
 	ptl.writeAll(&w, len(s.PTLs))
+	w.Copy(s.rbsp, s.ptlEnd, s.ordering.start)
+	s.ordering.write(&w, s.DPBSize)
 	rest, hadVUI := s.timingEnd, s.timingAt > 0
 	if hadVUI {
-		w.Copy(s.rbsp, s.ptlEnd, s.timingAt)
+		w.Copy(s.rbsp, s.ordering.end, s.timingAt)
 	} else {
-		w.Copy(s.rbsp, s.ptlEnd, s.vuiFlagAt)
+		w.Copy(s.rbsp, s.ordering.end, s.vuiFlagAt)
 		w.Flag(true)
 		w.U(8, 0) // the flags before the timing
 		rest = s.vuiFlagAt + 1

@@ -11,9 +11,10 @@ type VPS struct {
 	ID     int
 	Layers int
 
-	rbsp             []byte
-	subLayers        int
-	ptlEnd, timingAt int
+	rbsp      []byte
+	subLayers int
+	ordering  ordering
+	timingAt  int
 }
 
 // ParseVPS reads a VPS NAL unit.
@@ -26,11 +27,7 @@ func ParseVPS(unit []byte) (*VPS, error) {
 	subLayers := r.U(3) + 1
 	r.Skip(1 + 16)
 	readPTLs(r, subLayers)
-	v.subLayers, v.ptlEnd = subLayers, r.Pos()
-	if !r.Flag() { // vps_sub_layer_ordering_info_present_flag
-		subLayers = 1
-	}
-	r.SkipUE(3 * subLayers)
+	v.subLayers, v.ordering = subLayers, readOrdering(r, subLayers)
 	layerIDs := r.U(6) + 1
 	r.Skip(layerIDs * r.UEMax("vps_num_layer_sets_minus1", 1023))
 	v.timingAt = r.Pos()
@@ -40,14 +37,15 @@ func ParseVPS(unit []byte) (*VPS, error) {
 	return v, nil
 }
 
-// Rewrite returns a single-layer VPS as a NAL unit with another profile, tier and level.
+// Rewrite returns a single-layer VPS as a NAL unit with the profile, tier, level and DPB size of sps.
 // It leaves out timing and HRD parameters, so that those of the SPS stand alone.
-func (v *VPS) Rewrite(ptl PTL) []byte {
+func (v *VPS) Rewrite(sps *SPS) []byte {
 	const ptlAt = 32
 	var w bits.Writer
 	w.Copy(v.rbsp, 0, ptlAt)
-	ptl.writeAll(&w, v.subLayers)
-	w.Copy(v.rbsp, v.ptlEnd, v.timingAt)
+	sps.PTL().writeAll(&w, v.subLayers)
+	v.ordering.write(&w, sps.DPBSize)
+	w.Copy(v.rbsp, v.ordering.end, v.timingAt)
 	w.U(2, 0) // vps_timing_info_present_flag, vps_extension_flag
 	return finish(TypeVPS, &w)
 }

@@ -33,11 +33,14 @@ type copier struct {
 	// entries lists the times of the random access points, where cues or boundaries need them.
 	entries []media.Ticks
 	request constrain.Request
-	// raised counts how often the mux rate that was found has had to be raised.
-	raised int
 }
 
+// avcBuffer is the default for AVC, where the CPB of a level takes up to 2.7 s to fill.
+const avcBuffer = 3 * media.Second
+
 func (c *copier) name() string { return "copy" }
+
+func (c *copier) uneven() bool { return c.timing.Variable || c.timing.Gaps }
 
 // packets adapts the demuxer to the elementary package.
 type packets struct {
@@ -100,6 +103,10 @@ func (c *copier) describe(ctx context.Context, r *constrain.Request) error {
 		return fault.Usage.Errorf("--low-delay, --hrd-managed, --temporal-layers and --captions are for HEVC, and %q holds AVC", c.Input)
 	case c.source.Timed() && s.FrameRate != media.FrameRate{} && s.FrameRate != c.source.FrameRate():
 		return fault.Usage.Errorf("a copy keeps the source's %v frames a second: leave out --frame-rate, or --copy", c.source.FrameRate())
+	}
+	if c.source.IsAVC() && s.overrides.Buffer == 0 && s.Profile == c.profile.Base {
+		c.profile.Buffer = avcBuffer
+		c.setStart()
 	}
 	c.timing.Rate = cmp.Or(s.FrameRate, c.source.FrameRate())
 	if r.Video, err = c.glance(ctx); err != nil {
@@ -202,11 +209,14 @@ func (c *copier) snap(t media.Ticks) (media.Ticks, error) {
 }
 
 func (c *copier) plan(_ context.Context, r constrain.Request) (constrain.Plan, error) {
-	if c.timing.Variable && c.script != nil {
+	if c.uneven() && c.script != nil {
 		return constrain.Plan{}, fault.Usage.Errorf("--captions needs evenly spaced pictures, and the source's are not: leave out --copy")
 	}
 	c.request = r
-	return constrain.NewCopyPlan(c.profile, r, constrain.Copy{First: c.first, VariableRate: c.timing.Variable, PeakRate: c.timing.Peak, Survey: c.survey})
+	return constrain.NewCopyPlan(c.profile, r, constrain.Copy{
+		AVC: c.source.IsAVC(), First: c.first, VariableRate: c.timing.Variable, PeakRate: c.timing.Peak, Gaps: c.timing.Gaps,
+		DPBSize: c.timing.DPBSize, Survey: c.survey,
+	})
 }
 
 func (c *copier) start(ctx context.Context, a *attempt, v *packager.Video) error {
@@ -223,11 +233,17 @@ func (c *copier) start(ctx context.Context, a *attempt, v *packager.Video) error
 		a.onEnd(stage.Notes)
 		units = stage
 	}
-	if v.Layout = c.layout; !c.source.IsAVC() {
-		conformer := a.plan.Conform(c.profile, units)
-		a.onEnd(conformer.Notes)
-		units = conformer
+	var conformer interface {
+		media.Source
+		Notes() []string
 	}
+	if v.Layout = c.layout; c.source.IsAVC() {
+		conformer = a.plan.ConformAVC(units)
+	} else {
+		conformer = a.plan.Conform(c.profile, units)
+	}
+	a.onEnd(conformer.Notes)
+	units = conformer
 	// Units cross between goroutines in batches, since each takes only microseconds.
 	const batch = 32
 	batches := startStage(ctx, 2, func([]media.Unit) {}, func(emit func([]media.Unit) bool) (err error) {
@@ -254,7 +270,7 @@ func (c *copier) copyNotes(reader *elementary.Reader, marked *boundaries) (lines
 	if n := reader.Dropped(); n > 0 {
 		lines = append(lines, fmt.Sprintf("dropped %d leading pictures that depend on what came before the start", n))
 	}
-	if c.timing.Variable {
+	if c.uneven() {
 		lines = append(lines, "the pictures are not evenly spaced, and the copy keeps their times")
 	}
 	if marked.late > 0 {
@@ -297,7 +313,6 @@ func (b *boundaries) Next() (media.Unit, error) {
 }
 
 func (c *copier) rescue(ctx context.Context, plan constrain.Plan, err error) (constrain.Plan, error) {
-	const maxRaises = 12
 	switch {
 	case !overshot(err) && !errors.Is(err, elementary.ErrTiming):
 		return plan, err
@@ -308,11 +323,9 @@ func (c *copier) rescue(ctx context.Context, plan constrain.Plan, err error) (co
 		return c.plan(ctx, c.request)
 	case c.profile.MuxRate != 0 && plan.LeastMuxRate > plan.MuxRate:
 		return plan, fault.Usage.Errorf("%w: use --mux-rate %dk or more, or a longer --buffer", err, plan.LeastMuxRate/1000)
-	case c.raised == maxRaises:
+	// The survey cannot see everything, such as one layer's transport buffer holding up the others.
+	case !c.survey.Raise():
 		return plan, fmt.Errorf("%w: use a higher --mux-rate or a longer --buffer, or leave out --copy", err)
 	}
-	// The survey cannot see everything, such as one layer's transport buffer holding up the others.
-	c.raised++
-	c.survey.Raise(c.raised)
 	return c.plan(ctx, c.request)
 }

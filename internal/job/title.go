@@ -75,10 +75,7 @@ func openTitle(ctx context.Context, j Job) (t *title, r constrain.Request, err e
 	if _, err := verify.New(verify.Options{Profile: t.profile.Base, Ignore: t.profile.Waive}); err != nil {
 		return nil, r, err
 	}
-	// The clock starts about a second above zero.
-	if t.start = (t.profile.Buffer + 2*media.Second - 1) / media.Second * media.Second; s.start != nil {
-		t.start = *s.start
-	}
+	t.setStart()
 	r = constrain.Request{LowDelay: s.LowDelay, Still: s.Still, TemporalLayers: s.TemporalLayers, HRDManaged: s.HRDManaged}
 	if err = r.Check(t.profile); err != nil {
 		return nil, r, err
@@ -98,6 +95,13 @@ func openTitle(ctx context.Context, j Job) (t *title, r constrain.Request, err e
 	}
 	t.format, t.sound = r.Video, cmp.Or(t.sound, t.source)
 	return t, r, nil
+}
+
+// setStart starts the clock about a second above zero, unless the user has said where.
+func (t *title) setStart() {
+	if t.start = (t.profile.Buffer + 2*media.Second - 1) / media.Second * media.Second; t.Settings.start != nil {
+		t.start = *t.Settings.start
+	}
 }
 
 func (t *title) open(path string, o decode.Options) (*decode.Source, error) {
@@ -264,7 +268,7 @@ func (t *title) result(plan constrain.Plan, more ...string) *Result {
 	r := &Result{Plan: describePlan(t.profile, plan), Notes: []string{}}
 	c, _ := t.config(plan) // prepare has checked it
 	if r.Plan.Encoder, r.Plan.CuePID = t.video.name(), c.Cues.PID; t.Settings.Copy && t.source.IsAVC() {
-		r.Plan.Codec = "AVC"
+		r.Plan.Codec, r.Plan.Level = "AVC", ""
 	}
 	for i, tr := range t.tracks {
 		f := tr.format

@@ -59,6 +59,17 @@ type Range struct{ Min, Max int }
 // Holds reports whether id is in the range.
 func (r Range) Holds(id int) bool { return id >= r.Min && id <= r.Max }
 
+// With returns the range widened to hold id.
+func (r Range) With(id int) Range { return Range{min(r.Min, id), max(r.Max, id)} }
+
+// StreamTypeOf gives the stream_type for a kind of AVC layer.
+func StreamTypeOf(k avc.LayerKind) StreamType {
+	return [...]StreamType{TypeAVC, TypeSVC, TypeMVC, TypeMVCD}[k]
+}
+
+// AlignmentOf gives the alignment_type for whole units of a kind of AVC layer. One less also allows slices (Table 2-54).
+func AlignmentOf(k avc.LayerKind) uint8 { return 2 + 2*uint8(k) }
+
 // SVCExtension is the SVC extension descriptor (2.6.76).
 type SVCExtension struct {
 	Size              media.Size
