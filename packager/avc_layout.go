@@ -118,7 +118,7 @@ func (l *avcLayout) insert(slice avc.Slice, temporalID uint8) (int, error) {
 		quality: mpegts.Range{Min: int(slice.Quality), Max: int(slice.Quality)}, temporal: mpegts.Range{Min: int(temporalID), Max: int(temporalID)},
 	}
 	if layer.Kind == avc.MVC || layer.Kind == avc.MVCD {
-		if layer.order = slices.Index(slice.SPS.Views, layer.ID); layer.order < 0 {
+		if layer.order = slice.SPS.ViewOrder(layer.ID); layer.order < 0 {
 			return 0, fault.Input.Errorf("its subset SPS does not list view_id %d", layer.ID)
 		}
 	}

@@ -2,6 +2,7 @@ package packager
 
 import (
 	"bytes"
+	"slices"
 
 	"pack/internal/captions"
 	"pack/internal/fault"
@@ -14,6 +15,7 @@ import (
 // hevcSplitter reads the signalling out of an HEVC stream, and gives each temporal sub-layer to its PID.
 type hevcSplitter struct {
 	*Video
+	tops     []uint8 // the highest TemporalId of each PID
 	spsBytes []byte
 	sps      *hevc.SPS
 	limits   hevc.Limits
@@ -24,7 +26,7 @@ type hevcSplitter struct {
 }
 
 func newHEVCSplitter(v *Video) *hevcSplitter {
-	return &hevcSplitter{Video: v, captions: captions.Watcher{Services: v.Captions}}
+	return &hevcSplitter{Video: v, tops: v.subLayerTops(), captions: captions.Watcher{Services: v.Captions}}
 }
 
 func (h *hevcSplitter) split(pieces []piece, u media.Unit) (_ []piece, changed bool, err error) {
@@ -39,7 +41,7 @@ func (h *hevcSplitter) split(pieces []piece, u media.Unit) (_ []piece, changed b
 		rest = rest[at+nal.StartCodeLen:]
 		header, _ := hevc.ParseHeader(rest)
 		if header.Type.Slice() {
-			if p.layer = min(int(header.TemporalID), len(h.LayerPIDs)); u.RandomAccess {
+			if p.layer, _ = slices.BinarySearch(h.tops, header.TemporalID); u.RandomAccess {
 				p.priorityAt = len(u.Data) - len(rest) - nal.StartCodeLen
 			}
 			break
@@ -80,10 +82,7 @@ func (h *hevcSplitter) read(header hevc.Header, unit []byte) (err error) {
 func (h *hevcSplitter) specs() []layerSpec {
 	specs := make([]layerSpec, 1+len(h.LayerPIDs))
 	for i := range specs {
-		top := len(h.sps.PTLs) - 1
-		if i < len(h.LayerPIDs) {
-			top = min(i, top)
-		}
+		top := min(int(h.tops[i]), len(h.sps.PTLs)-1)
 		hrd := nal.Schedule{Rate: h.limits.NALRate, Size: h.limits.NALSize}
 		if h.sps.HRD != nil && h.sps.HRD.HasNAL {
 			list := h.sps.HRD.SubLayers[top].NAL
@@ -105,9 +104,13 @@ func (h *hevcSplitter) descriptors(layer, topID int) mpegts.Descriptors {
 	if h.transfer != 0 {
 		colour.Transfer = h.transfer
 	}
+	var low uint8
+	if layer > 0 {
+		low = h.tops[layer-1] + 1
+	}
 	video := mpegts.HEVCVideo{
 		PTL: sps.PTLs[topID], Stills: h.Stills, NoSubPictureHRD: sps.HRD == nil || !sps.HRD.SubPicture, Range: mpegts.DynamicRangeOf(colour),
-		Subset: layered || h.Stills, MinTemporalID: uint8(layer), MaxTemporalID: uint8(max(topID, layer)),
+		Subset: layered || h.Stills, MinTemporalID: low, MaxTemporalID: max(uint8(topID), low),
 	}
 	list := mpegts.Descriptors{
 		video.Descriptor(), mpegts.NewTimingAndHRD(sps.Timing, h.HRDManaged).HEVC(), mpegts.Alignment(mpegts.AlignHEVCAccessUnit),

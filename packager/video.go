@@ -110,10 +110,7 @@ func (t *videoTrack) next() error {
 		}
 	}
 	p, start := &t.pieces[0], t.config.Start
-	t.pes.load(mpegts.PESHeader{
-		ID: mpegts.IDVideo, Aligned: true, HasPTS: true, HasDTS: p.dts != p.pts, HasTREF: p.hasTREF,
-		PTS: mpegts.StampOf(start + p.pts), DTS: mpegts.StampOf(start + p.dts), TREF: mpegts.StampOf(start + p.tref),
-	}, p.data, false)
+	t.pes.load(t.header(p), p.data, false)
 	t.deadline = mpegts.ClockOf(start + p.due)
 	t.release = t.deadline - mpegts.ClockOf(t.config.Delay)
 	until := mpegts.ClockOf(start + p.dts)
@@ -127,6 +124,14 @@ func (t *videoTrack) next() error {
 	}
 	t.stored.Push(stored{until: until, layer: p.layer})
 	return t.checkSlicePosition(p)
+}
+
+func (t *videoTrack) header(p *piece) mpegts.PESHeader {
+	start := t.config.Start
+	return mpegts.PESHeader{
+		ID: mpegts.IDVideo, Aligned: true, HasPTS: true, HasDTS: p.dts != p.pts, HasTREF: p.hasTREF,
+		PTS: mpegts.StampOf(start + p.pts), DTS: mpegts.StampOf(start + p.dts), TREF: mpegts.StampOf(start + p.tref),
+	}
 }
 
 // checkSlicePosition allows for a PCR in one of the two packets.
@@ -194,27 +199,50 @@ func (t *videoTrack) send(s slot) (bool, error) {
 	return true, t.put(s, p.layer == 0 && !spared && s.pcr-t.lastPCR > pcrInterval-early)
 }
 
-// fits reports whether MB and every EB have room for the next packet.
-func (t *videoTrack) fits(s slot) bool {
-	for t.stored.Len() > 1 && t.stored.Front().until <= s.start {
+// hasRoom reports whether every EB that is to hold them has room for up to this many more bytes of the piece in hand.
+func (t *videoTrack) hasRoom(now clock, bytes int) bool {
+	for t.stored.Len() > 1 && t.stored.Front().until <= now {
 		gone := t.stored.Pop()
 		for i := gone.layer; i < len(t.layers); i++ {
 			t.layers[i].level -= gone.bytes
 		}
 	}
+	need := int64(min(bytes, t.pes.left()))
+	for i := t.pieces[0].layer; i < len(t.layers); i++ {
+		if t.layers[i].level+need > t.layers[i].capacity {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *videoTrack) store(bytes int) {
+	t.stored.Back().bytes += int64(bytes)
+	for i := t.pieces[0].layer; i < len(t.layers); i++ {
+		t.layers[i].level += int64(bytes)
+	}
+}
+
+// arrived takes the time at which what has been sent is in EB.
+func (t *videoTrack) arrived(at clock) error {
+	switch {
+	case at >= t.deadline:
+		return late("the picture", t.pieces[0].pts, t.config)
+	case t.pes.left() == 0:
+		return t.next()
+	}
+	return nil
+}
+
+// fits reports whether MB and every EB have room for the next packet.
+func (t *videoTrack) fits(s slot) bool {
 	p := &t.pieces[0]
 	packets := 1
 	if t.pes.sent == 0 && p.priorityAt >= 0 {
 		packets = 2 // the second must be free to follow, with no PCR-only packet between
 	}
-	need := int64(min(packets*mpegts.PayloadSize, t.pes.left()))
-	for i := p.layer; i < len(t.layers); i++ {
-		if t.layers[i].level+need > t.layers[i].capacity {
-			return false
-		}
-	}
 	l := &t.layers[p.layer]
-	return t.HRDManaged || l.mb.hasRoom(max(s.start, l.tb.empty)-clock(packets-1)*l.mb.load)
+	return t.hasRoom(s.start, packets*mpegts.PayloadSize) && (t.HRDManaged || l.mb.hasRoom(max(s.start, l.tb.empty)-clock(packets-1)*l.mb.load))
 }
 
 func (t *videoTrack) put(s slot, withPCR bool) error {
@@ -237,20 +265,10 @@ func (t *videoTrack) put(s slot, withPCR bool) error {
 	}
 	payload := t.pes.take(room)
 	t.wire.put(&l.channel, &m, payload)
-
-	t.stored.Back().bytes += int64(len(payload))
-	for i := p.layer; i < len(t.layers); i++ {
-		t.layers[i].level += int64(len(payload))
-	}
+	t.store(len(payload))
 	arrival := l.tb.add(s)
 	if !t.HRDManaged {
 		arrival = l.mb.add(arrival)
 	}
-	switch {
-	case arrival >= t.deadline:
-		return late("the picture", p.pts, t.config)
-	case t.pes.left() == 0:
-		return t.next()
-	}
-	return nil
+	return t.arrived(arrival)
 }

@@ -25,12 +25,13 @@ type avcSyntax struct {
 	spec    bufferSpec
 	hrd     *hrdParameters
 	started bool
+	layers  avcLayerRules
 
 	checkedEntry *mpegts.Stream
 	checkedSPS   *avc.SPS
 }
 
-func newAVC(s *stream) syntax { return &avcSyntax{stream: s} }
+func newAVC(s *stream) syntax { return &avcSyntax{stream: s, layers: avcLayerRules{stream: s}} }
 
 func (a *avcSyntax) classify(unit []byte) nal.Role { return a.roles.Classify(unit) }
 
@@ -49,16 +50,10 @@ func (a *avcSyntax) read(au *accessUnit, p *picture) {
 		switch t := h.Type; {
 		case !ok:
 			err = errors.New("a NAL unit has an illegal header")
-		case t.Slice() && !t.Enhancement():
-			var slice avc.Slice
-			slice, err = a.parser.Slice(h, u.data)
-			start := au.start + offset(u.prefix)
-			if !hasSlice {
-				a.current, p.readable, p.firstSlice, hasSlice = slice, err == nil, start, true
-			}
-			if p.vclBytes += int64(len(u.data)); slice.Intra {
-				p.intra = append(p.intra, extent{start, start + offset(nal.StartCodeLen+len(u.data))})
-			}
+		case t.Slice() && t.Enhancement() == a.upper():
+			err, hasSlice = a.readSlice(h, u, au.start, p, !hasSlice), true
+		case t.Enhancement():
+			a.log.skip(a.pid, "the layers above the base that share its PID count only as bytes")
 		case t.VCL() || t == avc.TypeFiller:
 			p.vclBytes += int64(len(u.data))
 		case t == avc.TypeAUD:
@@ -69,8 +64,10 @@ func (a *avcSyntax) read(au *accessUnit, p *picture) {
 			start := len(a.rbsp)
 			a.rbsp = h.RBSP(a.rbsp, u.data)
 			a.messages, err = nal.ParseSEI(a.messages, a.rbsp[start:])
-		case t == avc.TypeSPS:
+		case t == avc.TypeSPS && !a.upper(), t == avc.TypeSubsetSPS && a.upper():
 			hasSPS, err = true, a.readSPS(h, u.data)
+		case t == avc.TypeSubsetSPS:
+			err = a.parser.Read(h, u.data)
 		case t == avc.TypePPS:
 			hasPPS, err = true, a.parser.Read(h, u.data)
 		}
@@ -81,6 +78,40 @@ func (a *avcSyntax) read(au *accessUnit, p *picture) {
 	if p.parameterSets = hasSPS && hasPPS; p.readable {
 		a.describePicture(p)
 	}
+	switch {
+	case a.family == nil:
+	case p.readable:
+		a.layers.check(au, p, &a.current)
+	default:
+		a.layers.check(au, p, nil)
+	}
+}
+
+func (a *avcSyntax) readSlice(h avc.Header, u nalUnit, base offset, p *picture, first bool) error {
+	slice, err := a.parser.Slice(h, u.data)
+	if errors.Is(err, avc.ErrNoParameterSet) && a.upper() {
+		if slice, ok := a.fromBase(h, u.data); ok {
+			a.flag(layerParameterSets, p.at, 0, "the layer's subset SPS or PPS is carried only in the base layer's stream")
+			a.current, p.readable = slice, true
+			return nil
+		}
+	}
+	start := base + offset(u.prefix)
+	if first {
+		a.current, p.readable, p.firstSlice = slice, err == nil, start
+	}
+	// In a further view, only an anchor picture may have priority (H.222.0 2.4.3.5).
+	if p.vclBytes += int64(len(u.data)); slice.Intra && (!a.upper() || h.Scalable || h.Anchor) {
+		p.intra = append(p.intra, extent{start, start + offset(nal.StartCodeLen+len(u.data))})
+	}
+	return err
+}
+
+// fromBase reads a slice with the parameter sets of its own stream and of the base together.
+func (a *avcSyntax) fromBase(h avc.Header, unit []byte) (avc.Slice, bool) {
+	base, _ := a.family.members[0].video.syntax.(*avcSyntax)
+	slice, err := a.parser.With(&base.parser).Slice(h, unit)
+	return slice, err == nil
 }
 
 func (a *avcSyntax) readSPS(h avc.Header, unit []byte) error {
@@ -134,7 +165,7 @@ func (a *avcSyntax) describePicture(p *picture) {
 // activate derives the buffers of H.222.0 2.14.3.1 from a new SPS.
 func (a *avcSyntax) activate(sps *avc.SPS, p *picture) {
 	a.active, a.spec, a.hrd = sps, bufferSpec{}, nil
-	if h := &sps.HRD; h.Present() && sps.Timing.Known() {
+	if h := &sps.HRD; h.Present() && sps.Timing.Known() && !a.upper() {
 		a.hrd = &hrdParameters{sps.Timing, h.NAL, h.VCL, h.LowDelay, h.RemovalDelayWidth()}
 	}
 	limits, err := sps.Profile.Limits()
@@ -149,7 +180,9 @@ func (a *avcSyntax) activate(sps *avc.SPS, p *picture) {
 		}
 	}
 	a.spec = videoSpec(limits.Rate, limits.Size, schedule.Size, 1.2*float64(schedule.Rate))
-	a.spec.mayLag = sps.HRD.LowDelay
+	if a.spec.mayLag = sps.HRD.LowDelay; a.upper() { // MB has no share of the CPB (H.222.0 2.14.3.5)
+		a.spec.mb = videoSpec(limits.Rate, 0, 0, 1).mb
+	}
 }
 
 func (a *avcSyntax) check(p *picture) {

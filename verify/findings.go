@@ -65,6 +65,16 @@ func newFindings(o Options) (*findings, error) {
 	return f, nil
 }
 
+// useProgramStreamRules judges by H.222.0 alone, since the other profiles are for transport streams.
+func (f *findings) useProgramStreamRules(rename bool) {
+	own := profiles[len(profiles)-1]
+	if !rename && f.profile != own {
+		f.skipVideo(wholeStream, "this is a program stream, and "+f.profile.name+" is for transport streams; try --profile h222")
+		own.name = f.profile.name
+	}
+	f.profile = own
+}
+
 func (f *findings) applies(r *rule) bool { return r.profiles&f.profile.set != 0 }
 
 // add records that r is broken, if the profile has that rule. The message of the case with the greatest size is kept.
@@ -125,7 +135,7 @@ func (f *findings) plot(pid media.PID, title, unit string, s *plot.Series, limit
 
 func (f *findings) report() *Report {
 	r := &Report{
-		Schema: 1, Profile: f.profile.name, Verdict: Pass, Ignored: append([]string{}, f.ignored...), plots: f.plots,
+		Schema: 1, Container: TransportStream, Profile: f.profile.name, Verdict: Pass, Ignored: append([]string{}, f.ignored...), plots: f.plots,
 		Findings: []Finding{}, Waived: []Finding{}, Unchecked: []Unchecked{}, Programs: []Program{}, Streams: []Stream{},
 	}
 	if f.incomplete {

@@ -13,10 +13,7 @@ import (
 // hevcSyntax reads HEVC access units and applies the rules that are HEVC's own.
 type hevcSyntax struct {
 	*stream
-	parser hevc.Parser
-	// The last SPS, so that its repeats need no parsing.
-	spsBytes []byte
-	sps      *hevc.SPS
+	*hevcSequence
 	rbsp     []byte
 	messages []nal.SEI
 
@@ -30,13 +27,21 @@ type hevcSyntax struct {
 	active   *hevc.SPS
 	spec     bufferSpec
 	hrd      *hrdParameters
+	declared hevcDeclarations
+}
+
+// hevcSequence is what the PIDs of one video share.
+type hevcSequence struct {
+	parser hevc.Parser
+	// The last SPS, so that its repeats need no parsing.
+	spsBytes []byte
+	sps      *hevc.SPS
 	started  bool
 	dpb      dpb
-	declared hevcDeclarations
 
 	// Of the access unit before.
-	previous                    stamps
-	afterEnd, afterStill, first bool
+	previous                      stamps
+	afterEnd, afterStill, opening bool
 }
 
 // parameterSets has a bit for each id.
@@ -46,7 +51,12 @@ type parameterSets struct {
 }
 
 func newHEVC(s *stream) syntax {
-	return &hevcSyntax{stream: s, first: true, dpb: dpb{stream: s}, declared: hevcDeclarations{stream: s}}
+	h := &hevcSyntax{stream: s, hevcSequence: &hevcSequence{opening: true, dpb: dpb{stream: s}}, declared: hevcDeclarations{stream: s}}
+	if s.upper() {
+		base, _ := s.family.members[0].video.syntax.(*hevcSyntax)
+		h.hevcSequence = base.hevcSequence
+	}
+	return h
 }
 
 func (h *hevcSyntax) classify(unit []byte) nal.Role { return hevc.Classify(unit) }
@@ -95,7 +105,10 @@ func (h *hevcSyntax) read(au *accessUnit, p *picture) {
 			start := len(h.rbsp)
 			h.rbsp = hevc.RBSP(h.rbsp, u.data)
 			h.messages, err = nal.ParseSEI(h.messages, h.rbsp[start:])
-		default:
+		case t >= hevc.TypeVPS && t <= hevc.TypePPS:
+			if h.family != nil && !h.family.inBase(h.stream, u.data[hevc.HeaderLen:]) && !au.cut {
+				h.flag(layerParameterSets, p.at, 0, "a parameter set is carried only in an upper sub-layer's stream")
+			}
 			err = h.readParameterSet(t, u.data)
 		}
 		if err != nil {
@@ -138,7 +151,7 @@ func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
 
 func (h *hevcSyntax) describePicture(p *picture) {
 	c, sps := &h.current, h.current.SPS
-	if sps != h.active {
+	if h.declared.read(p); sps != h.active {
 		h.activate(sps, p)
 	}
 	h.started = h.started || c.Type.IRAP()
@@ -155,9 +168,8 @@ func (h *hevcSyntax) describePicture(p *picture) {
 	p.closed = c.Type.IRAP() && c.Type != hevc.TypeCRA
 
 	// H.222.0 2.1.103. What came before the first picture is unknown, so the descriptor decides.
-	h.declared.read(p)
 	announced := h.declared.video.Stills
-	stillShaped := c.Type.IDR() && p.parameterSets && (h.afterEnd || h.afterStill || h.first && announced)
+	stillShaped := c.Type.IDR() && p.parameterSets && (h.afterEnd || h.afterStill || h.opening && announced)
 	if p.still = stillShaped && announced; p.still {
 		p.spec.delay = 60 * second
 	}
@@ -165,7 +177,7 @@ func (h *hevcSyntax) describePicture(p *picture) {
 	if !announced && (stillShaped && h.endsSequence || h.afterStill && c.Type.IDR()) {
 		h.flag(stillDescriptor, p.at, 0, "the stream has still pictures, and no HEVC video descriptor says so")
 	}
-	h.afterEnd, h.afterStill, h.first = h.endsSequence, stillShaped, false
+	h.afterEnd, h.afterStill, h.opening = h.endsSequence, stillShaped, false
 }
 
 func (h *hevcSyntax) readMessages(p *picture) (recovery bool) {
@@ -212,12 +224,21 @@ func (h *hevcSyntax) activate(sps *hevc.SPS, p *picture) {
 		return
 	}
 	// Without NAL HRD parameters, E.3.3 infers the level's own rate and size.
-	schedule := nal.Schedule{Rate: limits.NALRate, Size: limits.NALSize}
-	if len(top.NAL) > 0 {
-		schedule = top.NAL[len(top.NAL)-1]
+	own, schedules := limits, top.NAL
+	if d := h.declared.video; h.family != nil && d.Subset && int(d.MaxTemporalID) < len(sps.PTLs) { // the PID's own highest sub-layer
+		if l, err := sps.PTLs[d.MaxTemporalID].Limits(); err == nil {
+			own = l
+		}
+		if sps.HRD != nil {
+			schedules = sps.HRD.SubLayers[d.MaxTemporalID].NAL
+		}
 	}
-	rx := float64(schedule.Rate) * float64(limits.NALRate) / float64(limits.VCLRate)
-	h.spec = videoSpec(limits.NALRate, limits.NALSize, schedule.Size, rx)
+	schedule := nal.Schedule{Rate: own.NALRate, Size: own.NALSize}
+	if len(schedules) > 0 {
+		schedule = schedules[len(schedules)-1]
+	}
+	rx := float64(schedule.Rate) * float64(own.NALRate) / float64(own.VCLRate)
+	h.spec = videoSpec(own.NALRate, own.NALSize, schedule.Size, rx)
 	h.spec.mayLag = top.LowDelay
 	if fault := levelFault(sps, limits, top); fault != "" {
 		h.flag(videoLevel, p.at, 0, "%s, beyond %v", fault, sps.PTL())
@@ -249,8 +270,11 @@ func levelFault(sps *hevc.SPS, l hevc.Limits, hrd hevc.SubLayerHRD) string {
 
 func (h *hevcSyntax) check(p *picture) {
 	c := &h.current
+	if h.upper() && c.TemporalID == 0 {
+		h.flag(layerContent, p.at, 0, "a stream of type 0x25 holds a picture with TemporalId 0")
+	}
 	h.declared.check(p, c, h.transfer)
-	if h.captions && !p.pes.entry.Descriptors.Has(mpegts.TagCaptionService) {
+	if h.captions && !h.upper() && !p.pes.entry.Descriptors.Has(mpegts.TagCaptionService) {
 		h.flag(descriptorCaptions, p.at, 0, "the video has captions, and the PMT has no caption service descriptor")
 	}
 	follows := p.coded && h.previous.known && p.base == h.previous.base

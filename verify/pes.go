@@ -33,7 +33,7 @@ type pesPacket struct {
 	secondEnd offset
 	// randomAccess is the flag in its first packet; announced is the flag anywhere since the last PES packet began.
 	randomAccess, announced bool
-	units                   int // that commence in it
+	units, merged           int // that commence in it; and that have been passed on for re-assembly
 }
 
 // priorityPacket is a packet with elementary_stream_priority_indicator set.
@@ -68,11 +68,10 @@ type pesReader struct {
 	free      instant
 }
 
-// packet returns how many of the packet's bytes are PES header, and how many are data.
-func (r *pesReader) packet(p *mpegts.Packet, at place, sure bool) (header, data uint8) {
-	flags, payload := p.Flags(), p.Payload()
+// feed takes a transport packet's payload, and returns how many of its bytes are PES header, and how many are data.
+func (r *pesReader) feed(payload []byte, start bool, flags mpegts.Flags, at place, sure bool) (header, data uint8) {
 	r.announced = r.announced || flags&mpegts.RandomAccess != 0
-	if p.Start() && len(payload) > 0 {
+	if start && len(payload) > 0 {
 		if r.open && (r.inHeader || r.left > 0) {
 			r.flag(pesLength, at, float64(r.left), "a PES packet ends %d bytes before its stated length", max(r.left, 1))
 			r.abandon()
@@ -145,7 +144,7 @@ func (r *pesReader) readHeader(payload []byte) int {
 
 func (r *pesReader) begin(h mpegts.PESHeader) {
 	// So many packets without an access unit are a fault that has been reported, and must not fill memory.
-	const maxOpen = 1 << 14
+	const maxOpen = 1 << 15
 	if r.packets.Len() > maxOpen {
 		r.skip("thousands of PES packets in a row hold no access unit")
 		r.abandon()
@@ -177,6 +176,11 @@ func (r *pesReader) begin(h mpegts.PESHeader) {
 }
 
 func (r *pesReader) stamp(p *pesPacket) {
+	if d := r.direct; d != nil {
+		p.dts = *d.time + instantOfClock(p.DTS.Clock().Since(*d.scr))
+		p.pts, p.known = p.dts+instantOfTicks(p.PTS.Since(p.DTS)), true
+		return
+	}
 	running := r.clock.running()
 	gap, steady := instant(0), false
 	if running {
@@ -233,6 +237,15 @@ func (r *pesReader) containing(o offset, done func(*pesPacket)) *pesPacket {
 		r.packets.Drop()
 	}
 	return r.packets.Front()
+}
+
+// holder is containing, but forgets nothing.
+func (r *pesReader) holder(o offset) *pesPacket {
+	i := r.packets.Len() - 1
+	for i > 0 && r.packets.At(i).start > o {
+		i--
+	}
+	return r.packets.At(i)
 }
 
 // abandon gives up on the PES packet in progress, and waits for the next.

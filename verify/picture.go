@@ -46,7 +46,7 @@ type pictureRules struct {
 	*stream
 	syntax  syntax
 	access  accessRules
-	hrd     hrdJudge
+	hrd     *hrdJudge
 	picture picture
 
 	previous         stamps
@@ -61,7 +61,10 @@ type pictureRules struct {
 }
 
 func (r *pictureRules) init(s *stream, syntax syntax) {
-	r.stream, r.syntax, r.hrd.stream = s, syntax, s
+	r.stream, r.syntax, r.hrd = s, syntax, &hrdJudge{stream: s}
+	if s.upper() && s.coding == codingHEVC {
+		r.hrd = s.family.members[0].video.rules.hrd // the timing SEI speaks of all sub-layers together
+	}
 	r.access = accessRules{stream: s, spacing: s.log.series()}
 }
 
@@ -88,10 +91,12 @@ func (r *pictureRules) judge(au *accessUnit) {
 	r.syntax.read(au, p)
 	r.time(p)
 	r.checkPES(p)
-	if !p.delimiter && (r.started || p.start == pes.start && p.coded) {
+	if !p.delimiter && (r.coding == codingHEVC || !r.upper()) && (r.started || p.start == pes.start && p.coded) {
 		r.flag(videoDelimiter, p.at, 0, "an access unit does not begin with a delimiter")
 	}
-	r.access.check(p)
+	if !r.upper() {
+		r.access.check(p)
+	}
 	r.checkPriority(p)
 
 	u := unit{end: p.end, decode: p.dts, spec: p.spec, known: p.known && p.spec.rx != 0}
@@ -100,7 +105,9 @@ func (r *pictureRules) judge(au *accessUnit) {
 		r.units++
 		r.syntax.check(p)
 		r.hrd.check(p, &u)
-		r.program.splices.picture(p)
+		if r.coding == codingHEVC || !r.upper() {
+			r.program.splices.picture(p)
+		}
 	} else {
 		r.unread++
 	}
@@ -204,7 +211,7 @@ func (r *pictureRules) checkPriority(p *picture) {
 			return
 		}
 		if !intra {
-			r.flag(tsPriority, packet.at, 0, "the priority indicator is set on a packet without intra slice data")
+			r.flag(tsPriority, packet.at, 0, "the priority indicator is set on a packet without intra slice data, or in a further view without an anchor picture's")
 		}
 	}
 }
@@ -219,6 +226,10 @@ func (r *pictureRules) describe(s *Stream) {
 	if r.untimed > 1 {
 		r.skip(fmt.Sprintf("buffers: %d pictures have no time stamp, and the stream does not say when to decode them", r.untimed))
 	}
-	r.hrd.finish()
-	r.access.describe(s)
+	if !r.upper() {
+		r.hrd.finish()
+		r.access.describe(s)
+	} else if r.coding != codingHEVC {
+		r.log.skip(r.pid, "HRD: that of the re-assembled stream is not read, so its buffers take the level's defaults")
+	}
 }

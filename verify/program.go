@@ -57,37 +57,77 @@ func (p *program) setStreams() {
 		p.dropStreams(func(*stream) bool { return true })
 		p.clock, p.system.tb = clock, transportBuffer{}
 	}
-	p.dropStreams(func(s *stream) bool {
-		return !slices.ContainsFunc(p.pmt.Streams, func(e mpegts.Stream) bool { return e.PID == s.pid && codingOf(e) == s.coding })
-	})
-	for _, entry := range p.pmt.Streams {
+	// The layers of one video start and end together.
+	stays := func(s *stream) bool {
+		i := slices.IndexFunc(p.pmt.Streams, func(e mpegts.Stream) bool { return e.PID == s.pid && e.Type == s.entry.Type && codingOf(e) == s.coding })
+		if s.family == nil {
+			return i >= 0 && len(mpegts.Layers(p.pmt.Streams, i)) == 1
+		}
+		base := slices.IndexFunc(p.pmt.Streams, func(e mpegts.Stream) bool { return e.PID == s.family.members[0].pid })
+		return base >= 0 && slices.EqualFunc(mpegts.Layers(p.pmt.Streams, base), s.family.members, func(i int, m *stream) bool {
+			return p.pmt.Streams[i].PID == m.pid && p.pmt.Streams[i].Type == m.entry.Type
+		})
+	}
+	p.dropStreams(func(s *stream) bool { return !stays(s) })
+	fresh := make([]*stream, len(p.pmt.Streams))
+	for i, entry := range p.pmt.Streams {
 		state := p.pid(entry.PID)
 		switch s := state.stream; {
 		case s != nil && s.program == p:
-			s.setEntry(entry)
+			if s.entry.Type == entry.Type { // a PID that is listed twice has been reported
+				s.setEntry(entry)
+			}
 		case s != nil: // programs may share a stream, which is then judged once
 		case len(p.streams) == maxStreams:
 			p.err = fmt.Errorf("the stream lists more than %d elementary streams, which is pack's limit", maxStreams)
 		default:
 			state.stream = newStream(p, entry)
-			p.members, p.streams = append(p.members, state.stream), append(p.streams, state.stream)
+			fresh[i], p.members, p.streams = state.stream, append(p.members, state.stream), append(p.streams, state.stream)
+		}
+	}
+	p.startModels(fresh)
+}
+
+// maxLayers is twice what SVC can have. The work for each packet grows with it.
+const maxLayers = 16
+
+// startModels takes the streams that are new, each at its place in the PMT.
+func (p *program) startModels(fresh []*stream) {
+	for i := range fresh {
+		var members []*stream
+		for _, layer := range mpegts.Layers(p.pmt.Streams, i) {
+			members = append(members, fresh[layer])
+		}
+		if len(members) > maxLayers {
+			p.err = fmt.Errorf("a video has more than %d layers, which is pack's limit", maxLayers)
+		} else if len(members) > 1 && !slices.Contains(members, nil) {
+			joinLayers(members)
+		}
+	}
+	for _, s := range fresh {
+		if s != nil && s.family == nil {
+			s.startModel([]*stream{s})
 		}
 	}
 }
 
 func (p *program) dropStreams(gone func(*stream) bool) {
-	for _, s := range p.members {
-		if gone(s) {
-			s.end()
-		}
-	}
+	var dropped []*stream
 	p.members = slices.DeleteFunc(p.members, func(s *stream) bool {
-		if gone(s) {
-			s.finish()
-			p.pids[s.pid].stream = nil
+		goes := gone(s)
+		if goes {
+			dropped = append(dropped, s)
 		}
-		return gone(s)
+		return goes
 	})
+	slices.SortStableFunc(dropped, func(a, b *stream) int { return a.layer - b.layer })
+	for _, s := range dropped {
+		s.end()
+	}
+	for _, s := range dropped {
+		s.finish()
+		p.pids[s.pid].stream = nil
+	}
 }
 
 // finish ends the program, at the end of the stream or when it leaves the PAT.

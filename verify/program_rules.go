@@ -29,6 +29,7 @@ func (p *program) checkPMT() {
 				p.log.add(descriptorPlacement, e.PID, at, 0, "a stream of type %#02x has an HEVC video descriptor", uint8(e.Type))
 			}
 		}
+		p.checkLayers(i)
 		switch {
 		case e.Type == mpegts.TypeHEVC:
 			if hevcStreams++; hevcStreams > 1 {
@@ -47,6 +48,18 @@ func (p *program) checkPMT() {
 		case e.Type >= 0xC4 && !e.Descriptors.Has(mpegts.TagRegistration):
 			p.log.add(psiRegistration, e.PID, at, 0, "private stream type %#02x has no registration descriptor", uint8(e.Type))
 		}
+	}
+}
+
+func (p *program) checkLayers(i int) {
+	streams := p.pmt.Streams
+	if list := mpegts.Layers(streams, i); len(list) > 1 {
+		p.checkHierarchy(list)
+	}
+	// A further view may have its base in another program.
+	e, base := streams[i], streams[i].Type.Enhances()
+	if (e.Type == mpegts.TypeSVC || e.Type == mpegts.TypeHEVCSubset) && !slices.ContainsFunc(streams, func(s mpegts.Stream) bool { return s.Type == base }) {
+		p.log.add(layerBase, e.PID, p.here(), 0, "the program has a stream of type %#02x, and none of type %#02x", uint8(e.Type), uint8(base))
 	}
 }
 

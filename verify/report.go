@@ -15,6 +15,15 @@ const (
 	Incomplete Verdict = "incomplete"
 )
 
+// Container is a kind of multiplex.
+type Container string
+
+// In the report of a ProgramStream, packets are packs and PIDs are stream ids, plus 256 for each layer above the base.
+const (
+	TransportStream Container = "ts"
+	ProgramStream   Container = "ps"
+)
+
 // Report is the result of verifying one stream. Its JSON form gains fields but never loses or changes one.
 type Report struct {
 	Schema    int         `json:"schema"`
@@ -27,6 +36,7 @@ type Report struct {
 	Ignored []string  `json:"ignored"`
 	Waived  []Finding `json:"waived"`
 
+	Container    Container     `json:"container"`
 	PacketSize   int           `json:"packet_size"`
 	Packets      int64         `json:"packets"`
 	NullPackets  int64         `json:"null_packets"`

@@ -119,6 +119,31 @@ var (
 	stillAlignment  = shall("still.alignment", cable, "SCTE 215-2 6.6.2", "A still picture starts right after its PES header.", cureRemux)
 )
 
+// Layered video.
+var (
+	layerBase          = shall("layer.base", all, "H.222.0 2.14.1, 2.17.1", "An SVC layer or a temporal subset has its base in the same program.", curePMT)
+	layerHierarchy     = shall("layer.hierarchy", all, "H.222.0 2.6.7, 2.14.1, 2.17.1", "Hierarchy descriptors give each layer's type and the layer below it.", curePMT)
+	layerContent       = shall("layer.content", all, "H.222.0 2.1.77 to 2.1.79, 2.1.111, 2.17.1", "Each layer's PID holds only that layer's slices.", cureRemux)
+	layerParameterSets = shall("layer.parameter-sets", all, "H.222.0 2.14.1, 2.17.1", "Parameter sets are on each AVC layer's own PID, and on the base PID of HEVC.", cureRemux)
+	layerPrefix        = shall("layer.prefix", all, "H.222.0 2.1.78", "The base layer of SVC has prefix NAL units.", cureRemux)
+	layerDelimiter     = shall("layer.delimiter", all, "H.222.0 2.14.1, 2.14.3.4", "A layer's delimiter is well formed, and comes first.", cureRemux)
+	layerStreamID      = shall("layer.stream-id", all, "H.222.0 2.4.3.7", "All layers of an AVC stream have the same stream_id.", cureRemux)
+	layerPES           = shall("layer.pes", all, "H.222.0 2.14.3.5", "Each AVC layer's part of a picture has its own PES packet and PTS.", cureRemux)
+	layerTREF          = shall("layer.tref", all, "H.222.0 2.6.7, 2.14.3.5", "Layers of one picture have the same DTS, or a TREF that the hierarchy announces.", cureRemux)
+	layerAccessPoint   = shall("layer.access-point", all, "H.222.0 2.4.3.5", "An access point in an AVC layer has one in the layers below.", "repeat the lower layers' parameter sets there, or clear the flag")
+	descriptorLayer    = shall("descriptor.layer", all, "H.222.0 2.6.11, 2.6.77, 2.6.79", "The alignment type and the SVC or MVC extension descriptor are true of their layer.", curePMT)
+)
+
+// Program streams.
+var (
+	psSyntax       = shall("ps.syntax", mpeg, "H.222.0 2.5.3, 2.5.4", "Packs, their headers and the stream map are well formed.", cureRemux)
+	psSCR          = shall("ps.scr", mpeg, "H.222.0 2.5.2.2, 2.7.1", "SCRs are at most 700 ms apart, and leave time for each pack.", cureRemux)
+	psSystemHeader = shall("ps.system-header", mpeg, "H.222.0 2.5.3.6, 2.7.8", "The first pack has a system header, whose bounds hold.", cureRemux)
+	pstdBufferSize = shall("pstd.buffer-size", mpeg, "H.222.0 2.4.3.7, 2.7.7", "Each stream states its buffer, which for AVC is at least the CPB.", cureRemux)
+	pstdOverflow   = shall("pstd.overflow", mpeg, "H.222.0 2.5.2.3, 2.14.3.6", "No buffer of the P-STD overflows.", cureSchedule)
+	pstdUnderflow  = shall("pstd.underflow", mpeg, "H.222.0 2.5.2.3, 2.14.3.6", "Each access unit is in its buffer by its decoding time.", "raise the mux rate, or send the data earlier")
+)
+
 // The hypothetical reference decoder.
 var (
 	hrdInitialDelay = shall("hrd.initial-delay", all, "H.265 C.4, D.3.2; H.264 C.3", "Each initial removal delay agrees with the schedule.", cureTiming)

@@ -30,10 +30,17 @@ type stream struct {
 	entry   *mpegts.Stream // replaced, not changed, by a new PMT
 
 	pes     pesReader
-	content content    // nil if pack has no model for the stream
-	cues    *cueReader // set for SCTE 35
-	buffers *buffers   // its own model
-	lanes   []*lane    // its place in each model that receives it
+	content content       // nil if pack has no model for the stream
+	cues    *cueReader    // set for SCTE 35
+	buffers *buffers      // its own model
+	lanes   []*lane       // its place in each model that receives it
+	direct  *directBuffer // set in a program stream
+
+	// family is set for layered video. video is then the content.
+	family   *family
+	layer    int
+	video    *videoReader
+	streamID mpegts.StreamID
 
 	first              place
 	heard              span // the last packet
@@ -48,21 +55,29 @@ func newStream(p *program, entry mpegts.Stream) *stream {
 	if !p.previewing {
 		s.heard = s.clock.at(p.index)
 	}
-	s.pes.stream = s
-	switch {
+	if s.pes.stream = s; p.direct != nil {
+		own := *p.direct
+		s.direct = &own
+	}
+	return s
+}
+
+// startModel chooses the reader. received lists the layers that its buffers take in, which end with the stream itself.
+func (s *stream) startModel(received []*stream) {
+	switch t := s.entry.Type; {
 	case s.coding == codingCues:
 		s.cues = &cueReader{stream: s}
-	case entry.Type == mpegts.TypeHEVC:
+	case t.Enhances() != 0 && !s.upper():
+	case s.coding == codingHEVC:
 		s.content = newVideo(s, newHEVC)
-	case s.coding == codingAVC:
+	case s.coding == codingAVC || s.upper():
 		s.content = newVideo(s, newAVC)
 	case s.audio != 0:
 		s.content = &audioReader{stream: s}
 	}
 	if s.content != nil {
-		s.buffers = newBuffers(s)
+		s.buffers = newBuffers(s, received)
 	}
-	return s
 }
 
 func (s *stream) setEntry(entry mpegts.Stream) { s.entry = &entry }
@@ -103,7 +118,7 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 	case s.cues != nil:
 		s.cues.packet(p, at)
 	case s.content != nil:
-		a.header, a.data = s.pes.packet(p, at, when.sure)
+		a.header, a.data = s.pes.feed(p.Payload(), p.Start(), p.Flags(), at, when.sure)
 	}
 	for _, l := range s.lanes {
 		l.arrive(a)
@@ -137,6 +152,11 @@ func (s *stream) service() (uint8, bool) {
 
 // end judges the last unit. Every layer of a stream must end before any finishes.
 func (s *stream) end() {
+	if s.family != nil && !s.upper() {
+		for _, layer := range s.family.members {
+			layer.video.cut()
+		}
+	}
 	if s.content != nil {
 		s.pes.abandon()
 	}
@@ -158,18 +178,20 @@ func (s *stream) finish() {
 		s.skip("scrambled")
 	case s.packets == 0:
 		s.skip("the PID is listed but carries no packets")
+	case s.content == nil && s.entry.Type.Enhances() != 0:
+		s.skip("the base layer of this " + s.name + " stream is not in its program")
 	case s.content == nil:
 		s.skip("pack has no model for " + s.name)
 	case s.units == 0:
 		s.skip("no complete " + s.name + " access unit could be read")
-	case !s.clock.running():
+	case !s.clock.running() && s.direct == nil:
 		s.skip("buffers and timing: the program has too few PCRs")
 	}
 	if s.content != nil {
 		s.buffers.finish(&s.result)
 		s.content.describe(&s.result)
 	}
-	s.content, s.buffers, s.lanes, s.pes = nil, nil, nil, pesReader{}
+	s.content, s.video, s.buffers, s.lanes, s.pes = nil, nil, nil, nil, pesReader{}
 }
 
 func (s *stream) summary() Stream { return s.result }

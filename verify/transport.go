@@ -38,6 +38,8 @@ type transport struct {
 	packets, nulls int64
 	scrambled      *place // the first scrambled packet
 	err            error  // a limit was passed
+	// direct is set for a program stream.
+	direct *directBuffer
 }
 
 func newTransport(log *findings) *transport {

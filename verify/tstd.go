@@ -91,10 +91,12 @@ type lane struct {
 	begun, passing, removed bool
 }
 
-func newBuffers(s *stream) *buffers {
+func newBuffers(s *stream, received []*stream) *buffers {
 	b := &buffers{stream: s, blocked: never, margin: -never}
 	b.main.series = s.log.series()
-	b.receive(s)
+	for _, layer := range received {
+		b.receive(layer)
+	}
 	return b
 }
 
@@ -125,7 +127,14 @@ func (l *lane) arrive(a arrival) {
 
 // add passes on a unit that has been read.
 func (s *stream) add(u unit) {
+	if s.direct != nil {
+		s.direct.apply(s, &u)
+	}
+	own := u.decode
 	for _, l := range s.lanes {
+		if s.family != nil {
+			u.decode = s.family.removal(l.layer, own)
+		}
 		l.units.Push(u)
 		l.parsed = u.end
 		l.run(false)
@@ -199,6 +208,8 @@ func (l *lane) complete(u *unit, done instant, at place) {
 		l.margin, l.judged = min(l.margin, margin), l.judged+1
 		switch {
 		case margin >= 0 || u.spec.mayLag:
+		case l.direct != nil:
+			l.log.add(pstdUnderflow, l.pid, at, float64(-margin), "an access unit is complete in B %v after its decoding time", -margin)
 		case u.spec.leak == 0:
 			l.log.add(tstdBUnderflow, l.pid, at, float64(-margin), "an audio frame is complete in B %v after its decoding time", -margin)
 		default:
@@ -243,7 +254,7 @@ func (b *buffers) removeUntil(t instant) {
 	}
 }
 
-// intoB adds audio, with the PES header before it, to B.
+// intoB adds audio, or any data of a program stream, to B.
 func (l *lane) intoB(piece transfer, at place) {
 	l.checkDelay(l.units.Front(), at)
 	l.removeUntil(piece.start)
@@ -255,8 +266,12 @@ func (l *lane) intoB(piece transfer, at place) {
 		l.removeUntil(piece.end)
 	}
 	l.hold(bytes)
-	if peak = max(peak, float64(l.level)); l.main.read(piece.end, peak, l.spec.main) {
-		l.flag(tstdBOverflow, at, peak, "B holds %.0f bytes; its size is %d", peak, l.spec.main)
+	size, overflow := l.size(l), tstdBOverflow
+	if l.direct != nil {
+		overflow = pstdOverflow
+	}
+	if peak = max(peak, float64(l.level)); l.main.read(piece.end, peak, size) {
+		l.flag(overflow, at, peak, "B holds %.0f bytes; its size is %d", peak, size)
 	}
 }
 
@@ -267,7 +282,7 @@ func (l *lane) throughMB(u *unit, in transfer, at place) instant {
 		out := l.nextTransfer(u, in, left, at)
 		left -= out.bytes
 		l.hold(out.bytes)
-		l.main.read(out.end, float64(l.level), l.buffers.size(l))
+		l.main.read(out.end, float64(l.level), l.size(l))
 		l.mbFree = out.end
 		if out.bytes += l.headers; out.end > in.end { // otherwise it passes straight through
 			if l.mbLevel += out.bytes; l.transfers.Len() > 0 && l.transfers.Back().end == out.start && u.schedulePace == 0 {
@@ -295,8 +310,12 @@ func (l *lane) throughMB(u *unit, in transfer, at place) instant {
 
 // size is that of the main buffer, which the top layer sets.
 func (b *buffers) size(fallback *lane) int64 {
-	if top := b.inputs[len(b.inputs)-1]; top.spec.main > 0 {
+	top := b.inputs[len(b.inputs)-1]
+	if top.spec.main > 0 {
 		return top.spec.main
+	}
+	if top.units.Len() > 0 && top.units.Front().spec.main > 0 {
+		return top.units.Front().spec.main
 	}
 	return fallback.spec.main
 }
@@ -314,7 +333,7 @@ func (l *lane) nextTransfer(u *unit, in transfer, left int64, at place) transfer
 		return out
 	}
 	// The leak method: at the level's rate, unless EB is full.
-	start, size := max(in.start, l.mbFree, l.blocked), l.buffers.size(l)
+	start, size := max(in.start, l.mbFree, l.blocked), l.size(l)
 	for l.removeUntil(start); l.level >= size && !l.removed && l.level > 0; l.removeUntil(start) {
 		start = l.nextRemoval().holding.Front().decode
 		l.blocked = start
@@ -328,13 +347,16 @@ func (l *lane) nextTransfer(u *unit, in transfer, left int64, at place) transfer
 func (b *buffers) finish(s *Stream) {
 	b.run(true)
 	if b.judged == 0 {
-		if b.units > 0 && b.clock.running() {
+		if b.units > 0 && (b.clock.running() || b.direct != nil) {
 			b.skip("buffers: no access unit has a known arrival and decoding time")
 		}
 		return
 	}
 	margin, own := rounded(b.margin), b.inputs[len(b.inputs)-1]
-	s.MarginSeconds = &margin
+	if s.MarginSeconds = &margin; b.direct != nil {
+		s.Buffers = append(s.Buffers, b.main.report(b.log, b.pid, "B", pstdOverflow, pstdUnderflow, tstdDelay))
+		return
+	}
 	s.Buffers = append(s.Buffers, own.tb.report(b.log, b.pid, "TB", tstdTBOverflow, tstdTBNotEmptied))
 	if b.kind == kindVideo {
 		s.Buffers = append(s.Buffers,

@@ -1,20 +1,23 @@
-// Package verify judges an MPEG-2 transport stream from its bytes alone: the buffer model of
+// Package verify judges an MPEG-2 transport or program stream from its bytes alone: the buffer model of
 // H.222.0, the HRD of the video inside it, and the transport rules of a profile.
 //
 // It is a second opinion. It shares syntax parsers with the packager, but no buffer arithmetic.
 package verify
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"pack/internal/fault"
+	"pack/internal/mpegps"
 	"pack/internal/mpegts"
 	"pack/internal/queue"
 )
 
 // Options chooses what to judge.
 type Options struct {
-	// Profile is "scte215" (the default), "dvb" or "h222".
+	// Profile is "scte215", "dvb" or "h222". The default is scte215, or h222 for a program stream.
 	Profile string
 	// Ignore lists the ids of rules to waive.
 	Ignore []string
@@ -31,6 +34,9 @@ const (
 	maxBlocks = 256
 )
 
+// packetIndex counts packets from the first one found, which is 0.
+type packetIndex int64
+
 // block is a run of packets with no loss of sync inside it.
 type block struct {
 	first   packetIndex
@@ -43,13 +49,17 @@ func (b *block) end() packetIndex { return b.first + packetIndex(len(b.packets))
 
 // Verifier judges the bytes written to it, in bounded memory.
 type Verifier struct {
-	framer  framer
-	judge   *transport
-	filling *block
-	waiting queue.Queue[*block]
-	spare   []*block
-	started bool
-	err     error
+	framer mpegts.Framer
+	// head holds the first bytes, until they show the container. packs is set for a program stream.
+	head       []byte
+	packs      *programStream
+	anyProfile bool
+	judge      *transport
+	filling    *block
+	waiting    queue.Queue[*block]
+	spare      []*block
+	started    bool
+	err        error
 }
 
 // New returns a verifier for one stream.
@@ -58,19 +68,16 @@ func New(o Options) (*Verifier, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &Verifier{judge: newTransport(log)}
-	v.framer.out = v
+	v := &Verifier{judge: newTransport(log), anyProfile: o.Profile == ""}
+	v.framer.Packets, v.framer.LostSync = v.packets, v.lostSync
 	v.filling = v.newBlock(0)
 	return v, nil
 }
 
-// Write takes the next bytes. It fails only if they are not a transport stream, or are beyond the limits in docs/verify.md.
+// Write takes the next bytes. It fails only if they are not a stream that it reads, or are beyond the limits in docs/verify.md.
 func (v *Verifier) Write(b []byte) (int, error) {
 	if v.err == nil {
-		v.err = v.framer.write(b)
-	}
-	if v.err == nil {
-		v.err = v.judge.err
+		v.err = cmp.Or(v.take(b), v.judge.err)
 	}
 	if v.err != nil {
 		return 0, fault.Input.Wrap(v.err)
@@ -78,22 +85,37 @@ func (v *Verifier) Write(b []byte) (int, error) {
 	return len(b), nil
 }
 
+func (v *Verifier) take(b []byte) error {
+	if n := min(len(mpegps.PackStart)-len(v.head), len(b)); n > 0 {
+		if v.head = append(v.head, b[:n]...); string(v.head) == mpegps.PackStart {
+			v.judge.log.useProgramStreamRules(v.anyProfile)
+			v.packs, b = newProgramStream(v.judge), slices.Concat(v.head, b[n:])
+		}
+	}
+	if v.packs != nil {
+		_, err := v.packs.Write(b)
+		return err
+	}
+	return v.framer.Add(b)
+}
+
 // Report ends the stream and returns the result. The caller may set its File.
 func (v *Verifier) Report() (*Report, error) {
-	if v.err == nil {
-		v.err = v.framer.close()
-	}
-	if v.err == nil {
-		v.seal(0)
-		v.release(true)
-		v.err = v.judge.err
+	if v.err == nil && v.packs == nil {
+		if v.err = v.framer.Close(); v.err == nil {
+			v.seal(0)
+			v.release(true)
+			v.err = v.judge.err
+		}
 	}
 	if v.err != nil {
 		return nil, fault.Input.Wrap(v.err)
 	}
-	v.err = errors.New("the stream has ended")
+	if v.err = errors.New("the stream has ended"); v.packs != nil {
+		return v.packs.report(), nil
+	}
 	report := v.judge.finish()
-	report.PacketSize, report.SkippedBytes = v.framer.stride, v.framer.skipped
+	report.PacketSize, report.SkippedBytes = v.framer.Form()
 	return report, nil
 }
 
@@ -106,19 +128,21 @@ func (v *Verifier) newBlock(first packetIndex) *block {
 	return &block{first: first, packets: make([]mpegts.Packet, 0, blockPackets)}
 }
 
-func (v *Verifier) packet(p *mpegts.Packet) {
-	b := v.filling
-	if p.HasAdaptation() {
-		v.judge.clocks.read(p, b.end())
-	}
-	if b.packets = append(b.packets, *p); len(b.packets) == blockPackets {
-		v.seal(0)
-		v.release(false)
+func (v *Verifier) packets(run []byte, stride int) {
+	for ; len(run) > 0; run = run[stride:] {
+		b, p := v.filling, (*mpegts.Packet)(run)
+		if p.HasAdaptation() {
+			v.judge.clocks.read(p, b.end())
+		}
+		if b.packets = append(b.packets, *p); len(b.packets) == blockPackets {
+			v.seal(0)
+			v.release(false)
+		}
 	}
 }
 
-func (v *Verifier) lostSync(bytes int64, packets packetIndex) {
-	v.seal(packets)
+func (v *Verifier) lostSync(bytes, packets int64) {
+	v.seal(packetIndex(packets))
 	v.filling.junk = bytes
 	v.judge.clocks.lost()
 	v.release(false)

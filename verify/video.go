@@ -52,16 +52,23 @@ type videoReader struct {
 	leading  int // the first of them that may open the next access unit, or 0
 	// whole is false until an access unit is seen to begin.
 	whole bool
-	au    accessUnit
+	// assumed is set while an access unit has been taken as complete without seeing the next begin.
+	assumed bool
+	au      accessUnit
 }
 
 func newVideo(s *stream, newSyntax func(*stream) syntax) *videoReader {
 	v := &videoReader{stream: s, syntax: newSyntax(s)}
 	v.rules.init(s, v.syntax)
+	s.video = v
 	return v
 }
 
-func (v *videoReader) boundary() { v.scan(false) }
+func (v *videoReader) boundary() {
+	if v.scan(false); v.family != nil {
+		v.family.relieve()
+	}
+}
 
 func (v *videoReader) data(b []byte) {
 	const batch = 64 << 10 // scanning in bulk is faster than packet by packet
@@ -155,19 +162,43 @@ func (v *videoReader) emit(count, end int, cut bool) {
 			}
 			au.units = append(au.units, nalUnit{prefix - v.begin, nal.TrimZeros(v.buf[min(prefix+nal.StartCodeLen, next):next])})
 		}
-		if v.whole && v.hasSlice {
-			v.rules.judge(au)
-		} else {
-			v.rules.passOver(au)
-		}
+		v.pass(au, v.whole && v.hasSlice)
 	}
 	v.begin, v.prefixes, v.hasSlice, v.leading = end, append(v.prefixes[:0], v.prefixes[count:]...), false, 0
 }
 
-func (v *videoReader) flush() {
+func (v *videoReader) pass(au *accessUnit, whole bool) {
+	if v.assumed && !whole {
+		v.skip("the layers are sent too far apart to be re-assembled")
+	}
+	switch v.assumed = false; {
+	case v.family != nil:
+		v.family.push(v.stream, au, whole)
+	case whole:
+		v.rules.judge(au)
+	default:
+		v.rules.passOver(au)
+	}
+}
+
+// cut passes on the unit in progress, which may be incomplete.
+func (v *videoReader) cut() {
 	v.scan(true)
 	v.emit(len(v.prefixes), len(v.buf), true)
 	v.scanned, v.whole = len(v.buf), false
+}
+
+func (v *videoReader) assumeComplete() {
+	if v.whole {
+		v.cut()
+		v.assumed = true
+	}
+}
+
+func (v *videoReader) flush() {
+	if v.cut(); v.family != nil {
+		v.family.drain()
+	}
 	v.rules.restart()
 }
 

@@ -58,13 +58,20 @@ func (a *app) packCommand() *cobra.Command {
 		run := job.Run
 		if dryRun {
 			run = job.DryRun
-		} else if j.Output == "-" && term.IsTerminal(int(os.Stdout.Fd())) {
-			return fault.Usage.Errorf("standard output is a terminal: name a file, or pipe the stream into a program")
+		} else if err := checkNotTerminal(j.Output); err != nil {
+			return err
 		}
 		result, err := run(c.Context(), j)
 		return a.conclude(result, err, output.json, j.Output == "-" && !dryRun)
 	}
 	return c
+}
+
+func checkNotTerminal(output string) error {
+	if output == "-" && term.IsTerminal(int(os.Stdout.Fd())) {
+		return fault.Usage.Errorf("standard output is a terminal: name a file, or pipe the stream into a program")
+	}
+	return nil
 }
 
 // conclude prints a job's result, if it has one, and passes on its error.

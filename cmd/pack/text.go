@@ -105,7 +105,9 @@ func reportText(r *verify.Report) string {
 
 func (p *page) verdict(r *verify.Report) {
 	p.heading("%s: %s (%s)", r.File, r.Verdict, r.Profile)
-	if r.MuxRate == 0 {
+	if r.Container == verify.ProgramStream {
+		p.line("mux", "program stream of %d packs, %.3f s, %v on average; PIDs below stand for stream ids", r.Packets, r.Seconds, r.MuxRate)
+	} else if r.MuxRate == 0 {
 		p.line("mux", "%d packets of %d bytes", r.Packets, r.PacketSize)
 	} else {
 		p.line("mux", "%v, %.3f s, %d packets of %d bytes, %.1f %% null", r.MuxRate, r.Seconds, r.Packets, r.PacketSize, 100*float64(r.NullPackets)/float64(r.Packets))

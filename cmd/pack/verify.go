@@ -43,6 +43,9 @@ func (a *app) verifyCommand() *cobra.Command {
 			return err
 		}
 		options := verify.Options{Profile: p.Base, Ignore: slices.Concat(p.Waive, ignore), Plots: page != ""}
+		if !c.Flags().Changed("profile") {
+			options.Profile = "" // a program stream then gets h222
+		}
 		var worst fault.Kind
 		for _, file := range files {
 			kind, err := a.verifyFile(c.Context(), file, options, asJSON, page)

@@ -1,6 +1,7 @@
 package avc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -68,6 +69,18 @@ func (p *Parser) Read(h Header, unit []byte) error {
 		return err
 	}
 	return nil
+}
+
+// With returns a parser that also has those of other's parameter sets that p lacks.
+func (p *Parser) With(other *Parser) *Parser {
+	both := &Parser{sps: p.sps, subset: p.subset, pps: p.pps}
+	for i := range both.subset {
+		both.sps[i], both.subset[i] = cmp.Or(both.sps[i], other.sps[i]), cmp.Or(both.subset[i], other.subset[i])
+	}
+	for i := range both.pps {
+		both.pps[i] = cmp.Or(both.pps[i], other.pps[i])
+	}
+	return both
 }
 
 // SetID is the id of a parameter set of any kind, or 0 if it is malformed.

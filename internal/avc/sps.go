@@ -2,6 +2,7 @@ package avc
 
 import (
 	"fmt"
+	"slices"
 
 	"pack/internal/bits"
 	"pack/internal/nal"
@@ -194,3 +195,6 @@ func (h *HRD) ParsePictureTiming(payload []byte) (nal.PictureTiming, error) {
 
 // RemovalDelayWidth is the width of cpb_removal_delay, in bits.
 func (h *HRD) RemovalDelayWidth() int { return h.removalDelayWidth }
+
+// ViewOrder is the view order index of a view_id, or -1.
+func (s *SPS) ViewOrder(view int) int { return slices.Index(s.Views, view) }

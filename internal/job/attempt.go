@@ -56,7 +56,11 @@ func (t *title) multiplex(ctx context.Context, plan constrain.Plan, w io.Writer)
 	if len(t.cues.Sections) > 0 {
 		c.Cues.Source = &unitList{t.cues.Sections}
 	}
-	if err := packager.Write(ctx, w, c); err != nil {
+	write := packager.Write
+	if t.programStream() {
+		write = packager.WriteProgram
+	}
+	if err := write(ctx, w, c); err != nil {
 		return nil, err
 	}
 	for _, f := range a.notaries {

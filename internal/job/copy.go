@@ -29,7 +29,6 @@ type copier struct {
 	timing elementary.Timing
 	first  []byte
 	survey *constrain.Survey
-	layout *packager.Layout
 	// entries lists the times of the random access points, where cues or boundaries need them.
 	entries []media.Ticks
 	request constrain.Request
@@ -185,7 +184,7 @@ func (c *copier) measure(ctx context.Context, r *constrain.Request) error {
 	c.timing = reader.Timing()
 	if c.source.IsAVC() || r.TemporalLayers {
 		if c.layers = c.layout.Layers() - 1; r.TemporalLayers && c.layers == 0 {
-			return fault.Usage.Errorf("%q has only one temporal sub-layer: leave out --temporal-layers, or --copy", c.Input)
+			return fault.Usage.Errorf("%q has only one temporal sub-layer, or none with pictures often enough for a PID of its own (H.222.0 2.7.4): leave out --temporal-layers, or --copy", c.Input)
 		}
 	}
 	r.Layers = c.layers
@@ -237,7 +236,7 @@ func (c *copier) start(ctx context.Context, a *attempt, v *packager.Video) error
 		media.Source
 		Notes() []string
 	}
-	if v.Layout = c.layout; c.source.IsAVC() {
+	if c.source.IsAVC() {
 		conformer = a.plan.ConformAVC(units)
 	} else {
 		conformer = a.plan.Conform(c.profile, units)

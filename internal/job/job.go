@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"pack/constrain"
@@ -30,6 +31,11 @@ type Job struct {
 
 // rejected is added to the name of a stream that fails verification.
 const rejected = ".rejected"
+
+// programStream reports whether the output's name asks for one.
+func (j Job) programStream() bool {
+	return slices.Contains([]string{".mpg", ".mpeg"}, strings.ToLower(filepath.Ext(j.Output)))
+}
 
 // CheckOutput fails if the job would overwrite something that it may not.
 func (j Job) CheckOutput() error {

@@ -41,9 +41,10 @@ type title struct {
 	sound   *decode.Source // the same, unless the audio comes from another file
 	video   video
 	format  media.Video
-	length  media.Ticks // about; 0 if unknown
-	start   media.Ticks // the PTS of the first picture
-	layers  int         // PIDs above the base
+	length  media.Ticks      // about; 0 if unknown
+	start   media.Ticks      // the PTS of the first picture
+	layout  *packager.Layout // of a copy that has been surveyed
+	layers  int              // PIDs above the base
 
 	tracks   []track
 	services media.CaptionServices
@@ -230,7 +231,7 @@ func (t *title) config(plan constrain.Plan) (packager.Config, error) {
 		MuxRate: plan.MuxRate, Start: t.start, Delay: plan.Delay, Program: p.Program, PMTPID: p.PMTPID,
 		PATInterval: p.PATInterval, PMTInterval: p.PMTInterval, DVB: p.Base == constrain.DVB, ServiceName: p.ServiceName,
 		Video: packager.Video{
-			PID: p.VideoPID, Cable: p.Base == constrain.SCTE215 && !slices.Contains(p.Waive, "shrap.slice-position"), HRDManaged: s.HRDManaged,
+			PID: p.VideoPID, Layout: t.layout, Cable: p.Base == constrain.SCTE215 && !slices.Contains(p.Waive, "shrap.slice-position"), HRDManaged: s.HRDManaged,
 			Stills: s.Still, Boundaries: s.EBP > 0, Captions: t.services, CaptionLanguage: cmp.Or(s.CaptionLanguage, "eng"),
 		},
 	}
@@ -259,6 +260,9 @@ func (t *title) config(plan constrain.Plan) (packager.Config, error) {
 	}
 	if clash || next > 0x1FEF {
 		return c, fault.Usage.Errorf("two streams would share a PID, or run past 8175: change --pmt-pid, --video-pid, --audio-pid or --cue-pid")
+	}
+	if t.programStream() {
+		return c, c.CheckProgram()
 	}
 	return c, nil
 }

@@ -52,7 +52,9 @@ type PESHeader struct {
 	PTS, DTS, TREF          Stamp // DTS is PTS where it is not coded
 	// Extras reports any of the ESCR, ES rate, CRC, private data, pack header, sequence counter and P-STD fields.
 	Extras bool
-	Size   int // of the header, in bytes
+	// BufferBytes is P-STD_buffer_size, or 0.
+	BufferBytes int64
+	Size        int // of the header, in bytes
 }
 
 // ErrPartial means that more bytes are needed.
@@ -126,6 +128,8 @@ func (h *PESHeader) readOptional(flags byte, rest []byte) (err error) {
 		if extension&(0x80>>i) != 0 {
 			if field := take(n); i == 1 {
 				take(int(field[0]))
+			} else if i == 3 {
+				h.BufferBytes = BufferBytes(uint16(field[0])<<8 | uint16(field[1]))
 			}
 		}
 	}
@@ -147,8 +151,8 @@ func (h PESHeader) Append(dst []byte, payload int) []byte {
 	case h.HasPTS:
 		flags, dst = 0x80, h.PTS.append(dst, 2)
 	}
-	if h.HasTREF {
-		flags, dst = flags|1, h.TREF.append(append(dst, 0x0F, 0x80|(1+stampLen), 0xFE), 0xF)
+	if h.HasTREF || h.BufferBytes > 0 {
+		flags, dst = flags|1, h.appendExtension(dst)
 	}
 	header := dst[start:]
 	if h.Aligned {
@@ -161,6 +165,34 @@ func (h PESHeader) Append(dst []byte, payload int) []byte {
 	}
 	return dst
 }
+
+func (h PESHeader) appendExtension(dst []byte) []byte {
+	at := len(dst)
+	if dst = append(dst, 0x0E); h.BufferBytes > 0 {
+		field := 0x4000 | BufferField(h.ID, h.BufferBytes)
+		dst = append(dst, byte(field>>8), byte(field))
+		dst[at] |= 0x10
+	}
+	if h.HasTREF {
+		dst = h.TREF.append(append(dst, 0x80|(1+stampLen), 0xFE), 0xF)
+		dst[at] |= 1
+	}
+	return dst
+}
+
+// MaxBufferBytes is the most that P-STD_buffer_size can state.
+const MaxBufferBytes = 0x1FFF * 1024
+
+// BufferField codes a P-STD buffer's scale and size, rounding up.
+func BufferField(id StreamID, bytes int64) uint16 {
+	if id.Audio() {
+		return uint16((bytes + 127) / 128)
+	}
+	return 0x2000 | uint16((bytes+1023)/1024)
+}
+
+// BufferBytes is the reverse of BufferField.
+func BufferBytes(field uint16) int64 { return int64(field&0x1FFF) * 128 << (3 * (field >> 13 & 1)) }
 
 func (s Stamp) append(dst []byte, prefix byte) []byte {
 	return append(dst, prefix<<4|byte(s>>29)&0x0E|1, byte(s>>22), byte(s>>14)|1, byte(s>>7), byte(s<<1)|1)

@@ -1,15 +1,10 @@
-package verify
+package mpegts
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
-
-	"pack/internal/mpegts"
 )
-
-// packetIndex counts packets from the first one found, which is 0.
-type packetIndex int64
 
 const (
 	// syncRun is how many good sync bytes in a row acquire sync (TR 101 290 1.1).
@@ -19,13 +14,14 @@ const (
 	maxLeadingJunk = 8 << 20
 )
 
-// framer finds the packets in a byte stream. Each is followed by stride-188 bytes that are
+// Framer finds the packets in a byte stream. Each is followed by stride-188 bytes that are
 // not part of it: the next packet's time code in the 192-byte form, or parity in the 204-byte one.
-type framer struct {
-	out interface {
-		packet(p *mpegts.Packet)
-		lostSync(bytes int64, packets packetIndex)
-	}
+type Framer struct {
+	// Packets takes a run of whole packets, each of which begins a stride after the last.
+	Packets func(run []byte, stride int)
+	// LostSync is told how many bytes belonged to no packet, and about how many packets they stand for.
+	LostSync func(bytes, packets int64)
+
 	stride  int // 0 until the first packet is found
 	synced  bool
 	pending []byte
@@ -33,7 +29,11 @@ type framer struct {
 	skipped int64 // bytes before the first packet
 }
 
-func (f *framer) write(b []byte) error {
+// Form gives the size of the packets with what follows each, and how many bytes came before the first.
+func (f *Framer) Form() (stride int, skipped int64) { return f.stride, f.skipped }
+
+// Add takes the next bytes. It fails if they cannot be a transport stream.
+func (f *Framer) Add(b []byte) error {
 	const window = 2 * syncRun * maxStride
 	// Leftovers are topped up a little at a time, so that the bulk of b is read in place.
 	for len(f.pending) > 0 && len(b) > 0 {
@@ -55,7 +55,8 @@ func (f *framer) write(b []byte) error {
 	return nil
 }
 
-func (f *framer) close() error {
+// Close ends the stream.
+func (f *Framer) Close() error {
 	f.junk += int64(len(f.scan(f.pending, true)))
 	switch {
 	case f.stride == 0 && f.junk == 0:
@@ -63,31 +64,33 @@ func (f *framer) close() error {
 	case f.stride == 0:
 		return fmt.Errorf("not a transport stream: no 188, 192 or 204-byte packets in its %d bytes", f.junk)
 	case f.junk >= int64(f.stride): // less is the cut end of a capture
-		f.out.lostSync(f.junk, 0)
+		f.LostSync(f.junk, 0)
 	}
 	return nil
 }
 
 // scan passes on the packets in b, and returns the bytes that it cannot decide on yet.
-func (f *framer) scan(b []byte, last bool) []byte {
+func (f *Framer) scan(b []byte, last bool) []byte {
 	for {
 		if !f.synced {
 			if b = f.hunt(b, last); !f.synced {
 				return b
 			}
 		}
-		for len(b) >= f.stride && b[0] == mpegts.SyncByte {
-			f.out.packet((*mpegts.Packet)(b))
-			b = b[f.stride:]
+		n := 0
+		for n+f.stride <= len(b) && b[n] == SyncByte {
+			n += f.stride
 		}
+		f.Packets(b[:n], f.stride)
+		b = b[n:]
 		switch {
-		case last && len(b) >= mpegts.PacketSize && b[0] == mpegts.SyncByte:
-			f.out.packet((*mpegts.Packet)(b))
+		case last && len(b) >= PacketSize && b[0] == SyncByte:
+			f.Packets(b[:PacketSize], PacketSize)
 			return nil
 		case len(b) <= f.stride:
 			return b
-		case b[f.stride] == mpegts.SyncByte: // one bad byte does not lose sync (TR 101 290 1.2)
-			f.out.lostSync(int64(f.stride), 1)
+		case b[f.stride] == SyncByte: // one bad byte does not lose sync (TR 101 290 1.2)
+			f.LostSync(int64(f.stride), 1)
 			b = b[f.stride:]
 		default:
 			f.synced = false
@@ -95,18 +98,18 @@ func (f *framer) scan(b []byte, last bool) []byte {
 	}
 }
 
-func (f *framer) hunt(b []byte, last bool) []byte {
-	strides := []int{mpegts.PacketSize, 192, maxStride}
+func (f *Framer) hunt(b []byte, last bool) []byte {
+	strides := []int{PacketSize, 192, maxStride}
 	if f.stride != 0 {
 		strides = []int{f.stride}
 	}
 	for {
-		i := bytes.IndexByte(b, mpegts.SyncByte)
+		i := bytes.IndexByte(b, SyncByte)
 		if i < 0 {
 			i = len(b)
 		}
 		f.junk, b = f.junk+int64(i), b[i:]
-		if len(b) < mpegts.PacketSize || !last && len(b) < (syncRun+1)*maxStride {
+		if len(b) < PacketSize || !last && len(b) < (syncRun+1)*maxStride {
 			return b
 		}
 		for _, stride := range strides {
@@ -119,10 +122,10 @@ func (f *framer) hunt(b []byte, last bool) []byte {
 	}
 }
 
-func (f *framer) opensRun(b []byte, stride int) bool {
+func (f *Framer) opensRun(b []byte, stride int) bool {
 	run := func(from int) (n int) {
 		for at := from; n < syncRun && at+4 <= len(b); at, n = at+stride, n+1 {
-			if b[at] != mpegts.SyncByte || b[at+3]&0x30 == 0 {
+			if b[at] != SyncByte || b[at+3]&0x30 == 0 {
 				return 0
 			}
 		}
@@ -137,13 +140,13 @@ func (f *framer) opensRun(b []byte, stride int) bool {
 	return n == syncRun || n > 0 && f.stride != 0 || n > 1 && f.junk < int64(stride) || n == 1 && f.junk == 0 && len(b) == stride
 }
 
-func (f *framer) acquire(stride int) {
+func (f *Framer) acquire(stride int) {
 	if f.stride == 0 {
 		if f.stride, f.skipped = stride, f.junk; stride == 192 {
 			f.skipped = max(f.junk-4, 0)
 		}
 	} else {
-		f.out.lostSync(f.junk, packetIndex((f.junk+int64(stride)/2)/int64(stride)))
+		f.LostSync(f.junk, (f.junk+int64(stride)/2)/int64(stride))
 	}
 	f.synced, f.junk = true, 0
 }
