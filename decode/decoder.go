@@ -147,8 +147,8 @@ func (d *decoder) received() (keep bool, err error) {
 	duration := d.feed.ticks(d.info.Duration)
 	if !d.video {
 		duration = media.Ticks(d.frame.NbSamples()) * media.Second / media.Ticks(d.frame.SampleRate())
-	} else if duration <= 0 {
-		duration = d.nominal
+	} else if duration <= 0 || d.info.Interlaced { // a field-coded frame states the duration of one field
+		duration = max(duration, d.nominal)
 	}
 	switch {
 	case d.video && d.source.untimed:

@@ -12,9 +12,7 @@ import (
 
 	"pack/internal/captions"
 	"pack/internal/libav"
-	"pack/internal/mpegts"
 	"pack/internal/nal"
-	"pack/internal/scte35"
 	"pack/media"
 )
 
@@ -68,44 +66,6 @@ func (s *Source) Captions(ctx context.Context) (media.CaptionServices, error) {
 		return left > 0
 	})
 	return w.Services, err
-}
-
-// Cues returns the SCTE 35 sections of a transport stream. Each unit's DTS is when the section came, and
-// its PTS is the time that it points at, or again when it came.
-func (s *Source) Cues(ctx context.Context) (cues []media.Unit, err error) {
-	if s.cues == nil {
-		return nil, nil
-	}
-	if s.pipe {
-		s.notes.add("SCTE 35 cues are not carried from a pipe, because they must be known before encoding")
-		return nil, nil
-	}
-	damaged, last := 0, media.Ticks(0)
-	err = s.each(ctx, s.cues, func(f *feed, p *astiav.Packet) bool {
-		u := media.Unit{Data: bytes.Clone(libav.PacketData(p)), DTS: last}
-		// libav gives a section the time of the last PCR.
-		if p.Dts() != astiav.NoPtsValue {
-			u.DTS = f.ticks(p.Dts()) - s.origin
-		}
-		cue, err := scte35.Parse(u.Data)
-		if err != nil || mpegts.CRC(u.Data) != 0 || cue.Encrypted {
-			damaged++
-			return true
-		}
-		if last, u.PTS = u.DTS, u.DTS; cue.Timed {
-			shift := media.Ticks(0)
-			if offsets := f.demuxer.joins.offsets; len(offsets) > 0 {
-				shift = offsets[len(offsets)-1]
-			}
-			u.PTS += cue.Time.Since(mpegts.StampOf(u.DTS + s.origin - shift))
-		}
-		cues = append(cues, u)
-		return true
-	})
-	if damaged > 0 {
-		s.notes.add("%d SCTE 35 sections are damaged or encrypted, and are not carried", damaged)
-	}
-	return cues, err
 }
 
 // Extent reads a capture through to learn how long it really is, and whether its time stamps

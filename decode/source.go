@@ -225,7 +225,7 @@ func (s *Source) sortStreams(program int) {
 			left = append(left, fmt.Sprintf("%d (%s, with no readable audio)", st.Index(), name))
 		case isAudio:
 			s.audio = append(s.audio, st)
-		case name == "scte_35" && s.cues == nil:
+		case (name == "scte_35" || s.demuxer.format() == "mpegts" && isUnregisteredCues(st)) && s.cues == nil:
 			s.cues = st
 		case name == "dvd_nav_packet" || tag(st.Metadata(), "timecode") != "" && p.MediaType() == astiav.MediaTypeData || s.options.SoundOnly:
 		case name == "none":

@@ -54,7 +54,7 @@ func newScheduler(ctx context.Context, w io.Writer, c *Config) (*scheduler, erro
 		return nil, err
 	}
 	s.tables = newTables(c, s.wire, slotTime, start)
-	s.slot.end = start
+	s.slot.end, s.video.began = start, start
 	return s, s.announce()
 }
 
@@ -100,9 +100,14 @@ func (s *scheduler) run(ctx context.Context) error {
 	return s.wire.flush()
 }
 
-// finished holds once everything has been decoded, and a PCR has just timed the last packets.
+// drained holds once everything has been sent, and the last picture decoded.
+func (s *scheduler) drained() bool {
+	return s.video.ended && s.audioFrom == farOff && s.slot.start > s.video.lastDecode
+}
+
+// finished holds once a PCR has also timed the last packets.
 func (s *scheduler) finished() bool {
-	return s.video.ended && s.audioFrom == farOff && s.video.lastPCR > s.video.lastDecode && s.slot.start-s.video.lastPCR < clock(s.step)
+	return s.drained() && s.slot.start-s.video.lastPCR < clock(s.step)
 }
 
 func (s *scheduler) fill() error {
@@ -111,7 +116,7 @@ func (s *scheduler) fill() error {
 			return err
 		}
 	}
-	if s.video.urgent(s.slot) {
+	if s.video.urgent(s.slot) || s.drained() && s.video.layers[0].tb.admits(s.slot.start) {
 		return s.video.sendUrgent(s.slot)
 	}
 	if s.slot.start >= s.tables.due {

@@ -32,6 +32,13 @@ type videoTrack struct {
 	// changed asks for a new PMT before the next packet.
 	changed bool
 
+	// The next unit is read ahead, to know which is the last.
+	ahead    media.Unit
+	aheadErr error
+	// offered counts the slots that the other streams have left to the video since the stream began.
+	offered int64
+	began   clock
+
 	pieces            []piece // the first is being sent
 	spare             []piece
 	pes               pesWriter
@@ -70,7 +77,13 @@ func (t *videoTrack) entries() (list []mpegts.Stream) {
 
 // read splits the next access unit.
 func (t *videoTrack) read() error {
-	u, err := t.Source.Next()
+	if t.lastDecode == longAgo {
+		t.ahead, t.aheadErr = t.Source.Next()
+	}
+	u, err := t.ahead, t.aheadErr
+	if err == nil {
+		t.ahead, t.aheadErr = t.Source.Next()
+	}
 	if t.ended = errors.Is(err, io.EOF); t.ended {
 		t.release = farOff
 		return nil
@@ -122,8 +135,21 @@ func (t *videoTrack) next() error {
 		t.hrdFree = begin + timeFor(int64(len(p.data)), hrd.Rate)
 		t.deadline, until = begin-rounding-millisecond, t.hrdFree+rounding
 	}
+	if errors.Is(t.aheadErr, io.EOF) && t.offered > 0 && len(t.layers) == 1 && len(t.config.Audio) > 0 {
+		t.holdBack()
+	}
 	t.stored.Push(stored{until: until, layer: p.layer})
 	return t.checkSlicePosition(p)
+}
+
+// holdBack sends the last picture near the end of the stream. Audio runs on for the length of the video's lead,
+// and players look for each stream's last time stamp in only the final 500 kB.
+func (t *videoTrack) holdBack() {
+	const sought, audioAfter = 400_000, 100 * millisecond
+	l := &t.layers[0]
+	each := max(l.tb.load, l.mb.load, (t.lastPCR+pcrInterval-t.began)/clock(t.offered))
+	need := 20*millisecond + clock(t.pes.left()/mpegts.PayloadSize+8)*each*3/2
+	t.release = max(t.release, t.deadline-max(need, timeFor(sought, t.config.MuxRate)-audioAfter))
 }
 
 func (t *videoTrack) header(p *piece) mpegts.PESHeader {
@@ -178,7 +204,7 @@ func (t *videoTrack) putPCR(s slot) {
 }
 
 func (t *videoTrack) send(s slot) (bool, error) {
-	if s.start < t.release {
+	if t.offered++; s.start < t.release {
 		if t.lastPCR == longAgo {
 			t.putPCR(s)
 			return true, nil

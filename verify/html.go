@@ -1,6 +1,64 @@
 package verify
 
-import "io"
+import (
+	"cmp"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+	"sync"
 
-// WriteHTML writes the report.
-func (r *Report) WriteHTML(w io.Writer) error { return nil }
+	"pack/internal/plot"
+	"pack/media"
+)
+
+//go:embed page
+var pageFiles embed.FS
+
+var pageTemplate = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("report.html").Funcs(template.FuncMap{
+		"pid": func(pid media.PID) string {
+			if pid == wholeStream {
+				return "whole stream"
+			}
+			return fmt.Sprint(pid)
+		},
+		"milliseconds": func(seconds *float64) string { return fmt.Sprintf("%.0f ms", *seconds*1e3) },
+	}).ParseFS(pageFiles, "page/report.html"))
+})
+
+// maxPlotBuckets keeps the page under 5 MB however long the stream is: a bucket takes at most 11 bytes.
+const maxPlotBuckets = 280_000
+
+// WriteHTML writes the report as one page that needs no network. It has plots if Options.Plots was set.
+func (r *Report) WriteHTML(w io.Writer) error {
+	script, err := pageFiles.ReadFile("page/plots.js")
+	if err != nil {
+		return err
+	}
+	style, err := pageFiles.ReadFile("page/style.css")
+	if err != nil {
+		return err
+	}
+	// Each stream's plots stand together, in the order of the PMT. Those of tables and the rest come after.
+	place := func(p plot.Plot) int {
+		if i := slices.IndexFunc(r.Streams, func(s Stream) bool { return s.PID == p.PID }); i >= 0 {
+			return i
+		}
+		return len(r.Streams) + int(p.PID)
+	}
+	plots := slices.SortedStableFunc(slices.Values(r.plots), func(a, b plot.Plot) int { return cmp.Compare(place(a), place(b)) })
+	charts := []plot.Chart{}
+	for _, p := range plots {
+		charts = append(charts, p.Chart(maxPlotBuckets/len(plots)))
+	}
+	hash := sha256.Sum256(script)
+	return pageTemplate().Execute(w, map[string]any{
+		"Report": r, "Name": strings.ToValidUTF8(r.File, "\uFFFD"), "Charts": charts, "Hash": base64.StdEncoding.EncodeToString(hash[:]),
+		"Script": template.JS(script), "Style": template.CSS(style), //nolint:gosec // both are our own files
+	})
+}

@@ -1,0 +1,133 @@
+"use strict";
+const LEFT = 62, RIGHT = 8, TOP = 10, BOTTOM = 20;
+const bytes = (text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+const charts = JSON.parse(document.getElementById("charts").textContent).map((c) => {
+  const values = new DataView(bytes(c.values).buffer), marks = bytes(c.marks);
+  return {
+    ...c, length: values.byteLength / 8,
+    low: (i) => values.getFloat32(8 * i, true), high: (i) => values.getFloat32(8 * i + 4, true),
+    marked: (i) => (marks[i >> 3] >> (i & 7)) & 1,
+  };
+});
+const end = Math.max(0.001, ...charts.map((c) => c.length * c.span));
+let view = [0, end];
+
+const number = (v) => Number(v.toPrecision(Math.abs(v) < 1000 ? 3 : 9)).toLocaleString("en", { maximumFractionDigits: Math.abs(v) < 1000 ? 3 : 0 });
+
+function clock(t, step) {
+  const digits = step >= 1 ? 0 : Math.ceil(-Math.log10(step));
+  if (end < 120) return t.toFixed(digits) + " s";
+  const whole = Number(t.toFixed(digits)), pad = (v, d) => v.toFixed(d).padStart(d ? d + 3 : 2, "0");
+  return `${Math.floor(whole / 3600)}:${pad(Math.floor(whole / 60) % 60, 0)}:${pad(whole % 60, digits)}`;
+}
+
+function* ticks(from, to, count, isTime) {
+  const rough = (to - from) / count, power = 10 ** Math.floor(Math.log10(rough));
+  const steps = isTime && rough > 10 ? [15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600] : [];
+  const step = [...steps, power, 2 * power, 5 * power, 10 * power].find((s) => s >= rough);
+  for (let n = Math.ceil(from / step); n * step <= to; n++) yield [n * step, step];
+}
+
+// columns merges the buckets in view into one entry for each pixel, so that no peak falls between two.
+function columns(c, x) {
+  const list = [], last = Math.min(c.length - 1, Math.ceil(view[1] / c.span));
+  for (let i = Math.max(0, Math.floor(view[0] / c.span) - 1); i <= last; i++) {
+    if (c.low(i) > c.high(i) && !c.marked(i)) continue;
+    const at = Math.round(x((i + 0.5) * c.span));
+    if (list.at(-1)?.at !== at) list.push({ at, low: Infinity, high: -Infinity, marked: 0 });
+    const column = list.at(-1);
+    column.low = Math.min(column.low, c.low(i));
+    column.high = Math.max(column.high, c.high(i));
+    column.marked |= c.marked(i);
+  }
+  return list;
+}
+
+function draw(c, selection) {
+  const width = c.canvas.clientWidth, height = c.canvas.clientHeight, scale = devicePixelRatio;
+  c.canvas.width = width * scale;
+  c.canvas.height = height * scale;
+  const g = c.canvas.getContext("2d"), floor = height - BOTTOM;
+  g.scale(scale, scale);
+  const x = (t) => LEFT + ((t - view[0]) / (view[1] - view[0])) * (width - LEFT - RIGHT);
+  const all = columns(c, x), data = all.filter((d) => d.low <= d.high);
+  const peak = Math.max(...data.map((d) => d.high));
+  const top = Math.max(peak, ...c.limits, 1e-3) * 1.08, bottom = Math.min(0, ...data.map((d) => d.low), ...c.limits) * 1.08;
+  const y = (v) => floor - ((v - bottom) / (top - bottom)) * (floor - TOP);
+  c.note.textContent = (data.length ? `peak ${number(peak)}` : "no data") + (c.limits.length ? `, limit ${number(c.limits.at(-1))}` : "") + ` ${c.unit}`;
+
+  const rule = (colour, left, upper, w, h) => { g.fillStyle = colour; g.fillRect(left, upper, w, h); };
+  const label = (text, left, upper, align) => { g.fillStyle = "#566171"; g.textAlign = align; g.fillText(text, left, upper); };
+  g.font = "11px system-ui, sans-serif";
+  for (const [v] of ticks(bottom, top, 4)) {
+    rule("#e8ebf0", LEFT, Math.round(y(v)), width - LEFT - RIGHT, 1);
+    label(number(v), LEFT - 6, y(v) + 4, "right");
+  }
+  for (const [t, step] of ticks(view[0], view[1], width / 95, true)) {
+    rule("#e8ebf0", Math.round(x(t)), TOP, 1, floor - TOP);
+    label(clock(t, step), x(t), height - 5, x(t) > width - 30 ? "right" : "center");
+  }
+  g.beginPath();
+  g.rect(LEFT, 0, width - LEFT - RIGHT, floor + 1);
+  g.clip();
+  for (const d of all.filter((d) => d.marked)) {
+    rule("#f9d9d6", d.at - 1, TOP, 2, floor - TOP);
+    rule("#b3261e", d.at - 1, 1, 3, TOP - 3);
+  }
+  g.beginPath();
+  for (const d of data) g.lineTo(d.at, y(d.high));
+  for (const d of [...data].reverse()) g.lineTo(d.at, y(d.low));
+  g.fillStyle = "#7aa5dc99";
+  g.strokeStyle = "#2160b0";
+  g.fill();
+  g.stroke();
+  if (data.length < 60) for (const d of data) rule("#2160b0", d.at - 1.5, y(d.high) - 1.5, 3, 3);
+  g.setLineDash([6, 4]);
+  g.strokeStyle = "#1c2430";
+  for (const limit of c.limits) {
+    g.beginPath();
+    g.moveTo(LEFT, y(limit));
+    g.lineTo(width, y(limit));
+    g.stroke();
+  }
+  if (selection) rule("#2160b030", selection[0], 0, selection[1] - selection[0], floor);
+}
+
+function show(from, to) {
+  const length = Math.min(end, Math.max(to - from, 0.01, end / 2000)), start = Math.max(0, Math.min((from + to - length) / 2, end - length));
+  view = [start, start + length];
+  document.getElementById("range").textContent = `${clock(view[0], 0.001)} to ${clock(view[1], 0.001)}`;
+  charts.forEach((c) => draw(c));
+}
+
+function add(c) {
+  const make = (parent, tag, text = "") => Object.assign(parent.appendChild(document.createElement(tag)), { textContent: text });
+  const figure = make(document.getElementById("plots"), "figure"), caption = make(figure, "figcaption");
+  make(caption, "b", `${c.pid === 8191 ? "Null packets" : "PID " + c.pid}: ${c.title}`);
+  c.note = make(caption, "small");
+  c.canvas = make(figure, "canvas");
+  const time = (at) => view[0] + ((at - LEFT) / (c.canvas.clientWidth - LEFT - RIGHT)) * (view[1] - view[0]);
+  let anchor = null;
+  c.canvas.onpointerdown = (e) => { anchor = e.offsetX; c.canvas.setPointerCapture(e.pointerId); };
+  c.canvas.onpointermove = (e) => { if (anchor !== null) draw(c, [anchor, e.offsetX]); };
+  c.canvas.onpointerup = c.canvas.onpointercancel = (e) => {
+    const ends = [anchor ?? e.offsetX, e.offsetX].sort((a, b) => a - b);
+    anchor = null;
+    if (e.type === "pointerup" && ends[1] - ends[0] > 4) show(...ends.map(time)); else draw(c);
+  };
+  c.canvas.ondblclick = () => show(0, end);
+}
+
+if (charts.length) {
+  charts.forEach(add);
+  const zoom = (factor) => show(view[0] - (view[1] - view[0]) * factor, view[1] + (view[1] - view[0]) * factor);
+  document.getElementById("in").onclick = () => zoom(-0.25);
+  document.getElementById("out").onclick = () => zoom(0.5);
+  document.getElementById("all").onclick = () => show(0, end);
+  for (const link of document.querySelectorAll("[data-seconds]")) {
+    const at = Number(link.dataset.seconds), reach = Math.max(0.5, end / 200);
+    link.onclick = () => show(at - reach, at + reach);
+  }
+  addEventListener("resize", () => show(...view));
+  show(0, end);
+}
