@@ -41,8 +41,8 @@ type Plan struct {
 	// The encoder's rate control runs inside the HRD that the stream signals.
 	EncoderRate   media.BitRate
 	EncoderBuffer media.Bits
-	// EncoderStart is how full that buffer starts, from 0 to 1, and EncoderEnd how full it should be left, or 0.
-	EncoderStart, EncoderEnd float64
+	// EncoderStart is how full that buffer starts, from 0 to 1.
+	EncoderStart float64
 	// Strain counts how often the plan has been tightened.
 	Strain    int
 	HRDRate   media.BitRate
@@ -67,6 +67,7 @@ const (
 	delayMargin = 2 * media.Millisecond
 	// encoderShare is the part of the buffer that the encoder is told of. The rest absorbs its overshoot.
 	encoderShare = 0.88
+	encoderStart = 0.9
 )
 
 // NewPlan makes the plan for an encode, or says which rate would work.
@@ -94,7 +95,7 @@ func NewPlan(p Profile, r Request) (Plan, error) {
 	}
 	plan.EncoderRate = (plan.VideoRate - b.signalling) / 1000 * 1000
 	plan.EncoderBuffer = media.Bits(encoderShare * float64(min(plan.EncoderRate.Over(window), plan.HRDBuffer)))
-	plan.EncoderStart = 0.9
+	plan.EncoderStart = encoderStart
 	return plan, nil
 }
 

@@ -27,8 +27,10 @@ type Options struct {
 	// Preset is one of x265's, from ultrafast to placebo, and is translated for the others. The default is medium.
 	Preset     string
 	X265Params string
-	// First is the number of the first picture in the title, and Pictures how many will be sent, if that is known.
-	First, Pictures int64
+	// First is the number of the first picture in the title.
+	First int64
+	// Threads is how many x265 uses, or 0 for as many as the process may have.
+	Threads int
 }
 
 // Picture is what goes with a frame.

@@ -3,6 +3,7 @@
 package encode
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"slices"
@@ -35,14 +36,10 @@ var reserved = map[string][]string{
 func x265Options(plan constrain.Plan, o Options, speed int) ([]option, error) {
 	params := []string{
 		"keyint=" + number(plan.GOP), "min-keyint=" + number(plan.GOP), "open-gop=0", "level-idc=" + levelName(plan), "high-tier=0",
-		fmt.Sprintf("vbv-init=%.3f", plan.EncoderStart), "info=0", "repeat-headers=1", "pools=" + number(runtime.GOMAXPROCS(0)),
+		fmt.Sprintf("vbv-init=%.3f", plan.EncoderStart), "info=0", "repeat-headers=1", "pools=" + number(cmp.Or(o.Threads, runtime.GOMAXPROCS(0))),
 	}
 	if !libav.Verbose() {
 		params = append(params, "log-level=none")
-	}
-	if plan.EncoderEnd > 0 && o.Pictures > 0 {
-		params = append(params, fmt.Sprintf("vbv-end=%.3f", plan.EncoderEnd), "total-frames="+number(o.Pictures),
-			fmt.Sprintf("vbv-end-fr-adj=%.4f", max(0.01, 1-2*plan.Video.FrameRate.PerSecond()/float64(o.Pictures))))
 	}
 	structure := []string{"bframes", "b-adapt", "b-pyramid", "scenecut", "hist-scenecut"}
 	switch {

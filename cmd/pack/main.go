@@ -18,7 +18,7 @@ import (
 type interrupted struct{ signal syscall.Signal }
 
 func (i interrupted) Error() string {
-	return fmt.Sprintf("stopped by a signal (%v); nothing unfinished was kept", i.signal)
+	return fmt.Sprintf("stopped by a signal (%v); no unfinished output was kept", i.signal)
 }
 
 // reported is a failure that the output has already explained.

@@ -40,6 +40,7 @@ func (a *app) packCommand() *cobra.Command {
 	var (
 		settings job.Settings
 		output   outputFlags
+		engine   farmFlags
 		dryRun   bool
 	)
 	c := &cobra.Command{
@@ -50,7 +51,20 @@ func (a *app) packCommand() *cobra.Command {
 	c.Flags().AddFlagSet(settings.Flags())
 	output.declare(c)
 	c.Flags().BoolVar(&dryRun, "dry-run", false, "print the plan, and write nothing")
+	engine.declareEngine(c, "encode in chunks on this `ENGINE`: local or slurm", "`FOLDER` for a farm's chunks, which is kept (default: OUTPUT.work, which is removed)")
+	engine.declareChunk(c)
+	c.Flags().IntVar(&engine.workers, "workers", 0, "encode `N` chunks at once with --farm local (default: one for every four cores)")
 	c.RunE = func(c *cobra.Command, args []string) error {
+		slurm, err := engine.slurm(c)
+		switch {
+		case err != nil:
+			return err
+		case engine.engine == "" && (engine.dir != "" || engine.chunk != 0):
+			return fault.Usage.Errorf("--work-dir and --chunk are for --farm local or --farm slurm")
+		case engine.engine != "" && !dryRun:
+			result, err := a.runFarm(c.Context(), &engine, slurm, orderOf(c, args, output))
+			return a.conclude(result, err, output.json, false)
+		}
 		j := job.Job{
 			Input: args[0], Output: args[1], Settings: settings, Force: output.force, Report: output.report,
 			Verbose: a.verbose, Observer: a.progress,

@@ -39,7 +39,7 @@ func (p *progress) Stage(name string, total int64) {
 	p.stage, p.done, p.total, p.started, p.logged = name, 0, total, time.Now(), time.Now()
 	if p.terminal == nil {
 		if total > 0 {
-			name = fmt.Sprintf("%s about %d frames", name, total)
+			name = fmt.Sprintf("%s: about %d frames", name, total)
 		}
 		p.log.WithFields(p.fields()).Info(name)
 		return

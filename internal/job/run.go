@@ -31,11 +31,9 @@ func DryRun(ctx context.Context, j Job) (*Result, error) {
 	}
 	defer t.close()
 	if tr, ok := t.video.(*transcoder); ok {
-		v, err := tr.openEncoder(t.plan, tr.options())
-		if err != nil {
+		if err := tr.tryEncoder(); err != nil {
 			return nil, err
 		}
-		v.Close()
 	}
 	return t.result(t.plan), nil
 }
@@ -58,8 +56,19 @@ func isStream(output string) bool {
 	return output == "-" || err == nil && !info.Mode().IsRegular()
 }
 
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
 // deliver makes attempts until one gives a stream, or nothing more can be tried.
 func (t *title) deliver(ctx context.Context) (*Result, error) {
+	// A missing device or a bad parameter should not wait for the audio to be measured.
+	if tr, ok := t.video.(*transcoder); ok && tr.chunks == nil && (tr.encoder != "x265" || t.Settings.X265Params != "") {
+		if err := tr.tryEncoder(); err != nil {
+			return nil, err
+		}
+	}
 	if err := t.measureAudio(ctx); err != nil {
 		return nil, err
 	}

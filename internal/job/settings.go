@@ -195,6 +195,10 @@ func parseStart(s string) (*media.Ticks, error) {
 	return &t, err
 }
 
+func (s *Settings) request() constrain.Request {
+	return constrain.Request{LowDelay: s.LowDelay, Still: s.Still, TemporalLayers: s.TemporalLayers, HRDManaged: s.HRDManaged}
+}
+
 // profile loads the profile, and lays the flags over it.
 func (s *Settings) profile() (constrain.Profile, error) {
 	p, err := constrain.LoadProfile(s.Profile)

@@ -24,8 +24,8 @@ var imageExtensions = []string{".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp",
 
 // listSlides returns the images in a folder, by name, or nil if path is not a folder.
 func listSlides(path string) (slides []string, err error) {
-	if info, missing := os.Stat(path); missing != nil || !info.IsDir() {
-		return nil, nil //nolint:nilerr // opening it as a file gives the better message
+	if !isFolder(path) {
+		return nil, nil
 	}
 	entries, err := os.ReadDir(path)
 	for _, e := range entries {

@@ -77,7 +77,7 @@ func openTitle(ctx context.Context, j Job) (t *title, r constrain.Request, err e
 		return nil, r, err
 	}
 	t.setStart()
-	r = constrain.Request{LowDelay: s.LowDelay, Still: s.Still, TemporalLayers: s.TemporalLayers, HRDManaged: s.HRDManaged}
+	r = s.request()
 	if err = r.Check(t.profile); err != nil {
 		return nil, r, err
 	}

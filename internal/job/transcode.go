@@ -86,6 +86,15 @@ func (t *transcoder) openEncoder(plan constrain.Plan, o encode.Options) (*encode
 	return v, nil
 }
 
+// tryEncoder fails if the encoder will not take the plan.
+func (t *transcoder) tryEncoder() error {
+	v, err := t.openEncoder(t.title.plan, t.options())
+	if err == nil {
+		v.Close()
+	}
+	return err
+}
+
 // segment is the number of pictures between segment boundaries, or 0.
 func (t *title) segment() int64 {
 	if t.Settings.EBP == 0 {
@@ -109,6 +118,14 @@ func (c cadence) at(n int64) encode.Picture {
 	return encode.Picture{IDR: splice || inSegment%c.gop == 0, Boundary: c.segment > 0 && inSegment == 0}
 }
 
+// gopStart is the last picture up to n that starts a GOP of the regular pattern.
+func (c cadence) gopStart(n int64) int64 {
+	if c.segment > 0 {
+		return n - n%c.segment%c.gop
+	}
+	return n - n%c.gop
+}
+
 // pictureSource is decode.Pictures, or a run of still pictures.
 type pictureSource interface {
 	Next() (*astiav.Frame, media.Extras, error)
@@ -119,7 +136,7 @@ type decoded struct {
 	extras media.Extras
 }
 
-// encodePictures runs the decoder and the encoder, each on its own goroutine. It stops after o.Pictures, if that is above zero.
+// encodePictures runs the decoder and the encoder, each on its own goroutine.
 func (t *transcoder) encodePictures(ctx context.Context, a *attempt, pictures pictureSource, c cadence, o encode.Options) (media.Source, error) {
 	encoder, err := t.openEncoder(a.plan, o)
 	if err != nil {
@@ -127,13 +144,12 @@ func (t *transcoder) encodePictures(ctx context.Context, a *attempt, pictures pi
 	}
 	a.onClose(encoder.Close)
 	frames := startStage(ctx, 2, func(d decoded) { d.frame.Free() }, func(emit func(decoded) bool) error {
-		for n := int64(0); o.Pictures == 0 || n < o.Pictures; n++ {
+		for {
 			frame, extras, err := pictures.Next()
 			if err != nil || !emit(decoded{frame, extras}) {
 				return err
 			}
 		}
-		return nil
 	})
 	a.onClose(frames.stop)
 	units := startStage(ctx, 32, func(media.Unit) {}, func(emit func(media.Unit) bool) error {

@@ -1,0 +1,178 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"pack/internal/batch"
+	"pack/internal/farm"
+	"pack/internal/fault"
+	"pack/internal/job"
+)
+
+func (a *app) host() farm.Host { return farm.Host{Verbose: a.verbose, Observer: a.progress} }
+
+func orderOf(c *cobra.Command, args []string, o outputFlags) farm.Order {
+	return farm.NewOrder("", args[0], args[1], o.report, o.force, job.Stored(c.Flags()))
+}
+
+// runFarm is the main command with --farm.
+func (a *app) runFarm(ctx context.Context, flags *farmFlags, slurm farm.Slurm, order farm.Order) (result *job.Result, err error) {
+	f, err := farm.Plan(ctx, cmp.Or(flags.dir, string(order.Output)+".work"), order, flags.chunkLength(), a.host())
+	if err != nil {
+		return nil, err
+	}
+	if flags.engine == "slurm" {
+		a.patience.Store(int64(farm.CancelTime))
+		result, err = f.RunSlurm(ctx, slurm)
+	} else {
+		result, err = f.RunLocal(ctx, flags.workers)
+	}
+	if err == nil && flags.dir == "" {
+		f.Remove()
+	}
+	return result, err
+}
+
+func (a *app) farmCommand() *cobra.Command {
+	var dir string
+	c := &cobra.Command{
+		Use: "farm plan|task|join|status", Short: "Encode one title in chunks, under any array scheduler",
+		RunE: func(c *cobra.Command, _ []string) error { return usageError(c) },
+	}
+	c.PersistentFlags().StringVar(&dir, "work-dir", "", "the job's `FOLDER`, which every node can reach")
+	for _, sub := range []*cobra.Command{a.planCommand(&dir), a.taskCommand(&dir), a.joinCommand(&dir), a.statusCommand(&dir)} {
+		sub.PreRunE = func(c *cobra.Command, _ []string) error {
+			if dir == "" {
+				return usageError(c)
+			}
+			return nil
+		}
+		c.AddCommand(sub)
+	}
+	return c
+}
+
+func (a *app) planCommand(dir *string) *cobra.Command {
+	var (
+		output outputFlags
+		flags  farmFlags
+	)
+	c := &cobra.Command{Use: "plan --work-dir FOLDER [flags] INPUT OUTPUT", Short: "Cut a title into chunks, and write the job file", Args: exactly(2)}
+	c.Flags().SortFlags = false
+	c.Flags().AddFlagSet(new(job.Settings).Flags())
+	flags.declareChunk(c)
+	output.declare(c)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		f, err := farm.Plan(c.Context(), *dir, orderOf(c, args, output), flags.chunkLength(), a.host())
+		if err != nil {
+			return err
+		}
+		if output.json {
+			return a.printJSON(a.stdout, map[string]any{"chunks": f.Chunks(), "pictures": f.Split.Pictures})
+		}
+		return a.print(a.stdout, fmt.Sprintf("%d chunks: run pack farm task for 0 to %d, then pack farm join\n", f.Chunks(), f.Chunks()-1))
+	}
+	return c
+}
+
+func (a *app) taskCommand(dir *string) *cobra.Command {
+	return &cobra.Command{
+		Use: "task --work-dir FOLDER [INDEX]", Short: "Encode one chunk", Args: cobra.MaximumNArgs(1),
+		Long: "Encode one chunk. INDEX counts from 0; without it, SLURM_ARRAY_TASK_ID, JOB_COMPLETION_INDEX or\nAWS_BATCH_JOB_ARRAY_INDEX gives it. A task may be repeated, and may run twice at once.",
+		RunE: func(c *cobra.Command, args []string) error {
+			f, err := farm.Open(*dir, a.host())
+			if err != nil {
+				return a.batchTask(c.Context(), *dir, args, err)
+			}
+			index, err := farm.TaskIndex(args, f.Chunks())
+			if err != nil {
+				return err
+			}
+			encoded, err := f.Task(c.Context(), index)
+			if a.progress.finish(); err == nil {
+				a.log.Infof("chunk %d %s", index, map[bool]string{true: "is done", false: "was done already"}[encoded])
+			}
+			return err
+		},
+	}
+}
+
+// batchTask runs a row if the folder is that of a batch, and otherwise returns notBatch.
+func (a *app) batchTask(ctx context.Context, dir string, args []string, notBatch error) error {
+	b, err := batch.Open(dir, a.host())
+	if b == nil {
+		return cmp.Or(err, notBatch)
+	}
+	index, err := farm.TaskIndex(args, len(b.Rows))
+	if err != nil {
+		return err
+	}
+	return b.Task(ctx, index)
+}
+
+func (a *app) joinCommand(dir *string) *cobra.Command {
+	var output outputFlags
+	c := &cobra.Command{Use: "join --work-dir FOLDER [flags]", Short: "Check the chunks, add the audio, and package and verify the stream", Args: exactly(0)}
+	output.declare(c)
+	c.RunE = func(c *cobra.Command, _ []string) error {
+		f, err := farm.Open(*dir, a.host())
+		if err != nil {
+			return err
+		}
+		result, err := f.Join(c.Context(), output.force, output.report)
+		return a.conclude(result, err, output.json, false)
+	}
+	return c
+}
+
+func (a *app) statusCommand(dir *string) *cobra.Command {
+	var asJSON bool
+	c := &cobra.Command{Use: "status --work-dir FOLDER [flags]", Short: "Show a job's progress and failures", Args: exactly(0)}
+	c.Flags().BoolVar(&asJSON, "json", false, "print it as JSON")
+	c.RunE = func(*cobra.Command, []string) error {
+		f, err := farm.Open(*dir, a.host())
+		switch {
+		case err != nil:
+			return err
+		case asJSON:
+			return a.printJSON(a.stdout, f.Status())
+		}
+		return a.print(a.stdout, statusText(f.Status()))
+	}
+	return c
+}
+
+func statusText(s farm.Status) string {
+	var out page
+	out.heading("%s: %d of about %d frames encoded", s.Output, s.Encoded, s.Pictures)
+	byState := map[farm.State][]int{}
+	for _, c := range s.Chunks {
+		byState[c.State] = append(byState[c.State], c.Index)
+	}
+	for _, state := range []farm.State{farm.Done, farm.Running, farm.Stalled, farm.Waiting} {
+		if list := byState[state]; len(list) > 0 {
+			out.line(string(state), "%d of %d chunks: %s", len(list), len(s.Chunks), farm.Ranges(list))
+		}
+	}
+	for _, i := range byState[farm.Failed] {
+		c := s.Chunks[i]
+		out.line("failed", "chunk %d on %s, exit %d%s: %s", i, c.Host, c.ExitCode, retryHint(c.ExitCode), c.Error)
+	}
+	if s.Join == farm.Failed {
+		out.line("join", "failed, exit %d%s: %s", s.ExitCode, retryHint(s.ExitCode), s.Error)
+	} else {
+		out.line("join", "%s", s.Join)
+	}
+	return out.String()
+}
+
+func retryHint(code int) string {
+	if code == int(fault.Environment) {
+		return " (worth a retry)"
+	}
+	return ""
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pack/internal/farm"
+	"pack/internal/fault"
+	"pack/internal/job"
+	"pack/internal/parse"
+	"pack/media"
+)
+
+const defaultChunk = 60 * media.Second
+
+// sbatchOptions maps our flags to Slurm's.
+var sbatchOptions = [][3]string{
+	{"slurm-partition", "--partition", "Slurm partition `NAME`"}, {"slurm-account", "--account", "Slurm account `NAME`"},
+	{"slurm-cpus", "--cpus-per-task", "`N` cores for each task"}, {"slurm-mem", "--mem", "memory `SIZE` for each task, such as 8G"},
+	{"slurm-time", "--time", "`LIMIT` for each task, such as 1:00:00"},
+}
+
+// farmFlags choose where the work is done.
+type farmFlags struct {
+	engine, dir string
+	chunk       media.Ticks
+	workers     int
+	extra       []string
+}
+
+func (f *farmFlags) declareEngine(c *cobra.Command, usage, dirUsage string) {
+	c.Flags().StringVar(&f.engine, "farm", "", usage)
+	c.Flags().StringVar(&f.dir, "work-dir", "", dirUsage)
+	for _, o := range sbatchOptions {
+		c.Flags().String(o[0], "", o[2])
+	}
+	c.Flags().StringArrayVar(&f.extra, "slurm-option", nil, "any other sbatch `OPTION`, as in --slurm-option=--qos=high")
+}
+
+func (f *farmFlags) declareChunk(c *cobra.Command) {
+	job.Flag(c.Flags(), &f.chunk, "chunk", "TIME", parse.Duration, "length of a farm's chunks (default 60s)")
+}
+
+func (f *farmFlags) chunkLength() media.Ticks { return cmp.Or(f.chunk, defaultChunk) }
+
+// slurm checks the flags, and returns those for sbatch.
+func (f *farmFlags) slurm(c *cobra.Command) (s farm.Slurm, err error) {
+	for _, o := range sbatchOptions {
+		if flag := c.Flags().Lookup(o[0]); flag.Changed {
+			s.Options = append(s.Options, o[1]+"="+flag.Value.String())
+		}
+	}
+	for _, option := range f.extra {
+		if s.Options = append(s.Options, option); !strings.HasPrefix(option, "--") {
+			return s, fault.Usage.Errorf("--slurm-option %q is not one long option, such as --qos=high", option)
+		}
+	}
+	switch {
+	case f.engine != "" && f.engine != "local" && f.engine != "slurm":
+		return s, fault.Usage.Errorf("--farm %q is not local or slurm", f.engine)
+	case f.engine != "slurm" && len(s.Options) > 0:
+		return s, fault.Usage.Errorf("the --slurm flags are for --farm slurm")
+	case f.workers < 0 || f.workers > 0 && f.engine != "local":
+		return s, fault.Usage.Errorf("--workers is a number above 0, for --farm local")
+	}
+	return s, nil
+}
