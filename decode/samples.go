@@ -72,7 +72,7 @@ func (r *Samples) Close() {
 	for _, p := range r.parts {
 		p.graph.Free()
 		p.out.Free()
-		p.decoder.close()
+		p.close()
 	}
 }
 

@@ -59,6 +59,6 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	hash := sha256.Sum256(script)
 	return pageTemplate().Execute(w, map[string]any{
 		"Report": r, "Name": strings.ToValidUTF8(r.File, "\uFFFD"), "Charts": charts, "Hash": base64.StdEncoding.EncodeToString(hash[:]),
-		"Script": template.JS(script), "Style": template.CSS(style), //nolint:gosec // both are our own files
+		"Script": template.JS(script), "Style": template.CSS(style), // both are our own files
 	})
 }

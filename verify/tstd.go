@@ -165,7 +165,7 @@ func (l *lane) step(a *arrival) {
 	for left := int64(a.data); left > 0 && l.units.Len() > 0; {
 		u := l.units.Front()
 		if !l.begun {
-			l.begin(u, at)
+			l.begin(u)
 		}
 		n := min(left, int64(u.end-l.done))
 		left -= n
@@ -188,7 +188,7 @@ func (l *lane) step(a *arrival) {
 	}
 }
 
-func (l *lane) begin(u *unit, at place) {
+func (l *lane) begin(u *unit) {
 	// So many units can wait only if their times are far off, which has been reported.
 	const maxHeld = 1 << 16
 	if l.holding.Len() > maxHeld || l.transfers.Len() > maxHeld {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"os"
 	"strings"
 
@@ -93,7 +92,7 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 	if result == nil {
 		return err
 	}
-	var w io.Writer = a.stdout
+	w := a.stdout
 	if streamOnStdout {
 		w = a.stderr
 	}

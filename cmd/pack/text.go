@@ -18,7 +18,7 @@ func (p *page) heading(format string, args ...any) {
 }
 
 func (p *page) line(label, format string, args ...any) {
-	fmt.Fprintf(p, "  %-9s %s\n", label, printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintf(&p.Builder, "  %-9s %s\n", label, printable(fmt.Sprintf(format, args...)))
 }
 
 func audioText(a job.AudioPlan) string {

@@ -123,13 +123,13 @@ func parseSwitch(text string) (bool, error) {
 
 // guard keeps a row from writing over the list, or over a file that another row reads or writes.
 func guard(rows []Row, list string) {
-	real := func(path farm.Path) string {
+	resolve := func(path farm.Path) string {
 		if resolved, err := filepath.EvalSymlinks(string(path)); err == nil {
 			return resolved
 		}
 		return filepath.Clean(string(path))
 	}
-	used := map[string]string{real(farm.Path(list)): "is the list"}
+	used := map[string]string{resolve(farm.Path(list)): "is the list"}
 	for _, r := range rows {
 		paths := []farm.Path{r.Input}
 		for _, name := range job.FileFlags {
@@ -137,17 +137,20 @@ func guard(rows []Row, list string) {
 		}
 		for _, path := range paths {
 			if _, err := os.Stat(string(path)); err == nil || path == r.Input {
-				used[real(path)] = fmt.Sprint("is read on line ", r.Line)
+				used[resolve(path)] = fmt.Sprint("is read on line ", r.Line)
 			}
 		}
 	}
 	for i := range rows {
 		for _, path := range []farm.Path{rows[i].Output, rows[i].Report} {
-			if r := &rows[i]; path == "" || r.Invalid != "" {
-			} else if why := used[real(path)]; why != "" {
+			r := &rows[i]
+			if path == "" || r.Invalid != "" {
+				continue
+			}
+			if why := used[resolve(path)]; why != "" {
 				r.Invalid = fmt.Sprintf("%q %s: choose another name for the output", path, why)
 			} else {
-				used[real(path)] = fmt.Sprint("is also written on line ", r.Line)
+				used[resolve(path)] = fmt.Sprint("is also written on line ", r.Line)
 			}
 		}
 	}

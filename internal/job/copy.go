@@ -64,8 +64,8 @@ func (c *copier) read(ctx context.Context) (*elementary.Reader, *decode.Coded, e
 func (c *copier) spool() (string, error) {
 	in := os.Stdin
 	if c.Input != "-" {
-		if info, missing := os.Stat(c.Input); missing != nil || info.Mode().IsRegular() || info.IsDir() {
-			return c.Input, nil //nolint:nilerr // opening it gives the better message
+		if !isStream(c.Input) || isFolder(c.Input) {
+			return c.Input, nil
 		}
 		var err error
 		if in, err = os.Open(c.Input); err != nil {
@@ -248,7 +248,8 @@ func (c *copier) start(ctx context.Context, a *attempt, v *packager.Video) error
 	batches := startStage(ctx, 2, func([]media.Unit) {}, func(emit func([]media.Unit) bool) (err error) {
 		for err == nil {
 			list := make([]media.Unit, 0, batch)
-			for u := (media.Unit{}); len(list) < batch && err == nil; {
+			for len(list) < batch && err == nil {
+				var u media.Unit
 				if u, err = units.Next(); err == nil {
 					list = append(list, u)
 				}

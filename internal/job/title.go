@@ -240,7 +240,8 @@ func (t *title) config(plan constrain.Plan) (packager.Config, error) {
 	clash := p.PMTPID == p.VideoPID || slices.Contains(used[:2], p.CuePID) || len(t.tracks) > 0 && slices.Contains(used, s.overrides.AudioPID) && s.overrides.AudioPID != 0
 	next := p.AudioPID - 1
 	free := func() media.PID {
-		for next++; slices.Contains(used, next); next++ {
+		for next++; slices.Contains(used, next); {
+			next++
 		}
 		return next
 	}

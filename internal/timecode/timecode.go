@@ -20,7 +20,7 @@ var (
 // IsSMPTE reports whether s is HH:MM:SS:FF or HH:MM:SS;FF. With a full stop it is a clock time.
 func IsSMPTE(s string) bool {
 	m := smpteSyntax.FindStringSubmatch(s)
-	return m != nil && strings.Contains(":;", m[4])
+	return m != nil && (m[4] == ":" || m[4] == ";")
 }
 
 // Frames counts the frames from zero to a SMPTE time code. Anything but a colon before the frames means drop-frame.

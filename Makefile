@@ -1,0 +1,60 @@
+PREFIX ?= /usr/local
+VERSION ?= $(shell git log -1 --format=0.1.0+%cd.%h --date=format:%Y%m%d 2>/dev/null || echo 0.1.0)
+GO_BUILD = go build -trimpath -buildvcs=false -ldflags '-X main.release=$(VERSION)'
+
+# The shell gets these as variables, so a name may hold any character.
+export PACK_IN := $(value IN)
+export PACK_OUT := $(value OUT)
+export PACK_ROOT := $(value DESTDIR)$(value PREFIX)
+unexport IN OUT
+
+.PHONY: build static run test test-race test-farm test-image fuzz lint bench install deb clean
+
+build:
+	@scripts/need build
+	$(GO_BUILD) -o bin/pack ./cmd/pack
+
+static:
+	CGO_ENABLED=0 $(GO_BUILD) -o bin/pack-static ./cmd/pack
+
+run: build
+	@scripts/run
+
+test:
+	@scripts/need build test
+	go test -timeout 20m ./...
+
+test-race:
+	@scripts/need build test
+	PACK_RACE=1 go test -race -timeout 60m ./...
+
+test-farm:
+	@scripts/need build test farm
+	go test -count=1 -timeout 20m -tags slurm -run Slurm ./test
+
+test-image:
+	@scripts/need build test image deb
+	go test -count=1 -timeout 60m -tags image -run 'Image|Deb|Install' ./test
+
+fuzz:
+	@scripts/fuzz $(or $(FUZZTIME),2m)
+
+lint:
+	@scripts/need build
+	go vet -tags slurm,image,bench ./...
+	CGO_ENABLED=0 go vet ./...
+	@scripts/lint
+
+bench:
+	@scripts/need build test farm bench
+	go test -count=1 -timeout 120m -tags slurm,bench -run '^TestBench$$/$(ROWS)' -v ./test
+
+install: build
+	@scripts/install "$$PACK_ROOT"
+
+deb: build
+	@scripts/need deb
+	@scripts/deb '$(VERSION)'
+
+clean:
+	rm -rf bin out
