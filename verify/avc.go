@@ -90,10 +90,9 @@ func (a *avcSyntax) read(au *accessUnit, p *picture) {
 func (a *avcSyntax) readSlice(h avc.Header, u nalUnit, base offset, p *picture, first bool) error {
 	slice, err := a.parser.Slice(h, u.data)
 	if errors.Is(err, avc.ErrNoParameterSet) && a.upper() {
-		if slice, ok := a.fromBase(h, u.data); ok {
+		base, _ := a.family.members[0].video.syntax.(*avcSyntax)
+		if slice, err = a.parser.With(&base.parser).Slice(h, u.data); err == nil {
 			a.flag(layerParameterSets, p.at, 0, "the layer's subset SPS or PPS is carried only in the base layer's stream")
-			a.current, p.readable = slice, true
-			return nil
 		}
 	}
 	start := base + offset(u.prefix)
@@ -105,13 +104,6 @@ func (a *avcSyntax) readSlice(h avc.Header, u nalUnit, base offset, p *picture, 
 		p.intra = append(p.intra, extent{start, start + offset(nal.StartCodeLen+len(u.data))})
 	}
 	return err
-}
-
-// fromBase reads a slice with the parameter sets of its own stream and of the base together.
-func (a *avcSyntax) fromBase(h avc.Header, unit []byte) (avc.Slice, bool) {
-	base, _ := a.family.members[0].video.syntax.(*avcSyntax)
-	slice, err := a.parser.With(&base.parser).Slice(h, unit)
-	return slice, err == nil
 }
 
 func (a *avcSyntax) readSPS(h avc.Header, unit []byte) error {

@@ -34,13 +34,15 @@ type family struct {
 	entry   bool
 	// shown holds the PTSs of the last access units.
 	shown []stamps
+	// Parts that are judged before doubtUntil may lack their partners only because packets were lost.
+	doubtUntil instant
 	// baseSets holds the base layer's latest parameter sets.
 	baseSets [][]byte
 }
 
 // joinLayers starts the models of streams that have just been listed, lowest first.
 func joinLayers(members []*stream) {
-	f := &family{members: members, merger: layers.NewMerger[instant, *heldUnit](len(members)), last: make([]instant, len(members))}
+	f := &family{members: members, merger: layers.NewMerger[instant, *heldUnit](len(members)), last: make([]instant, len(members)), doubtUntil: never}
 	for i, s := range members {
 		s.family, s.layer = f, i
 		s.startModel(members[:i+1])
@@ -86,6 +88,8 @@ func (f *family) relieve() {
 	}
 }
 
+func (f *family) lost() { f.doubtUntil = slices.Max(f.last) + second }
+
 func (f *family) drain() {
 	for f.bytes > 0 {
 		f.next()
@@ -116,7 +120,7 @@ func (f *family) checkLinks() {
 	const remembered = 128
 	top := f.current[len(f.current)-1]
 	s, u := f.members[top.Layer], top.Item
-	if !u.known {
+	if !u.known || u.dts < f.doubtUntil {
 		return
 	}
 	apart := func(other stamps) bool { return other.pts == u.pts && other.base == u.base }

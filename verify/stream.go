@@ -136,6 +136,9 @@ func (s *stream) lost() {
 	if s.cues != nil {
 		s.cues.assembler.Reset()
 	}
+	if s.family != nil {
+		s.family.lost()
+	}
 	if s.content != nil {
 		s.pes.abandon()
 	}
