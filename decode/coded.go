@@ -141,9 +141,8 @@ func (c *Coded) Notes() []string {
 
 // Declared is the colour and the HDR10 metadata that the container gives for the video.
 func (s *Source) Declared() (c media.Colour, mastering, lightLevel []byte) {
-	p := s.video.CodecParameters()
 	mastering, lightLevel = libav.HDR10(s.video, nil)
-	return media.Colour{Primaries: uint8(p.ColorPrimaries()), Transfer: uint8(p.ColorTransferCharacteristic()), Matrix: uint8(p.ColorSpace())}, mastering, lightLevel
+	return s.demuxer.colour(s.video), mastering, lightLevel
 }
 
 // Timed reports whether the container gives its pictures times.

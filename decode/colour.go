@@ -29,6 +29,19 @@ func assumedMatrix(s media.Size) uint8 {
 
 func isBT601(matrix uint8) bool { return matrix == bt470bg || matrix == smpte170 }
 
+// fillColour takes from other what own does not say. Zero and three are reserved, except that zero is the RGB matrix.
+func fillColour(own, other media.Colour) media.Colour {
+	pick := func(values ...uint8) uint8 {
+		for _, v := range values {
+			if v != 0 && v != unspecified && v != 3 {
+				return v
+			}
+		}
+		return unspecified
+	}
+	return media.Colour{Primaries: pick(own.Primaries, other.Primaries), Transfer: pick(own.Transfer, other.Transfer), Matrix: pick(own.Matrix, other.Matrix)}
+}
+
 // targetColour keeps the source's colour where receivers know it, and otherwise names what it is converted to.
 // What the source leaves unspecified stays so, unless a conversion has to settle it.
 func targetColour(l look, size media.Size) media.Colour {

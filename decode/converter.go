@@ -30,8 +30,8 @@ type converter struct {
 	graph  *libav.Graph
 	base   astiav.Rational
 	// held is set while the decoder's frame waits for the old filters to empty.
-	held   bool
-	extras queue.Queue[timedExtras]
+	held    bool
+	waiting queue.Queue[timedExtras]
 }
 
 func (s *Source) newConverter(target media.Video) (*converter, error) {
@@ -64,8 +64,8 @@ func (c *converter) next(out *astiav.Frame) (media.Ticks, media.Extras, error) {
 		case err == nil:
 			t := media.Ticks(astiav.RescaleQ(out.Pts(), c.base, tickBase))
 			var e media.Extras
-			for c.extras.Len() > 0 && c.extras.Front().time <= t {
-				e = merge(e, c.extras.Pop().Extras)
+			for c.waiting.Len() > 0 && c.waiting.Front().time <= t {
+				e = merge(e, c.waiting.Pop().Extras)
 			}
 			return t, e, nil
 		case errors.Is(err, io.EOF) && c.held:
@@ -122,8 +122,8 @@ func (c *converter) filter() (err error) {
 	if c.info.DynamicHDR {
 		s.noteDynamicHDR()
 	}
-	if e := libav.TakeExtras(f); len(e.Captions) > 0 || e.AFD != 0 {
-		c.extras.Push(timedExtras{c.time, e})
+	if e := c.extras(); len(e.Captions) > 0 || e.AFD != 0 {
+		c.waiting.Push(timedExtras{c.time, e})
 	}
 	f.SetPts(int64(c.time))
 	if err := c.graph.Send(f); err != nil {

@@ -5,10 +5,12 @@ package decode
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/captions"
 	"pack/internal/fault"
 	"pack/internal/libav"
 	"pack/media"
@@ -34,6 +36,8 @@ type decoder struct {
 	// quietUntil is the time before which damage is another reader's business, after a seek.
 	quietUntil media.Ticks
 	skipped    int // packets before the first key frame
+	// afds holds those of the HEVC pictures that are being decoded, since libav does not read them.
+	afds []timedExtras
 }
 
 func (s *Source) newDecoder(f *feed, what string, threads int) (*decoder, error) {
@@ -135,6 +139,11 @@ func (d *decoder) send() error {
 	if p != nil && p.Size() == 0 {
 		return nil // an empty packet would end the stream
 	}
+	if p != nil && d.cc.CodecID() == astiav.CodecIDHevc {
+		if code, ok := captions.FindAFD(libav.PacketData(p)); ok {
+			d.afds = append(d.afds, timedExtras{at, media.Extras{AFD: code}})
+		}
+	}
 	if err := libav.EOF(d.cc.SendPacket(p)); err != nil && !errors.Is(err, io.EOF) {
 		_, err = d.judge(at, err)
 		return err
@@ -170,6 +179,18 @@ func (d *decoder) received() (keep bool, err error) {
 	}
 	d.frames++
 	return true, nil
+}
+
+// extras takes those of the last frame.
+func (d *decoder) extras() media.Extras {
+	e := libav.TakeExtras(d.frame)
+	d.afds = slices.DeleteFunc(d.afds, func(afd timedExtras) bool {
+		if afd.time <= d.time {
+			e.AFD = afd.AFD
+		}
+		return afd.time <= d.time
+	})
+	return e
 }
 
 // judge returns an error for damage, unless it is concealed or is the ordinary ragged end of a capture.

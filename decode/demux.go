@@ -23,6 +23,8 @@ type demuxer struct {
 	fc    *astiav.FormatContext
 	log   libav.Log
 	feeds []*feed
+	// colours holds what the header says of each stream. Probing replaces that with what the codec says, even if that is nothing.
+	colours []media.Colour
 	// capture is set for formats that may start, end and jump anywhere.
 	capture bool
 	joins   joins
@@ -51,6 +53,9 @@ func openDemuxer(url string) (*demuxer, error) {
 		}
 		return nil, err
 	}
+	for _, st := range d.fc.Streams() {
+		d.colours = append(d.colours, colourOf(st.CodecParameters()))
+	}
 	if err := d.fc.FindStreamInfo(nil); err != nil {
 		d.close()
 		return nil, err
@@ -58,6 +63,18 @@ func openDemuxer(url string) (*demuxer, error) {
 	d.log.Take() // the packets that were read ahead are judged as they are decoded
 	d.capture = slices.Contains([]string{"mpegts", "mpeg", "hevc", "h264", "mpegvideo"}, d.format())
 	return d, nil
+}
+
+func colourOf(p *astiav.CodecParameters) media.Colour {
+	return media.Colour{Primaries: uint8(p.ColorPrimaries()), Transfer: uint8(p.ColorTransferCharacteristic()), Matrix: uint8(p.ColorSpace())}
+}
+
+// colour is what the container says of a stream.
+func (d *demuxer) colour(st *astiav.Stream) media.Colour {
+	if st.Index() < len(d.colours) {
+		return fillColour(d.colours[st.Index()], colourOf(st.CodecParameters()))
+	}
+	return colourOf(st.CodecParameters())
 }
 
 func (d *demuxer) format() string { return d.fc.InputFormat().Name() }

@@ -37,20 +37,7 @@ func (s *Source) lookOf(f *astiav.Frame) look {
 	info, params := libav.Info(f), s.video.CodecParameters()
 	l := look{coded: media.Size{Width: f.Width(), Height: f.Height()}, format: f.PixelFormat(), pixels: libav.Describe(f.PixelFormat())}
 	l.interlaced = info.Interlaced || s.onlyContainerSaysInterlaced()
-	// The bitstream's colour comes first, then the container's. Zero is reserved, except as the RGB matrix.
-	pick := func(own uint8, container int) uint8 {
-		for _, v := range []uint8{own, uint8(container)} {
-			if v != 0 && v != unspecified && v != 3 {
-				return v
-			}
-		}
-		return unspecified
-	}
-	l.colour = media.Colour{
-		Primaries: pick(info.Colour.Primaries, int(params.ColorPrimaries())),
-		Transfer:  pick(info.Colour.Transfer, int(params.ColorTransferCharacteristic())),
-		Matrix:    pick(info.Colour.Matrix, int(params.ColorSpace())),
-	}
+	l.colour = fillColour(info.Colour, s.demuxer.colour(s.video))
 	l.fullRange = !l.pixels.RGB && (f.ColorRange() == astiav.ColorRangeJpeg || strings.HasPrefix(f.PixelFormat().Name(), "yuvj"))
 
 	l.shown, l.aspect = l.coded, media.Aspect{Num: 1, Den: 1}

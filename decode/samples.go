@@ -97,9 +97,11 @@ type partReader struct {
 	planes [][]float32
 
 	// silence is to be delivered before ready. made counts both, and all that has been delivered.
-	silence  int64
-	ready    [][]float32
-	made     int64
+	silence int64
+	ready   [][]float32
+	made    int64
+	// early counts the graph's first samples, which come before their place and are dropped.
+	early    int64
 	finished bool
 
 	start, due media.Ticks // of the first frame, and where the next should be by its samples alone
@@ -157,16 +159,17 @@ func (p *partReader) produce() error {
 	switch {
 	case err == nil:
 		p.planes = libav.Planes(p.out, p.planes)
+		skip := min(p.early, int64(p.out.NbSamples()))
 		for c := range p.ready {
 			if p.picks == nil {
-				p.ready[c] = p.planes[c]
+				p.ready[c] = p.planes[c][skip:]
 			} else if p.picks[c] < len(p.planes) {
-				p.ready[c] = p.planes[p.picks[c]]
+				p.ready[c] = p.planes[p.picks[c]][skip:]
 			} else {
 				return fault.Input.Errorf("%q: %s loses channel %d at %v", p.source.path, p.what, p.picks[c]+1, p.time)
 			}
 		}
-		p.made += int64(p.out.NbSamples())
+		p.made, p.early = p.made+int64(p.out.NbSamples())-skip, p.early-skip
 		return nil
 	case errors.Is(err, io.EOF) && p.held:
 		p.graph.Free()
@@ -224,10 +227,9 @@ func (p *partReader) resample() (err error) {
 		libav.Unlabel(f) // channels are taken as they come; a lone "left" would otherwise be mixed down
 	}
 	if p.graph == nil {
-		if lead := exact.Round(int64(p.time), media.SampleRate, int64(media.Second)) - p.made; lead > 0 {
-			p.silence, p.made = p.silence+lead, p.made+lead
-		}
-		p.input, p.origin = input, media.Ticks(exact.Round(p.made, int64(media.Second), media.SampleRate))
+		lead := exact.Round(int64(p.time), media.SampleRate, int64(media.Second)) - p.made
+		p.silence, p.made, p.early = p.silence+max(lead, 0), p.made+max(lead, 0), max(-lead, 0)
+		p.input, p.origin = input, p.time
 		if p.graph, err = libav.NewAudioGraph(f, p.chain(f)); err != nil {
 			return fault.Input.Errorf("%q: %s cannot be converted: %w", p.source.path, p.what, err)
 		}
@@ -240,8 +242,8 @@ func (p *partReader) chain(f *astiav.Frame) string {
 	if f.SampleRate() != media.SampleRate {
 		p.source.notes.add("resampled %s from %d Hz to 48000 Hz", p.what, f.SampleRate())
 	}
-	// async is the most samples a second by which drift is taken up: 1 %.
-	chain := fmt.Sprintf("aresample=%d:async=%d:min_comp=0.001:min_hard_comp=%g:first_pts=0:rematrix_maxval=1,aformat=sample_fmts=fltp",
+	// async is the most samples a second by which drift is taken up: 1 %. first_pts would be applied again when that begins.
+	chain := fmt.Sprintf("aresample=%d:async=%d:min_comp=0.001:min_hard_comp=%g:rematrix_maxval=1,aformat=sample_fmts=fltp",
 		media.SampleRate, max(f.SampleRate()/100, 2), maxDrift.Seconds())
 	if layout := f.ChannelLayout(); p.picks == nil && (layout.NbChannels() != p.channels || libav.Labelled(layout)) {
 		chain += ":channel_layouts=" + libav.Layout(p.channels).String()

@@ -47,6 +47,9 @@ func (c *Cadence) Next(in []byte) []byte {
 	count := Count(c.rate)
 	out := make([]byte, 0, count*tripletLen)
 	idle := c.waiting[0].Len()+c.waiting[1].Len()+c.waiting[2].Len() == 0
+	if c.verbatim && len(in) > cap(out) {
+		in = withoutPadding(in)
+	}
 	if c.verbatim && idle && len(in) > 0 && len(in) <= cap(out) {
 		out = append(out, in[:len(in)/tripletLen*tripletLen]...)
 	} else {
@@ -57,6 +60,15 @@ func (c *Cadence) Next(in []byte) []byte {
 		out = append(out, marker|packetData, 0, 0)
 	}
 	c.picture++
+	return out
+}
+
+func withoutPadding(in []byte) (out []byte) {
+	for t := range triplets(in) {
+		if t.valid() {
+			out = append(out, t[:]...)
+		}
+	}
 	return out
 }
 

@@ -3,6 +3,7 @@
 package captions
 
 import (
+	"bytes"
 	"iter"
 
 	"pack/internal/nal"
@@ -62,6 +63,16 @@ func Triplets(m nal.SEI) ([]byte, bool) {
 // AFDMessage wraps an active_format code.
 func AFDMessage(format uint8) nal.SEI {
 	return nal.SEI{Type: nal.SEIRegistered, Payload: append([]byte(nal.AFDHeader), 0x41, 0xF0|format)}
+}
+
+// FindAFD looks for an active_format code in a coded picture.
+func FindAFD(picture []byte) (uint8, bool) {
+	const active = 0x40
+	_, rest, _ := bytes.Cut(picture, []byte(nal.AFDHeader))
+	if len(rest) < 2 || rest[0]&active == 0 {
+		return 0, false
+	}
+	return rest[1] & 0x0F, true
 }
 
 // Watcher notes which services a stream uses.

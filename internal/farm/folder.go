@@ -31,7 +31,7 @@ type title struct {
 	Files       []Fingerprint `json:"files"`
 	ChunkLength media.Ticks   `json:"chunk_ticks"`
 	Split       job.Split     `json:"split"`
-	// Check is the SHA-256 of the settings and the split, as this file gives them, without white space.
+	// Check is the SHA-256 of the settings and the split.
 	Check string `json:"check"`
 }
 
@@ -102,14 +102,25 @@ func (f *Folder) save() error {
 	return Save(f.path(jobFile), f.title)
 }
 
-// check works on the text, so that it holds whatever fields a later release adds.
+// check works on the text, so that it holds whatever fields a later release adds. Files have their fingerprints instead.
 func check(file []byte) (string, error) {
-	var parts struct{ Settings, Split json.RawMessage }
-	var text bytes.Buffer
-	if err := errors.Join(json.Unmarshal(file, &parts), json.Compact(&text, parts.Settings), json.Compact(&text, parts.Split)); err != nil {
+	var parts struct {
+		Settings map[string]json.RawMessage
+		Split    json.RawMessage
+	}
+	if err := json.Unmarshal(file, &parts); err != nil {
 		return "", err
 	}
-	return digest(&text)
+	for _, name := range job.FileFlags {
+		if text := parts.Settings[name]; text != nil && bytes.ContainsAny(text, "/{") {
+			parts.Settings[name] = []byte("null")
+		}
+	}
+	text, err := json.Marshal(parts)
+	if err != nil {
+		return "", err
+	}
+	return digest(bytes.NewReader(text))
 }
 
 // Open reads a folder that Plan has made.
@@ -130,12 +141,21 @@ func Open(dir string, h Host) (*Folder, error) {
 
 // job fails if the source has changed.
 func (f *Folder) job(observer job.Observer) (job.Job, error) {
-	for _, file := range f.Files {
-		if err := file.Check(); err != nil {
-			return job.Job{}, fmt.Errorf("%w; chunks of two versions are never mixed, so plan the job again in an empty folder", err)
+	j, err := f.Job(Host{f.host.Verbose, observer})
+	for i, path := range append([]string{j.Input}, j.Settings.Files()...) {
+		if err != nil {
+			break
+		}
+		if i >= len(f.Files) || f.Files[i].Path != Path(path) {
+			err = fault.Input.Errorf("%q is not a file that the job was planned with", path)
+		} else {
+			err = f.Files[i].Check()
 		}
 	}
-	return f.Job(Host{f.host.Verbose, observer})
+	if err != nil {
+		return j, fmt.Errorf("%w; chunks of two versions are never mixed, so plan the job again in an empty folder", err)
+	}
+	return j, nil
 }
 
 // Remove deletes what pack has put in the folder, and the folder if nothing else is in it.

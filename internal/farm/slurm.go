@@ -55,13 +55,21 @@ func (s Slurm) Submit(ctx context.Context, dir string, indices []int) (sub *Subm
 		err = outfile.WriteFile(filepath.Join(dir, scriptFile), []byte(script))
 	}
 	if err == nil && len(indices) > 0 {
-		sub.array, err = sub.sbatch(ctx, "task", "--array="+Ranges(indices), "--output="+logsDir+"/task-%a.log")
+		sub.array, err = sub.sbatch(ctx, "task", "--array="+Ranges(indices), sub.output("task-%a.log"))
 	}
 	return sub, err
 }
 
+// output names a log. Slurm reads the whole path as a pattern, in which a backslash turns the escapes off and is itself escaped.
+func (s *Submission) output(pattern string) string {
+	if strings.Contains(s.dir, `\`) {
+		return "--output=" + filepath.Join(strings.ReplaceAll(s.Logs(), `\`, `\\`), strings.Replace(pattern, "-%a", "s", 1))
+	}
+	return "--output=" + filepath.Join(strings.ReplaceAll(s.Logs(), "%", "%%"), pattern)
+}
+
 func (s *Submission) addJoin(ctx context.Context) (err error) {
-	options := []string{"--output=" + logsDir + "/join.log"}
+	options := []string{s.output("join.log")}
 	if s.array != "" {
 		options = append(options, "--dependency=afterok:"+s.array, "--kill-on-invalid-dep=yes")
 	}

@@ -1,0 +1,84 @@
+//go:build cgo
+
+package test
+
+import (
+	"context"
+	"os"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+)
+
+// countPixels counts those of one colour in the plot with this caption.
+const countPixels = `(caption, r, g, b) => {
+	const canvas = [...document.querySelectorAll("figure")].find((f) => f.querySelector("b").textContent === caption).querySelector("canvas");
+	const d = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+	return d.filter((v, i) => i % 4 === 0 && v === r && d[i + 1] === g && d[i + 2] === b).length;
+}`
+
+func TestReportInChromium(t *testing.T) {
+	d := newDesk(t)
+	const name = `<img src=x onerror=alert(1)>"&amp;<script>.ts`
+	d.clip(3)
+	d.pack("--report good.html in.mov good.ts")
+	d.contains(string(d.read("good.html")), `class="tag pass"|HEVC video|SHRAP spacing`)
+	d.ffmpeg("-i good.ts -c copy -muxrate 4M -metadata:s:a language=<b>", []string{name})
+	equal(d, "exit code", d.try(packPath, "verify --report bad.html", []string{name}).code, 1)
+
+	options := []chromedp.ExecAllocatorOption{chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun, chromedp.WindowSize(1250, 1800), chromedp.WSURLReadTimeout(time.Minute)}
+	for _, flag := range []string{"disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"} {
+		options = append(options, chromedp.Flag(flag, true))
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	defer cancel()
+	ctx, cancel = chromedp.NewExecAllocator(ctx, append(options, chromedp.Flag("no-sandbox", os.Geteuid() == 0))...)
+	defer cancel()
+	ctx, cancel = chromedp.NewContext(ctx)
+	defer cancel()
+	var mu sync.Mutex
+	var events []string
+	d.check(chromedp.Listen(ctx, func(event any) {
+		mu.Lock()
+		defer mu.Unlock()
+		switch e := event.(type) {
+		case *network.EventRequestWillBeSent:
+			events = append(events, e.Request.URL[strings.LastIndex(e.Request.URL, "/"):])
+		case *runtime.EventExceptionThrown:
+			events = append(events, e.ExceptionDetails.Text)
+		case *log.EventEntryAdded:
+			events = append(events, e.Entry.Text)
+		}
+	}))
+	value := func(script string) any {
+		v, err := chromedp.Run(ctx, chromedp.Evaluate[any](script))
+		d.check(err)
+		return v
+	}
+	text := func(selector string) string {
+		s, _ := value(`document.querySelector("` + selector + `").textContent`).(string)
+		return s
+	}
+	d.check(chromedp.Do(ctx, chromedp.Navigate("file://"+d.path("bad.html"))))
+	equal(d, "heading", text("#verdict")+" "+text("#file"), "fail "+name)
+	equal(d, "elements from the stream's text", value(`document.querySelectorAll("img, td > b > b, script").length`), any(2))
+	d.contains(text("body"), "tstd.tb-overflow|<b>, audio type 0|PID 256: EB|PID 257: B|PCR accuracy|Bit rate|Null packets")
+	equal(d, "violations are marked where they are", value(`["PID 256: TB", "PID 256: MB"].map((c) => (`+countPixels+`)(c, 179, 38, 30) > 0)`), any([]bool{true, false}))
+
+	whole := text("#range")
+	d.check(chromedp.Do(ctx, chromedp.Click(chromedp.CSS("#in"))))
+	zoomed := text("#range")
+	d.check(chromedp.Do(ctx, chromedp.Click(chromedp.CSS("#all"))))
+	if zoomed == whole || text("#range") != whole || !strings.HasPrefix(whole, "0.000 s to ") {
+		d.Errorf("%q zooms to %q and back to %q", whole, zoomed, text("#range"))
+	}
+	mu.Lock()
+	defer mu.Unlock()
+	equal(d, "requests and errors", events, []string{"/bad.html"})
+}
