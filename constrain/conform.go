@@ -9,6 +9,7 @@ import (
 	"pack/internal/fault"
 	"pack/internal/hevc"
 	"pack/internal/nal"
+	"pack/internal/recycle"
 	"pack/media"
 )
 
@@ -36,6 +37,7 @@ type Conformer struct {
 }
 
 // Conform returns the conforming pass over source, whose units are Annex B access units in decoding order.
+// It reuses their storage.
 func (plan Plan) Conform(p Profile, source media.Source) *Conformer {
 	c := &Conformer{plan: plan, profile: p, source: source, changes: changes{quiet: !plan.copied}}
 	c.timer = newTimer(&c.plan)
@@ -56,6 +58,7 @@ func (c *Conformer) Next() (media.Unit, error) {
 	if err := c.check(&u); err != nil {
 		return u, err
 	}
+	defer recycle.Put(u.Data)
 	if u.Data, err = c.write(&u); err != nil {
 		return u, fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
 	}
@@ -184,7 +187,7 @@ func (c *Conformer) write(u *media.Unit) ([]byte, error) {
 	for _, unit := range c.body {
 		size += nal.StartCodeLen + len(unit)
 	}
-	out, id := make([]byte, 0, size), c.picture.TemporalID
+	out, id := recycle.Get(size), c.picture.TemporalID
 	appendUnit := func(t hevc.Type, rbsp []byte) {
 		out = hevc.Header{Type: t, TemporalID: id}.AppendUnit(append(out, 0, 0, 1), rbsp)
 	}

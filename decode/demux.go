@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/asticode/go-astiav"
@@ -36,7 +37,15 @@ type demuxer struct {
 	trouble string
 }
 
-func openDemuxer(url string) (*demuxer, error) {
+// reading says how a demuxer is used.
+type reading struct {
+	// known skips the probing of streams, which decodes some of each.
+	known bool
+	// sparse reads no further than each packet, for a stream that is a small part of the file.
+	sparse bool
+}
+
+func openDemuxer(url string, how reading) (*demuxer, error) {
 	d := &demuxer{fc: astiav.AllocFormatContext()}
 	d.log = libav.WatchFormat(d.fc)
 	options := astiav.NewDictionary()
@@ -45,6 +54,9 @@ func openDemuxer(url string) (*demuxer, error) {
 	err := errors.Join(options.Set("protocol_whitelist", "file,pipe", 0), options.Set("pattern_type", "none", 0))
 	if err == nil {
 		err = d.fc.OpenInput(url, nil, options)
+	}
+	if err == nil && how.sparse {
+		libav.ReadDirectly(d.fc)
 	}
 	if err != nil {
 		defer d.log.Free()
@@ -56,7 +68,10 @@ func openDemuxer(url string) (*demuxer, error) {
 	for _, st := range d.fc.Streams() {
 		d.colours = append(d.colours, colourOf(st.CodecParameters()))
 	}
-	if err := d.fc.FindStreamInfo(nil); err != nil {
+	if !how.known {
+		err = d.fc.FindStreamInfo(nil)
+	}
+	if err != nil {
 		d.close()
 		return nil, err
 	}
@@ -121,6 +136,7 @@ func (d *demuxer) read() {
 	}
 	if d.err != nil {
 		p.Free()
+		d.checkEnd()
 		return
 	}
 	if d.capture {
@@ -143,6 +159,21 @@ func (d *demuxer) read() {
 		p.Free()
 	} else {
 		taker.push(p)
+	}
+}
+
+// indexed reports whether the container lists every packet's place and times, as MOV and MP4 do.
+func (d *demuxer) indexed() bool { return strings.HasPrefix(d.format(), "mov,") }
+
+// checkEnd finds a file that was cut between two packets, which libav takes for its end.
+func (d *demuxer) checkEnd() {
+	if !d.indexed() || d.trouble != "" {
+		return
+	}
+	for _, f := range d.feeds {
+		if n := libav.MissingBytes(d.fc, d.fc.Streams()[f.index]); n > 0 {
+			d.trouble = fmt.Sprintf("its index points %d bytes past its end", n)
+		}
 	}
 }
 

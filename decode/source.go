@@ -60,7 +60,7 @@ func Open(path string, o Options) (*Source, error) {
 		return nil, fault.Input.Errorf("%q %w", s.path, err)
 	}
 	var err error
-	if s.demuxer, err = openDemuxer(s.url); err != nil {
+	if s.demuxer, err = openDemuxer(s.url, reading{}); err != nil {
 		return nil, fault.Input.Errorf("%q is not a media file that libav can read, or is cut short (%w): check that it is the right file, and complete", s.path, err)
 	}
 	s.demuxer.recording = s.pipe
@@ -149,7 +149,8 @@ func (s *Source) feed(stream *astiav.Stream) (*feed, error) {
 		f.patient = stream.CodecParameters().MediaType() == astiav.MediaTypeVideo
 		return f, nil
 	}
-	d, err := openDemuxer(s.url)
+	indexed := s.demuxer.indexed()
+	d, err := openDemuxer(s.url, reading{known: indexed, sparse: indexed && stream != s.video && stream.CodecParameters().BitRate() < 1e6})
 	if err == nil && d.fc.NbStreams() <= stream.Index() {
 		d.close()
 		err = errors.New("its streams have changed")
@@ -164,7 +165,9 @@ func (s *Source) feed(stream *astiav.Stream) (*feed, error) {
 		}
 	}
 	f := d.subscribe(stream.Index())
-	f.owned, f.patient = true, true
+	if f.owned, f.patient = true, true; indexed {
+		f.stream = stream
+	}
 	return f, nil
 }
 

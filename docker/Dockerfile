@@ -16,9 +16,9 @@ COPY . .
 RUN go build -trimpath -buildvcs=false -ldflags "-X main.release=${VERSION}" -o /pack ./cmd/pack
 
 FROM ${RUNTIME_IMAGE}
-# libavdevice59 brings the other libav libraries, and x265.
+# libavfilter8 brings the other libav libraries, and x265.
 RUN apt-get update -qq \
- && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends libavdevice59 \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends libavfilter8 \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 1000 --user-group pack \
  && install -d -o pack -g pack /data

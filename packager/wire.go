@@ -45,7 +45,7 @@ func (m *marks) room() int {
 // wire writes packets through go-astits, and batches them for the output.
 type wire struct {
 	out   io.Writer
-	batch bytes.Buffer
+	batch batch
 	muxer *astits.Muxer
 	null  []byte
 	err   error
@@ -55,15 +55,20 @@ type wire struct {
 	pcr    astits.ClockReference
 }
 
-const batchSize = 512 * mpegts.PacketSize
+const batchSize = 1024 * mpegts.PacketSize
+
+type batch []byte
+
+func (b *batch) Write(p []byte) (int, error) {
+	*b = append(*b, p...)
+	return len(p), nil
+}
 
 func newWire(ctx context.Context, out io.Writer) *wire {
-	w := &wire{out: out}
-	w.batch.Grow(batchSize)
+	w := &wire{out: out, batch: make(batch, 0, batchSize)}
 	w.muxer = astits.NewMuxer(ctx, &w.batch)
 	w.put(&channel{pid: mpegts.PIDNull}, &marks{}, bytes.Repeat([]byte{0xFF}, mpegts.PayloadSize))
-	w.null = bytes.Clone(w.batch.Bytes())
-	w.batch.Reset()
+	w.null, w.batch = bytes.Clone(w.batch), w.batch[:0]
 	return w
 }
 
@@ -72,6 +77,10 @@ func (w *wire) put(c *channel, m *marks, payload []byte) {
 	// A packet without a payload repeats the last counter (H.222.0 2.4.3.3).
 	if len(payload) > 0 {
 		c.next++
+	}
+	if !m.start && m.room() == mpegts.PayloadSize {
+		w.putPlain(c, payload)
+		return
 	}
 	w.packet = astits.Packet{Payload: payload, Header: astits.PacketHeader{
 		PID: uint16(c.pid), ContinuityCounter: (c.next - 1) & 0x0F, PayloadUnitStartIndicator: m.start, HasPayload: len(payload) > 0,
@@ -83,6 +92,21 @@ func (w *wire) put(c *channel, m *marks, payload []byte) {
 		w.err = err
 	}
 }
+
+// putPlain writes a packet that only goes on with a payload. For those go-astits would take longer than all else in a copy.
+func (w *wire) putPlain(c *channel, payload []byte) {
+	b := w.batch
+	b = append(b, mpegts.SyncByte, byte(c.pid>>8), byte(c.pid), 0x10|(c.next-1)&0x0F)
+	if length := mpegts.PayloadSize - 1 - len(payload); length >= 0 {
+		b[len(b)-1] |= 0x20
+		b = append(append(b, byte(length)), stuffing[:length]...)
+	}
+	b = append(b, payload...)
+	w.batch = b
+}
+
+// stuffing is an adaptation field with no flags.
+var stuffing = append([]byte{0}, bytes.Repeat([]byte{0xFF}, mpegts.PayloadSize)...)
 
 func (w *wire) adapt(m *marks, payload int) {
 	w.field = astits.PacketAdaptationField{
@@ -98,15 +122,15 @@ func (w *wire) adapt(m *marks, payload int) {
 	w.packet.Header.HasAdaptationField, w.packet.AdaptationField = true, &w.field
 }
 
-func (w *wire) putNull() { w.batch.Write(w.null) }
+func (w *wire) putNull() { w.batch = append(w.batch, w.null...) }
 
-func (w *wire) full() bool { return w.batch.Len() >= batchSize }
+func (w *wire) full() bool { return len(w.batch) >= batchSize }
 
 func (w *wire) flush() error {
-	if w.err == nil && w.batch.Len() > 0 {
-		_, w.err = w.out.Write(w.batch.Bytes())
+	if w.err == nil && len(w.batch) > 0 {
+		_, w.err = w.out.Write(w.batch)
 	}
-	w.batch.Reset()
+	w.batch = w.batch[:0]
 	return w.err
 }
 

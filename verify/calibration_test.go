@@ -64,7 +64,7 @@ func TestCalibration(t *testing.T) {
 func TestCorpusStreamsAreRecognised(t *testing.T) {
 	for name, codecs := range map[string]string{
 		"hevc_2160p_one_picture.ts": "HEVC", "hevc_obs_aac.ts": "HEVC AAC", "hevc_4_temporal_layers.ts": "HEVC", "avc_1080_eac3_dvbsub.ts": "AVC E-AC-3",
-		"avc_scte35_80s.ts": "AVC AAC", "avc_cea608_multichannel.ts": "AVC", "avc_hlg_720x720.ts": "AVC AAC", "mpeg2_scte35.ts": "MPEG", "mpeg2_192byte.m2ts": "MPEG",
+		"avc_scte35_80s.ts": "AVC AAC", "avc_cea608_multichannel.ts": "AVC", "avc_hlg_720x720.ts": "AVC AAC", "mpeg2_scte35.ts": "MPEG",
 		"eac3_only_dvb.ts": "E-AC-3",
 	} {
 		r := judgeShared(t, "h222", "corpus/ts/"+name)
@@ -78,6 +78,19 @@ func TestCorpusStreamsAreRecognised(t *testing.T) {
 			if strings.HasSuffix(f.Rule, "syntax") || f.Rule == "ts.sync" || f.Rule == "psi.crc" {
 				t.Errorf("%s: %+v", name, f)
 			}
+		}
+	}
+}
+
+// Its video is MPEG-2, and nothing says what its private stream holds.
+func TestStreamWithoutAModelIsIncomplete(t *testing.T) {
+	r := judgeShared(t, "h222", "corpus/ts/mpeg2_192byte.m2ts")
+	if r.Verdict != Incomplete || len(r.Streams) != 2 || len(r.Findings) != 0 {
+		t.Errorf("%+v", r)
+	}
+	for _, s := range r.Streams {
+		if !slices.ContainsFunc(r.Unchecked, func(u Unchecked) bool { return u.PID == s.PID && strings.Contains(u.Reason, "no model") }) {
+			t.Errorf("PID %d is not listed in %v", s.PID, r.Unchecked)
 		}
 	}
 }

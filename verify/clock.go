@@ -34,6 +34,13 @@ type clock struct {
 	announced bool // a discontinuity_indicator has come since the last PCR
 	losses    int
 	origin    instant // the time of packet 0, on the scale of the readings
+	// between holds what times the packets between the front reading and the next.
+	between struct {
+		from, to packetIndex
+		zero     instant
+		pace     pace
+		sure     bool
+	}
 }
 
 // clocks follows every PID that carries a PCR, since the tables that name them may come later.
@@ -85,6 +92,7 @@ func (c *clock) add(r reading) {
 		r.steady = math.Abs(float64(r.pace-last.pace)) < 0.002*float64(r.pace)
 	}
 	if last.pace == 0 && r.pace != 0 {
+		c.between.to = 0
 		// The first rate also times what came before it.
 		c.origin = last.time - r.pace.time(int64(last.packet)*mpegts.PacketSize+mpegts.PCRByte)
 		last.pace = r.pace
@@ -99,6 +107,7 @@ func (c *clock) add(r reading) {
 func (c *clock) seek(index packetIndex) {
 	for c.readings.Len() > 1 && c.readings.At(1).packet <= index {
 		c.readings.Drop()
+		c.between.to = 0
 	}
 }
 
@@ -118,6 +127,11 @@ type span struct {
 }
 
 func (c *clock) at(index packetIndex) span {
+	if c != nil && index > c.between.from && index < c.between.to {
+		b := &c.between
+		offset := int64(index-b.from)*mpegts.PacketSize - mpegts.PCRByte
+		return span{b.zero + b.pace.time(offset), b.zero + b.pace.time(offset+mpegts.PacketSize), b.sure}
+	}
 	if !c.running() {
 		return span{}
 	}
@@ -127,6 +141,9 @@ func (c *clock) at(index packetIndex) span {
 	if index >= from.packet && c.readings.Len() > 1 {
 		next := c.readings.At(1)
 		p, sure = next.pace, next.base == from.base || from.steady
+		if b := &c.between; c.count > 3 { // the first three may still be revised
+			b.from, b.to, b.zero, b.pace, b.sure = from.packet, next.packet, from.time-c.origin, p, sure && p != 0
+		}
 	}
 	offset, zero := int64(index-from.packet)*mpegts.PacketSize-mpegts.PCRByte, from.time-c.origin
 	s := span{zero + p.time(offset), zero + p.time(offset+mpegts.PacketSize), sure && p != 0}

@@ -146,11 +146,11 @@ func (ps *programStream) PES(at int64, index int, h mpegts.PESHeader, packet []b
 	ps.checkBufferSize(s, h, here)
 	for done := 0; done < len(packet); {
 		n := min(len(packet)-done, mpegts.PayloadSize)
-		a := arrival{span: span{ps.arrival(at + int64(done)), ps.arrival(at + int64(done+n)), true}, packet: ps.index}
+		when := span{ps.arrival(at + int64(done)), ps.arrival(at + int64(done+n)), true}
 		// PES headers enter no buffer here.
-		_, a.data = s.pes.feed(packet[done:done+n], done == 0, 0, place{ps.index, a.start}, true)
+		_, data := s.pes.feed(packet[done:done+n], done == 0, 0, place{ps.index, when.start}, true)
 		for _, l := range s.lanes {
-			l.arrive(a)
+			l.arrive(when, ps.index, 0, data)
 		}
 		done += n
 	}

@@ -108,7 +108,7 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 	if len(private) > 0 {
 		s.privateData(private, at)
 	}
-	a := arrival{span: when, packet: index}
+	var header, data uint8
 	switch {
 	case p.Scrambled():
 		if s.scrambled++; s.pes.open {
@@ -118,11 +118,28 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 	case s.cues != nil:
 		s.cues.packet(p, at)
 	case s.content != nil:
-		a.header, a.data = s.pes.feed(p.Payload(), p.Start(), p.Flags(), at, when.sure)
+		header, data = s.pes.feed(p.Payload(), p.Start(), p.Flags(), at, when.sure)
 	}
 	for _, l := range s.lanes {
-		l.arrive(a)
+		l.arrive(when, index, header, data)
 	}
+}
+
+func (s *stream) plain(p *mpegts.Packet, index packetIndex) bool {
+	r := &s.pes
+	if s.video == nil || !r.open || r.inHeader || r.left >= 0 || r.count < 2 {
+		return false
+	}
+	when := s.clock.at(index)
+	if when.start-s.heard.start > maxSilence {
+		return false
+	}
+	s.packets, s.heard, r.offset = s.packets+1, when, r.offset+mpegts.PayloadSize
+	s.video.data(p[mpegts.PacketSize-mpegts.PayloadSize:])
+	for _, l := range s.lanes {
+		l.arrive(when, index, 0, mpegts.PayloadSize)
+	}
+	return true
 }
 
 func (s *stream) hear(when span, at place) {

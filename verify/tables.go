@@ -69,8 +69,8 @@ func (ts *tables) preview(blocks *queue.Queue[*block]) {
 		assemblers := map[media.PID]*mpegts.Assembler{}
 		for i := range blocks.Len() {
 			b := *blocks.At(i)
-			for n := range b.packets {
-				p := &b.packets[n]
+			for n := range b.count() {
+				p := b.packet(n)
 				s := ts.pids[p.PID()]
 				if s == nil || s.sections == nil || p.Damaged() || p.Scrambled() || !p.HasPayload() {
 					continue

@@ -113,8 +113,8 @@ func (t *transport) block(b *block) {
 		t.log.add(tsSync, wholeStream, at, float64(b.junk), "sync is lost for %d bytes", b.junk)
 	}
 	plotting := t.log.plotting
-	for i := range b.packets {
-		p := &b.packets[i]
+	for i := range b.count() {
+		p := b.packet(i)
 		t.index = b.first + packetIndex(i)
 		if plotting {
 			t.pid(p.PID()).rate.count(t.log, t.now().start)
@@ -128,11 +128,11 @@ func (t *transport) block(b *block) {
 			}
 		case pid == mpegts.PIDNull:
 			t.nulls++
-		default:
+		case !t.plain(p, t.pids[pid]):
 			t.packet(p, t.pid(pid))
 		}
 	}
-	t.packets += int64(len(b.packets))
+	t.packets += int64(b.count())
 	for _, s := range t.seen {
 		if s.previous != nil && s.previous != &s.kept {
 			s.kept, s.previous = *s.previous, &s.kept
@@ -141,6 +141,16 @@ func (t *transport) block(b *block) {
 	for _, c := range t.clocks.all {
 		c.seek(t.index)
 	}
+}
+
+// plain is packet for the usual one: the next of a picture, with only a payload. It reports false, and does nothing, for any other.
+func (t *transport) plain(p *mpegts.Packet, s *pidState) bool {
+	const payloadOnly = 0x10
+	if s == nil || !s.counting || p.Start() || p[3] != payloadOnly|(s.counter+1)&0x0F || s.stream == nil || s.sections != nil || !s.stream.plain(p, t.index) {
+		return false
+	}
+	s.packets, s.counter, s.repeated, s.previous = s.packets+1, p.Counter(), false, p
+	return true
 }
 
 func (t *transport) packet(p *mpegts.Packet, s *pidState) {

@@ -27,7 +27,7 @@ func videoSpec(maxRate media.BitRate, maxCPB, cpb media.Bits, rx float64) buffer
 type arrival struct {
 	span
 	packet       packetIndex
-	lane         *lane
+	lane         uint8 // its place among the inputs
 	header, data uint8 // bytes of PES header, and of elementary stream
 }
 
@@ -73,6 +73,7 @@ type buffers struct {
 type lane struct {
 	*buffers
 	pid    media.PID
+	index  uint8
 	units  queue.Queue[unit]
 	parsed offset // where the last of units ends
 	done   offset // bytes that have passed
@@ -101,7 +102,7 @@ func newBuffers(s *stream, received []*stream) *buffers {
 }
 
 func (b *buffers) receive(s *stream) {
-	l := &lane{buffers: b, pid: s.pid, mbFree: never}
+	l := &lane{buffers: b, pid: s.pid, index: uint8(len(b.inputs)), mbFree: never}
 	if s == b.stream {
 		l.tb.series = b.log.series()
 		if s.kind == kindVideo {
@@ -111,15 +112,15 @@ func (b *buffers) receive(s *stream) {
 	b.inputs, s.lanes = append(b.inputs, l), append(s.lanes, l)
 }
 
-func (l *lane) arrive(a arrival) {
+func (l *lane) arrive(when span, packet packetIndex, header, data uint8) {
 	// A stream that stops in the middle of a unit would hold up its PCR packets for ever.
 	const maxWaiting = 1 << 18
-	if a.data == 0 && a.header == 0 && l.arrivals.Len() >= maxWaiting {
+	if data == 0 && header == 0 && l.arrivals.Len() >= maxWaiting {
 		l.skip("buffers: an access unit never ends")
 		return
 	}
-	a.lane = l
-	l.arrivals.Push(a)
+	a := l.arrivals.Extend()
+	a.start, a.end, a.sure, a.packet, a.lane, a.header, a.data = when.start, when.end, when.sure, packet, l.index, header, data
 	if l.arrivals.Len() == 1 {
 		l.run(false)
 	}
@@ -144,10 +145,11 @@ func (s *stream) add(u unit) {
 func (b *buffers) run(all bool) {
 	for b.arrivals.Len() > 0 {
 		a := b.arrivals.Front()
-		if l := a.lane; l.done+offset(a.data) > l.parsed && !all {
+		l := b.inputs[a.lane]
+		if l.done+offset(a.data) > l.parsed && !all {
 			return
 		}
-		a.lane.step(a)
+		l.step(a)
 		b.arrivals.Drop()
 	}
 }
@@ -161,7 +163,9 @@ func (l *lane) step(a *arrival) {
 	if timed {
 		out = l.tb.enter(a.span, l.spec.rx, l.log, l.pid, at, l.pid == l.stream.pid)
 	}
-	l.headers += int64(a.header)
+	if l.headers += int64(a.header); timed && l.flowsThrough(a, out) {
+		return
+	}
 	for left := int64(a.data); left > 0 && l.units.Len() > 0; {
 		u := l.units.Front()
 		if !l.begun {
@@ -186,6 +190,24 @@ func (l *lane) step(a *arrival) {
 			l.complete(u, piece.end, at)
 		}
 	}
+}
+
+// flowsThrough is step for the usual packet: one from the middle of a picture, which finds MB empty, and room in EB,
+// and leaves MB as fast as it comes. It reports false, and does nothing, for any other.
+func (l *lane) flowsThrough(a *arrival, out instant) bool {
+	n := int64(a.data)
+	if !l.begun || l.passing || l.removed || l.headers != 0 || n == 0 || len(l.inputs) > 1 || l.transfers.Len() > 0 || l.log.plotting {
+		return false
+	}
+	u := l.units.Front()
+	if u.spec.leak == 0 || u.spec.leak > l.spec.rx || u.schedulePace != 0 || l.done+offset(n) >= u.end || l.level+n > l.spec.main ||
+		max(l.mbFree, l.blocked) > out-l.spec.rx.time(mpegts.PacketSize)+1 || l.holding.Front().decode <= out {
+		return false
+	}
+	l.hold(n)
+	l.main.read(out, float64(l.level), l.spec.main)
+	l.done, l.mbFree = l.done+offset(n), out
+	return true
 }
 
 func (l *lane) begin(u *unit) {

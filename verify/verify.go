@@ -27,7 +27,7 @@ type Options struct {
 
 // A packet's arrival time depends on the next PCR, so judging runs some way behind reading.
 const (
-	blockPackets = 512
+	blockBytes = 512 * mpegts.PacketSize
 	// startBlocks are searched for tables before judging starts, so that a capture is judged from its first packet.
 	startBlocks = 48
 	// maxBlocks bounds the wait for a PCR: 24 MB is 100 ms at 1.9 Gbit/s.
@@ -39,13 +39,15 @@ type packetIndex int64
 
 // block is a run of packets with no loss of sync inside it.
 type block struct {
-	first   packetIndex
-	packets []mpegts.Packet
+	first packetIndex
+	bytes []byte
 	// junk is how many bytes before it belonged to no packet.
 	junk int64
 }
 
-func (b *block) end() packetIndex { return b.first + packetIndex(len(b.packets)) }
+func (b *block) count() int                  { return len(b.bytes) / mpegts.PacketSize }
+func (b *block) end() packetIndex            { return b.first + packetIndex(b.count()) }
+func (b *block) packet(i int) *mpegts.Packet { return (*mpegts.Packet)(b.bytes[i*mpegts.PacketSize:]) }
 
 // Verifier judges the bytes written to it, in bounded memory.
 type Verifier struct {
@@ -122,19 +124,27 @@ func (v *Verifier) Report() (*Report, error) {
 func (v *Verifier) newBlock(first packetIndex) *block {
 	if n := len(v.spare); n > 0 {
 		b := v.spare[n-1]
-		v.spare, *b = v.spare[:n-1], block{first: first, packets: b.packets[:0]}
+		v.spare, *b = v.spare[:n-1], block{first: first, bytes: b.bytes[:0]}
 		return b
 	}
-	return &block{first: first, packets: make([]mpegts.Packet, 0, blockPackets)}
+	return &block{first: first, bytes: make([]byte, 0, blockBytes)}
 }
 
 func (v *Verifier) packets(run []byte, stride int) {
-	for ; len(run) > 0; run = run[stride:] {
-		b, p := v.filling, (*mpegts.Packet)(run)
-		if p.HasAdaptation() {
-			v.judge.clocks.read(p, b.end())
+	for len(run) > 0 {
+		b, size := v.filling, mpegts.PacketSize
+		if stride == mpegts.PacketSize {
+			size = min(len(run), blockBytes-len(b.bytes))
 		}
-		if b.packets = append(b.packets, *p); len(b.packets) == blockPackets {
+		// Copying first brings the packets into the cache in one sweep.
+		first := b.count()
+		b.bytes, run = append(b.bytes, run[:size]...), run[max(size, stride):]
+		for i := first; i < b.count(); i++ {
+			if p := b.packet(i); p.HasAdaptation() {
+				v.judge.clocks.read(p, b.first+packetIndex(i))
+			}
+		}
+		if len(b.bytes) == blockBytes {
 			v.seal(0)
 			v.release(false)
 		}

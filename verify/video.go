@@ -71,7 +71,7 @@ func (v *videoReader) boundary() {
 }
 
 func (v *videoReader) data(b []byte) {
-	const batch = 64 << 10 // scanning in bulk is faster than packet by packet
+	const batch = 16 << 10 // scanning in bulk is faster than packet by packet
 	if v.buf = append(v.buf, b...); len(v.buf)-v.scanned > batch {
 		v.scan(false)
 	}
@@ -100,7 +100,7 @@ func (v *videoReader) scan(last bool) {
 		v.whole = false
 		v.emit(len(v.prefixes), v.scanned, true)
 	}
-	if v.begin > len(v.buf)/2 && v.begin > 32<<10 {
+	if v.begin > len(v.buf)/2 && v.begin > 4<<10 {
 		v.compact()
 	}
 }

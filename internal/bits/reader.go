@@ -2,6 +2,7 @@
 package bits
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 )
@@ -52,6 +53,9 @@ func (r *Reader) U64(n int) uint64 {
 	pos := r.pos
 	if r.Skip(n); r.err != nil {
 		return 0
+	}
+	if n <= 56 && pos>>3+8 <= len(r.data) {
+		return binary.BigEndian.Uint64(r.data[pos>>3:]) << (pos & 7) >> (64 - n)
 	}
 	var v uint64
 	for n > 0 {

@@ -9,6 +9,7 @@ import (
 
 	"pack/internal/fault"
 	"pack/internal/nal"
+	"pack/internal/recycle"
 	"pack/media"
 )
 
@@ -136,7 +137,7 @@ func (g *grouper) add(unit []byte) (done *accessUnit, err error) {
 		for _, u := range g.packet.Units {
 			size += 4 + len(u)
 		}
-		g.current = &accessUnit{data: append(make([]byte, 0, size+len(unit)), g.kept...), pts: g.packet.PTS, timed: g.packet.Timed}
+		g.current = &accessUnit{data: append(recycle.Get(size+len(unit)), g.kept...), pts: g.packet.PTS, timed: g.packet.Timed}
 		g.kept, g.packet.Timed, p = g.kept[:0], false, &g.current.picture
 	}
 	if g.current == nil {

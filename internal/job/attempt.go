@@ -10,6 +10,7 @@ import (
 
 	"pack/constrain"
 	"pack/internal/queue"
+	"pack/internal/recycle"
 	"pack/media"
 	"pack/packager"
 )
@@ -79,6 +80,8 @@ type lookahead struct {
 	step, limit media.Ticks
 	units       queue.Queue[media.Unit]
 	err         error
+	// lent holds the last units given out. The packager has only the one that it sends, and the next.
+	lent [2][]byte
 }
 
 func (l *lookahead) read() {
@@ -98,7 +101,10 @@ func (l *lookahead) Next() (media.Unit, error) {
 	if l.units.Len() == 0 {
 		return media.Unit{}, l.err
 	}
-	return l.units.Pop(), nil
+	u := l.units.Pop()
+	recycle.Put(l.lent[0])
+	l.lent = [2][]byte{l.lent[1], u.Data}
+	return u, nil
 }
 
 // untilPicturesEnd ends an audio track with the frame that covers the end of the last picture.

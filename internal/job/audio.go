@@ -81,6 +81,10 @@ func (t *title) tryCopy(ctx context.Context, tr *track, number int) error {
 	// AAC frames vary, so the multiplex is planned for the fullest second.
 	var second, bytes int64
 	for why == nil && ctx.Err() == nil {
+		if t.trusting && second > 2 {
+			why = io.EOF
+			break
+		}
 		var u media.Unit
 		if u, why = frames.Next(); int64(u.PTS/media.Second) != second {
 			second, bytes = int64(u.PTS/media.Second), 0

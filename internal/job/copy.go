@@ -16,6 +16,7 @@ import (
 	"pack/internal/captions"
 	"pack/internal/elementary"
 	"pack/internal/fault"
+	"pack/internal/recycle"
 	"pack/media"
 	"pack/packager"
 )
@@ -38,8 +39,6 @@ type copier struct {
 const avcBuffer = 3 * media.Second
 
 func (c *copier) name() string { return "copy" }
-
-func (c *copier) uneven() bool { return c.timing.Variable || c.timing.Gaps }
 
 // packets adapts the demuxer to the elementary package.
 type packets struct {
@@ -137,7 +136,8 @@ func (c *copier) glance(ctx context.Context) (media.Video, error) {
 	}
 	f := reader.Format()
 	c.first, c.timing = u.Data, reader.Timing()
-	c.timing.Delay = max(c.timing.Delay, int64(f.Reorder))
+	// A file that was cut often lacks a few of its last pictures, which is no reason for a second pass.
+	c.timing.Delay, c.timing.Gaps = max(c.timing.Delay, int64(f.Reorder)), c.timing.Gaps || c.source.Timed() && c.Settings.Captions == ""
 	if origin, ok := reader.Origin(); ok {
 		c.source.SetOrigin(origin)
 	}
@@ -177,6 +177,7 @@ func (c *copier) measure(ctx context.Context, r *constrain.Request) error {
 			return err
 		}
 		c.survey.Add(u)
+		recycle.Put(u.Data)
 		if c.length = max(c.length, u.PTS+c.timing.Rate.Time(1)); u.RandomAccess && c.Settings.Cues != "" {
 			c.entries = append(c.entries, u.PTS)
 		}
@@ -208,7 +209,7 @@ func (c *copier) snap(t media.Ticks) (media.Ticks, error) {
 }
 
 func (c *copier) plan(_ context.Context, r constrain.Request) (constrain.Plan, error) {
-	if c.uneven() && c.script != nil {
+	if (c.timing.Variable || c.timing.Gaps) && c.script != nil {
 		return constrain.Plan{}, fault.Usage.Errorf("--captions needs evenly spaced pictures, and the source's are not: leave out --copy")
 	}
 	c.request = r
@@ -244,7 +245,7 @@ func (c *copier) start(ctx context.Context, a *attempt, v *packager.Video) error
 	a.onEnd(conformer.Notes)
 	units = conformer
 	// Units cross between goroutines in batches, since each takes only microseconds.
-	const batch = 32
+	const batch = 16
 	batches := startStage(ctx, 2, func([]media.Unit) {}, func(emit func([]media.Unit) bool) (err error) {
 		for err == nil {
 			list := make([]media.Unit, 0, batch)
@@ -270,7 +271,7 @@ func (c *copier) copyNotes(reader *elementary.Reader, marked *boundaries) (lines
 	if n := reader.Dropped(); n > 0 {
 		lines = append(lines, fmt.Sprintf("dropped %d leading pictures that depend on what came before the start", n))
 	}
-	if c.uneven() {
+	if t := reader.Timing(); t.Variable || t.Gaps {
 		lines = append(lines, "the pictures are not evenly spaced, and the copy keeps their times")
 	}
 	if marked.late > 0 {

@@ -27,6 +27,8 @@ type Job struct {
 	// Verbose lets libav and x265 print.
 	Verbose  bool
 	Observer Observer
+	// trusting takes audio that starts well to be fit to pass through, instead of reading it twice.
+	trusting bool
 }
 
 // rejected is added to the name of a stream that fails verification.

@@ -7,9 +7,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"pack/constrain"
+	"pack/decode"
 	"pack/encode"
 	"pack/internal/fault"
 	"pack/internal/libav"
@@ -43,6 +45,17 @@ func Run(ctx context.Context, j Job) (*Result, error) {
 	if err := j.CheckOutput(); err != nil {
 		return nil, err
 	}
+	// A copy at a given rate costs less to start again than to check beforehand.
+	j.trusting = j.Settings.Copy && j.Settings.overrides.MuxRate != 0 && !isStream(j.Input) && !isStream(j.Output)
+	result, err := j.run(ctx)
+	if j.trusting && (errors.Is(err, decode.ErrUnsuitable) || overshot(err)) {
+		j.trusting = false
+		return j.run(ctx)
+	}
+	return result, err
+}
+
+func (j Job) run(ctx context.Context) (*Result, error) {
 	t, err := prepare(ctx, j)
 	if err != nil {
 		return nil, err
@@ -101,7 +114,7 @@ func (t *title) write(ctx context.Context, plan constrain.Plan) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	sink := newSink(out, verifier)
+	sink := newSink(io.MultiWriter(out, verifier))
 	notes, err := t.multiplex(ctx, plan, sink)
 	if err = sink.close(err); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -43,19 +44,19 @@ func Verify(ctx context.Context, path string, o verify.Options) (*verify.Report,
 	return r, err
 }
 
-// Pour copies a stream to w, in pieces that stay in the processor's cache.
+// Pour copies a stream to w. It reads while w works, in pieces that stay in the processor's cache.
 func Pour(ctx context.Context, w io.Writer, r io.Reader) error {
-	buf := make([]byte, 512*188)
-	for ctx.Err() == nil {
-		n, err := r.Read(buf)
-		if _, err := w.Write(buf[:n]); err != nil {
-			return err
+	s := newSink(w)
+	for {
+		buf, err := s.buffer()
+		if err = cmp.Or(err, context.Cause(ctx)); err != nil {
+			return s.close(err)
 		}
-		if errors.Is(err, io.EOF) {
-			return nil
+		n, err := r.Read(buf[:cap(buf)])
+		if s.send(buf[:n]); errors.Is(err, io.EOF) {
+			return s.close(nil)
 		} else if err != nil {
-			return fault.Input.Errorf("cannot read it: %w", fault.Cause(err))
+			return s.close(fault.Input.Errorf("cannot read it: %w", fault.Cause(err)))
 		}
 	}
-	return context.Cause(ctx)
 }

@@ -7,6 +7,9 @@ package libav
 #include <libavutil/opt.h>
 #include <libavutil/pixdesc.h>
 #include <stdlib.h>
+
+// cgo cannot read a bit field.
+static int pack_entry_size(const AVIndexEntry *e) { return e->size; }
 */
 import "C"
 
@@ -172,6 +175,24 @@ func streamData(c *C.AVStream, t C.enum_AVPacketSideDataType) []byte {
 	var size C.size_t
 	data := C.av_stream_get_side_data(c, t, &size)
 	return view(data, size)
+}
+
+// ReadDirectly stops a demuxer from reading ahead.
+func ReadDirectly(fc *astiav.FormatContext) {
+	if pb := inner[C.AVFormatContext](fc).pb; pb != nil {
+		pb.direct = 1
+	}
+}
+
+// MissingBytes says how far a stream's index points past the end of the file.
+func MissingBytes(fc *astiav.FormatContext, s *astiav.Stream) int64 {
+	c := inner[C.AVStream](s)
+	last := C.avformat_index_get_entry(c, C.avformat_index_get_entries_count(c)-1)
+	size := C.avio_size(inner[C.AVFormatContext](fc).pb)
+	if last == nil || size <= 0 {
+		return 0
+	}
+	return max(0, int64(last.pos)+int64(C.pack_entry_size(last))-int64(size))
 }
 
 // Discard tells the demuxer to skip a stream.

@@ -7,7 +7,7 @@ package libav
 #include <pthread.h>
 #include <stdlib.h>
 
-typedef struct { int level; char text[256]; } pack_log;
+typedef struct { int level, set; char text[256]; } pack_log;
 
 static pthread_mutex_t pack_log_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -22,6 +22,7 @@ static void pack_log_callback(void *context, int level, const char *format, va_l
 		va_copy(copy, args);
 		pthread_mutex_lock(&pack_log_lock);
 		if (!log->text[0]) vsnprintf(log->text, sizeof log->text, format, copy);
+		__atomic_store_n(&log->set, 1, __ATOMIC_SEQ_CST);
 		pthread_mutex_unlock(&pack_log_lock);
 		va_end(copy);
 	}
@@ -34,6 +35,7 @@ static pack_log pack_log_take(pack_log *log) {
 	pthread_mutex_lock(&pack_log_lock);
 	pack_log taken = *log;
 	log->text[0] = 0;
+	__atomic_store_n(&log->set, 0, __ATOMIC_SEQ_CST);
 	pthread_mutex_unlock(&pack_log_lock);
 	return taken;
 }
@@ -42,6 +44,7 @@ import "C"
 
 import (
 	"strings"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/asticode/go-astiav"
@@ -93,6 +96,9 @@ func WatchCodec(cc *astiav.CodecContext, level astiav.LogLevel) Log {
 
 // Take returns the first message since the last call, or "".
 func (l Log) Take() string {
+	if atomic.LoadInt32((*int32)(unsafe.Pointer(&l.c.set))) == 0 { // a call into C for every packet would show
+		return ""
+	}
 	taken := C.pack_log_take(l.c)
 	if taken.text[0] == 0 {
 		return ""

@@ -13,7 +13,7 @@ const StartCodeLen = 3
 // Index returns the offset of the first start code prefix (00 00 01) in b, or -1.
 func Index(b []byte) int {
 	// IndexByte is vectorised, and ones are rarer than zeros in coded video.
-	for i := 2; i < len(b); i += StartCodeLen {
+	for i := skip(b) + 2; i < len(b); i += StartCodeLen {
 		n := bytes.IndexByte(b[i:], 1)
 		if n < 0 {
 			break

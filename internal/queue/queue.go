@@ -20,12 +20,15 @@ func (q *Queue[T]) Front() *T { return &q.items[q.head] }
 func (q *Queue[T]) Back() *T { return q.At(q.n - 1) }
 
 // Push adds v at the back.
-func (q *Queue[T]) Push(v T) {
+func (q *Queue[T]) Push(v T) { *q.Extend() = v }
+
+// Extend adds a zero item at the back, to be filled in place.
+func (q *Queue[T]) Extend() *T {
 	if q.n == len(q.items) {
 		q.grow()
 	}
-	*q.At(q.n) = v
 	q.n++
+	return q.Back()
 }
 
 func (q *Queue[T]) grow() {

@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package nal
+
+func skip([]byte) int { return 0 }
