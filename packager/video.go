@@ -48,7 +48,6 @@ type videoTrack struct {
 	lastDecode        clock
 
 	slotTime, lastPCR clock
-	firstHadPCR       bool // the first packet of this PES packet
 }
 
 func newVideoTrack(c *Config, w *wire, slotTime clock) (*videoTrack, error) {
@@ -160,9 +159,8 @@ func (t *videoTrack) header(p *piece) mpegts.PESHeader {
 	}
 }
 
-// checkSlicePosition allows for a PCR in one of the two packets.
 func (t *videoTrack) checkSlicePosition(p *piece) error {
-	first, second := t.firstMarks(p), marks{priority: true, hasPCR: true}
+	first, second := t.firstMarks(p), marks{priority: true}
 	if room := first.room() + second.room() - len(t.pes.header) - sliceLead; t.Cable && p.priorityAt > room {
 		return fault.Usage.Errorf("the SHRAP at %v has %d bytes of parameter sets and SEI before its first slice, and SCTE 215-2 6.4.2.1 "+
 			"leaves room for %d: encode it again without --copy, or use --profile h222", p.pts, p.priorityAt, room)
@@ -171,7 +169,8 @@ func (t *videoTrack) checkSlicePosition(p *piece) error {
 }
 
 func (t *videoTrack) firstMarks(p *piece) marks {
-	m := marks{start: true, randomAccess: p.randomAccess}
+	// On the PCR's PID, only a packet with a PCR may announce random access (H.222.0 2.4.3.5).
+	m := marks{start: true, randomAccess: p.randomAccess, hasPCR: p.randomAccess && p.layer == 0}
 	if p.boundary && t.Boundaries {
 		m.private = boundaryMark
 	}
@@ -220,8 +219,8 @@ func (t *videoTrack) send(s slot) (bool, error) {
 	}
 	// A packet sent this late carries the PCR, since it might leave no room in TB for another in time.
 	early := max(8*millisecond, 2*t.slotTime+t.layers[0].tb.load)
-	// A SHRAP's second packet has no room for one if the first had it.
-	spared := p.priorityAt >= 0 && t.pes.sent == 1 && t.firstHadPCR
+	// A SHRAP's second packet has no room for one.
+	spared := p.priorityAt >= 0 && t.pes.sent == 1
 	return true, t.put(s, p.layer == 0 && !spared && s.pcr-t.lastPCR > pcrInterval-early)
 }
 
@@ -276,9 +275,9 @@ func (t *videoTrack) put(s slot, withPCR bool) error {
 	l := &t.layers[p.layer]
 	var m marks
 	if t.pes.sent == 0 {
-		m, t.firstHadPCR = t.firstMarks(p), withPCR
+		m = t.firstMarks(p)
 	}
-	if m.hasPCR, m.pcr = withPCR, s.pcr; withPCR {
+	if m.hasPCR, m.pcr = m.hasPCR || withPCR, s.pcr; m.hasPCR {
 		t.lastPCR = s.pcr
 	}
 	room := m.room()

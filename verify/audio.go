@@ -21,6 +21,8 @@ type audioReader struct {
 	anchor  stamps
 	samples int64
 	last    stamps
+	// unstamped is the length of the frames that have no stamp to count from.
+	unstamped instant
 
 	bytes    int64
 	duration instant
@@ -88,6 +90,7 @@ func (a *audioReader) read(f audio.Frame) {
 			a.flag(pesOrder, p.at, float64(a.last.dts-t.dts), "an audio frame's time is %v before that of the one ahead of it", a.last.dts-t.dts)
 		}
 		a.pes.presented(t, coded, p.at)
+		a.checkUnstamped(f, t, p.at)
 		a.checkFormat(f, p)
 		a.frame, a.last = f, t
 		a.units++
@@ -96,6 +99,15 @@ func (a *audioReader) read(f audio.Frame) {
 	a.synced, a.start, a.bytes = true, a.start+offset(f.Size), a.bytes+int64(f.Size)
 	spec, ok := a.spec(a.frame)
 	a.add(unit{end: a.start, decode: t.dts, spec: spec, known: ok && t.known})
+}
+
+func (a *audioReader) checkUnstamped(f audio.Frame, t stamps, at place) {
+	if a.unstamped += instant(f.Samples) * second / instant(f.SampleRate); t.known {
+		a.unstamped = 0
+	} else if a.unstamped > maxPTSGap {
+		a.flag(pesPTSInterval, at, 0, "more than 700 ms of audio have no PTS")
+		a.unstamped = 0
+	}
 }
 
 func (a *audioReader) checkEmpty(p *pesPacket) {
@@ -151,7 +163,7 @@ func (a *audioReader) flush() {
 	if len(a.buf) > 0 {
 		a.add(unit{end: a.start})
 	}
-	a.buf, a.synced, a.anchor, a.last = a.buf[:0], false, stamps{}, stamps{}
+	a.buf, a.synced, a.anchor, a.last, a.unstamped = a.buf[:0], false, stamps{}, stamps{}, 0
 }
 
 func formatOf(f audio.Frame) string {

@@ -25,6 +25,9 @@ type avcSyntax struct {
 	spec    bufferSpec
 	hrd     *hrdParameters
 	started bool
+	// While entered, fresh holds the ids of the PPSs that have come since the access point.
+	entered bool
+	fresh   [256]bool
 	layers  avcLayerRules
 
 	checkedEntry *mpegts.Stream
@@ -35,7 +38,7 @@ func newAVC(s *stream) syntax { return &avcSyntax{stream: s, layers: avcLayerRul
 
 func (a *avcSyntax) classify(unit []byte) nal.Role { return a.roles.Classify(unit) }
 
-func (a *avcSyntax) restart() { a.started = false }
+func (a *avcSyntax) restart() { a.started, a.entered = false, false }
 
 func (a *avcSyntax) malformed(p *picture, err error) {
 	a.reportSyntax(p, err, errors.Is(err, avc.ErrNoParameterSet), a.started)
@@ -44,6 +47,10 @@ func (a *avcSyntax) malformed(p *picture, err error) {
 func (a *avcSyntax) read(au *accessUnit, p *picture) {
 	a.rbsp, a.messages = a.rbsp[:0], a.messages[:0]
 	var hasSPS, hasPPS, hasSlice bool
+	entry := p.first && p.pes.announced
+	if entry {
+		a.fresh = [256]bool{}
+	}
 	for i, u := range au.units {
 		h, ok := avc.ParseHeader(u.data)
 		var err error
@@ -69,7 +76,9 @@ func (a *avcSyntax) read(au *accessUnit, p *picture) {
 		case t == avc.TypeSubsetSPS:
 			err = a.parser.Read(h, u.data)
 		case t == avc.TypePPS:
-			hasPPS, err = true, a.parser.Read(h, u.data)
+			if hasPPS, err = true, a.parser.Read(h, u.data); err == nil {
+				a.fresh[h.SetID(u.data)] = true
+			}
 		}
 		if err != nil {
 			a.malformed(p, err)
@@ -77,6 +86,10 @@ func (a *avcSyntax) read(au *accessUnit, p *picture) {
 	}
 	if p.parameterSets = hasSPS && hasPPS; p.readable {
 		a.describePicture(p)
+		// H.222.0 2.4.3.5, to the end of the sequence.
+		if a.entered = entry && p.parameterSets || a.entered && !entry && !a.current.IDR; a.entered && !a.fresh[a.current.PPS.ID] {
+			a.flag(tsRandomAccess, p.at, 0, staleSets)
+		}
 	}
 	switch {
 	case a.family == nil:
@@ -123,7 +136,7 @@ func (a *avcSyntax) describePicture(p *picture) {
 	if sps != a.active {
 		a.activate(sps, p)
 	}
-	p.randomAccess, p.closed = p.parameterSets && c.Intra, c.IDR
+	p.randomAccess, p.closed, p.needsPeriod = p.parameterSets && c.Intra, c.IDR, c.IDR
 	p.spec, p.hrd, a.started = a.spec, a.hrd, a.started || c.IDR
 	if sps.Timing.Known() {
 		if p.duration = instantOfClockTicks(2, sps.Timing); c.Field {
@@ -179,7 +192,7 @@ func (a *avcSyntax) activate(sps *avc.SPS, p *picture) {
 
 func (a *avcSyntax) check(p *picture) {
 	sps, entry := a.active, p.pes.entry
-	if a.checkedSPS != nil && !p.randomAccess || a.checkedEntry == entry && a.checkedSPS == sps {
+	if a.checkedSPS == sps && (!p.randomAccess || a.checkedEntry == entry) {
 		return
 	}
 	a.checkedEntry, a.checkedSPS = entry, sps

@@ -153,10 +153,10 @@ func (c *clock) at(index packetIndex) span {
 	return s
 }
 
-// uncovered is how far the packet is from the nearest PCR, if it lies before the first or after the last.
+// uncovered is how far the packet is from the nearest PCR, if it lies before the first or after the last of a time base.
 func (c *clock) uncovered(index packetIndex) (gap instant, steady bool) {
 	from := c.readings.Front()
-	if index >= from.packet && c.readings.Len() > 1 {
+	if index >= from.packet && c.readings.Len() > 1 && (c.readings.At(1).base == from.base || c.readings.At(1).jump) {
 		return 0, true
 	}
 	return from.pace.time(int64(index-from.packet) * mpegts.PacketSize).abs(), from.steady

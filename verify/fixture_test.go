@@ -276,10 +276,13 @@ func (f *fixture) send(m *multiplex, p *pes, after int) int {
 	for i, done := 0, 0; done < len(b); i++ {
 		field, room := []byte{0}, mpegts.PayloadSize
 		if i == 0 && p.RandomAccess {
-			field[0] |= byte(mpegts.RandomAccess)
+			if field[0] |= byte(mpegts.RandomAccess); p.pid == f.pmt.PCRPID && f.pcrEvery > 0 {
+				field = []byte{field[0] | byte(mpegts.HasPCR), 6: 0}
+			}
 		}
 		if i == 0 && p.private != nil {
-			field = append([]byte{field[0] | byte(mpegts.HasPrivate), byte(len(p.private))}, p.private...)
+			field = append(append(field, byte(len(p.private))), p.private...)
+			field[0] |= byte(mpegts.HasPrivate)
 		}
 		if slice >= done && slice < done+room-1-len(field) {
 			field[0] |= byte(mpegts.Priority)
@@ -292,6 +295,9 @@ func (f *fixture) send(m *multiplex, p *pes, after int) int {
 		}
 		n := min(room, len(b)-done)
 		after, done = m.take(max(first+(i-p.burst)*p.gap, first, after+1), p.pid, i == 0, field, b[done:done+n]), done+n
+		if hasPCR(&m.packets[after]) {
+			f.setPCR(m, after, p.at)
+		}
 	}
 	return after
 }
@@ -351,8 +357,13 @@ func (f *fixture) addPCRs(m *multiplex, end media.Ticks) {
 			flags |= mpegts.Discontinuity
 		}
 		m.packets[slot][5] = byte(flags)
-		setPCR(&m.packets[slot], mpegts.ClockOf(f.offset(t)+m.origin+media.Ticks(slot)*slotTime)+mpegts.ClockOf(slotTime)*mpegts.PCRByte/mpegts.PacketSize+1)
+		f.setPCR(m, slot, t)
 	}
+}
+
+// setPCR gives a slot its time, in the time base that holds at t.
+func (f *fixture) setPCR(m *multiplex, slot int, t media.Ticks) {
+	setPCR(&m.packets[slot], mpegts.ClockOf(f.offset(t)+m.origin+media.Ticks(slot)*slotTime)+mpegts.ClockOf(slotTime)*mpegts.PCRByte/mpegts.PacketSize+1)
 }
 
 func setPCR(p *mpegts.Packet, c mpegts.Clock) {

@@ -38,9 +38,13 @@ type hevcSequence struct {
 	sps      *hevc.SPS
 	started  bool
 	dpb      dpb
+	// While entered, fresh holds the sets that have come since the access point.
+	entered bool
+	fresh   parameterSets
 
 	// Of the access unit before.
 	previous                      stamps
+	previousCost                  instant // the least time that its level gives to decode it
 	afterEnd, afterStill, opening bool
 }
 
@@ -48,6 +52,10 @@ type hevcSequence struct {
 type parameterSets struct {
 	vps, sps uint16
 	pps      uint64
+}
+
+func (s parameterSets) serve(c *hevc.Picture) bool {
+	return s.vps>>c.SPS.VPSID&1 == 1 && s.sps>>c.SPS.ID&1 == 1 && s.pps>>c.PPS.ID&1 == 1
 }
 
 func newHEVC(s *stream) syntax {
@@ -64,7 +72,7 @@ func (h *hevcSyntax) classify(unit []byte) nal.Role { return hevc.Classify(unit)
 func (h *hevcSyntax) restart() {
 	h.parser.EndSequence()
 	h.dpb.restart()
-	h.started, h.previous, h.afterEnd, h.afterStill = false, stamps{}, false, false
+	h.started, h.entered, h.previous, h.afterEnd, h.afterStill = false, false, stamps{}, false, false
 }
 
 func (h *hevcSyntax) malformed(p *picture, err error) {
@@ -155,7 +163,7 @@ func (h *hevcSyntax) describePicture(p *picture) {
 		h.activate(sps, p)
 	}
 	h.started = h.started || c.Type.IRAP()
-	p.parameterSets = h.brought.vps>>sps.VPSID&1 == 1 && h.brought.sps>>sps.ID&1 == 1 && h.brought.pps>>c.PPS.ID&1 == 1
+	p.parameterSets = h.brought.serve(c)
 	p.spec, p.hrd, p.discardable = h.spec, h.hrd, c.Discardable()
 	if sps.Timing.Known() {
 		p.duration = instantOfClockTicks(1, sps.Timing)
@@ -165,7 +173,8 @@ func (h *hevcSyntax) describePicture(p *picture) {
 	}
 	recovery := h.readMessages(p)
 	p.randomAccess = p.parameterSets && (c.Type.IRAP() || c.Intra && (recovery || p.pes.randomAccess))
-	p.closed = c.Type.IRAP() && c.Type != hevc.TypeCRA
+	p.closed, p.needsPeriod = c.Type.IRAP() && c.Type != hevc.TypeCRA, c.Type.IRAP()
+	h.checkFreshSets(p)
 
 	// H.222.0 2.1.103. What came before the first picture is unknown, so the descriptor decides.
 	announced := h.declared.video.Stills
@@ -178,6 +187,20 @@ func (h *hevcSyntax) describePicture(p *picture) {
 		h.flag(stillDescriptor, p.at, 0, "the stream has still pictures, and no HEVC video descriptor says so")
 	}
 	h.afterEnd, h.afterStill, h.opening = h.endsSequence, stillShaped, false
+}
+
+// checkFreshSets applies H.222.0 2.4.3.5, which holds to the end of the sequence, and for cable beyond it (SCTE 215-2 6.4.2.2).
+func (h *hevcSyntax) checkFreshSets(p *picture) {
+	switch {
+	case p.first && p.pes.announced && !h.upper():
+		h.entered, h.fresh = p.parameterSets, parameterSets{}
+	case h.current.NewSequence && h.log.profile.set != cable:
+		h.entered = false
+	}
+	h.fresh = parameterSets{h.fresh.vps | h.brought.vps, h.fresh.sps | h.brought.sps, h.fresh.pps | h.brought.pps}
+	if h.entered && !h.fresh.serve(&h.current) {
+		h.flag(tsRandomAccess, p.at, 0, staleSets)
+	}
 }
 
 func (h *hevcSyntax) readMessages(p *picture) (recovery bool) {
@@ -286,9 +309,7 @@ func (h *hevcSyntax) check(p *picture) {
 			h.flag(lowDelayOrder, p.at, 0, "low_delay_hrd_flag is set and a PTS is not after that of the picture before")
 		}
 	}
-	if step := p.dts - h.previous.dts; follows && step > 0 {
-		h.checkSampleRate(p, step)
-	}
+	h.checkSampleRate(p, follows)
 	if h.previous = p.stamps; !p.coded {
 		h.previous.known = false
 	}
@@ -296,11 +317,13 @@ func (h *hevcSyntax) check(p *picture) {
 }
 
 // checkSampleRate applies H.265 A.4.2 a: a picture must have time to be decoded before the next.
-func (h *hevcSyntax) checkSampleRate(p *picture, step instant) {
-	limits, err := h.active.PTL().Limits()
-	samples := float64(h.active.Coded.Width * h.active.Coded.Height)
-	if err == nil && !p.closed && samples > float64(limits.MaxLumaSr)*(step+stampTolerance).seconds() {
-		h.flag(videoLevel, p.at, 0, "%v pictures are decoded %v apart, beyond level %v", h.active.Coded, step, limits.IDC)
+func (h *hevcSyntax) checkSampleRate(p *picture, follows bool) {
+	if step := p.dts - h.previous.dts; follows && step > 0 && step+stampTolerance < h.previousCost {
+		h.flag(videoLevel, p.at, 0, "pictures are decoded %v apart, and their size and level call for %v", step, h.previousCost)
+	}
+	h.previousCost = 0
+	if limits, err := h.active.PTL().Limits(); err == nil {
+		h.previousCost = instant(float64(second) * float64(h.active.Coded.Width*h.active.Coded.Height) / float64(limits.MaxLumaSr))
 	}
 }
 

@@ -31,6 +31,9 @@ func (d *hevcDeclarations) read(p *picture) {
 		return
 	}
 	d.rangeChanged = had && old.Range != video.Range
+	if d.family != nil && !video.Subset {
+		d.flag(descriptorTemporal, p.at, 0, "the video is in temporal layers, and temporal_layer_subset_flag is 0")
+	}
 	if video.DayPictures {
 		d.flag(descriptorDayPictures, p.at, 0, "HEVC_24hr_picture_present_flag is set")
 	}
@@ -52,7 +55,7 @@ func (d *hevcDeclarations) check(p *picture, c *hevc.Picture, alternativeTransfe
 		d.flag(stillTemporalID, p.at, 0, "the descriptor announces still pictures, and a picture has TemporalId %d", c.TemporalID)
 	}
 	// A new PMT runs a little ahead of the sequence that it describes, so the two are compared where one can start.
-	if d.checkedSPS != nil && !p.randomAccess || d.checkedEntry == d.entry && d.checkedSPS == c.SPS {
+	if d.checkedSPS == c.SPS && (!p.randomAccess || d.checkedEntry == d.entry) {
 		return
 	}
 	d.checkedEntry, d.checkedSPS = d.entry, c.SPS
@@ -83,6 +86,7 @@ func (d *hevcDeclarations) checkProfile(p *picture, sps *hevc.SPS) {
 
 // checkRange applies SCTE 215-2 6.3.2.1.
 func (d *hevcDeclarations) checkRange(p *picture, sps *hevc.SPS, alternativeTransfer uint8) {
+	const lastNarrowGamut = 7 // H.265 Table E.3
 	colour := sps.Signal.Colour
 	if alternativeTransfer != 0 {
 		colour.Transfer = alternativeTransfer
@@ -92,7 +96,7 @@ func (d *hevcDeclarations) checkRange(p *picture, sps *hevc.SPS, alternativeTran
 	case said == mpegts.WideGamut:
 		d.flag(descriptorRange, p.at, 0, "HDR_WCG_idc is 1, which SCTE reserves")
 	case said == is:
-	case is == mpegts.RangeUnknown && said == mpegts.SDR: // note 1 of Table 2 reads an untagged stream as SDR
+	case is == mpegts.RangeUnknown && said == mpegts.SDR && colour.Primaries <= lastNarrowGamut: // note 1 of Table 2 reads an untagged stream as SDR
 	default:
 		d.flag(descriptorRange, p.at, 0, "HDR_WCG_idc is %d (%v), and the VUI (primaries %d, transfer %d) calls for %d",
 			uint8(said), said, colour.Primaries, colour.Transfer, uint8(is))

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"fmt"
 	"slices"
 
 	"pack/internal/exact"
@@ -37,6 +38,7 @@ type hrdJudge struct {
 	cpbs                 []cpb
 
 	signalled, ran bool
+	missed         int64 // pictures since it first ran
 	entry          *mpegts.Stream
 	managed        bool
 }
@@ -87,6 +89,7 @@ func (h *hrdJudge) check(p *picture, u *unit) {
 	h.signalled = h.signalled || p.hrd != nil
 	if !h.usable(p) || !p.known {
 		h.restart()
+		h.miss(p)
 		return
 	}
 	if h.params != nil && (p.base != h.base || !h.params.equal(p.hrd)) {
@@ -96,6 +99,7 @@ func (h *hrdJudge) check(p *picture, u *unit) {
 	fresh := h.params == nil
 	switch {
 	case fresh && p.period == nil:
+		h.miss(p)
 		return
 	case fresh:
 		h.start(p)
@@ -131,6 +135,12 @@ func (h *hrdJudge) check(p *picture, u *unit) {
 	}
 }
 
+func (h *hrdJudge) miss(p *picture) {
+	if h.ran && !p.cut {
+		h.missed++
+	}
+}
+
 // usable reports whether the picture has what the HRD needs, and says so if it should.
 func (h *hrdJudge) usable(p *picture) bool {
 	if h.managed && (p.hrd == nil || len(p.hrd.nal) == 0) {
@@ -143,7 +153,7 @@ func (h *hrdJudge) usable(p *picture) bool {
 	switch {
 	case !p.hasTiming:
 		missing = "picture timing"
-	case p.period == nil && p.closed:
+	case p.period == nil && p.needsPeriod:
 		missing = "buffering period"
 	}
 	switch {
@@ -183,6 +193,8 @@ func (h *hrdJudge) checkStamps(p *picture, n nal.ClockTicks) {
 
 func (h *hrdJudge) finish() {
 	switch {
+	case h.missed > 0:
+		h.log.skip(h.pid, fmt.Sprintf("HRD: %d pictures that lack timing, or come after a break in it", h.missed))
 	case h.units == 0 || h.ran:
 	case h.signalled:
 		h.log.skip(h.pid, "HRD: no buffering period could be timed")

@@ -22,6 +22,10 @@ type pcrJudge struct {
 	pid   media.PID
 	clock *clock
 
+	// The last reading was of this time base, and opened it if it was signalled to.
+	base   int
+	opened bool
+
 	batch   []reading
 	carried int // readings at the start of batch that have been judged
 	nulls   int64
@@ -46,7 +50,11 @@ func (j *pcrJudge) reading(index packetIndex, nulls int64) {
 			j.log.add(pcrInterval, j.pid, at, float64(r.step), "PCRs are %v apart; the limit is 100 ms", r.step)
 		}
 	}
-	if !sameBase || r.afterLoss {
+	opens := j.seen > 1 && r.base != j.base && !r.jump
+	if opens && j.opened && !r.afterLoss {
+		j.log.add(pcrDiscontinuity, j.pid, at, 0, "a time base has only one PCR before the next discontinuity")
+	}
+	if j.base, j.opened = r.base, opens; !sameBase || r.afterLoss {
 		j.flush(nulls)
 	}
 	if j.batch = append(j.batch, r); len(j.batch) == pcrBatch {

@@ -56,6 +56,11 @@ type pesReader struct {
 	left      int       // bytes that PES_packet_length still promises; negative if it is unbounded
 	count     int       // transport packets since it began
 	announced bool
+	// spliced is set after a signalled break in the continuity counter, which an access point must follow (H.222.0 2.4.3.5).
+	spliced bool
+	// While straying, the data since strayFrom has been part of no access unit.
+	straying  bool
+	strayFrom instant
 
 	latest stamps // the greatest PTS so far
 	// holding is set while the last picture is a still, after which the stream may pause.
@@ -71,6 +76,13 @@ type pesReader struct {
 // feed takes a transport packet's payload, and returns how many of its bytes are PES header, and how many are data.
 func (r *pesReader) feed(payload []byte, start bool, flags mpegts.Flags, at place, sure bool) (header, data uint8) {
 	r.announced = r.announced || flags&mpegts.RandomAccess != 0
+	if r.spliced && len(payload) > 0 {
+		if r.spliced, r.announced = false, true; !start {
+			r.flag(tsContinuity, at, 0, "continuity_counter jumps inside a PES packet, where discontinuity_indicator does not allow it")
+			r.announced = false
+			r.lost()
+		}
+	}
 	if start && len(payload) > 0 {
 		if r.open && (r.inHeader || r.left > 0) {
 			r.flag(pesLength, at, float64(r.left), "a PES packet ends %d bytes before its stated length", max(r.left, 1))
@@ -81,6 +93,9 @@ func (r *pesReader) feed(payload []byte, start bool, flags mpegts.Flags, at plac
 		r.announced = false
 	}
 	if !r.open {
+		if len(payload) > 0 {
+			r.stray(at.time)
+		}
 		return 0, 0
 	}
 	if r.count++; r.inHeader {
@@ -97,6 +112,9 @@ func (r *pesReader) feed(payload []byte, start bool, flags mpegts.Flags, at plac
 			r.left -= len(payload)
 		}
 	}
+	if r.count <= 2 && r.kind == kindVideo {
+		r.checkStartCode(payload)
+	}
 	end := r.offset + offset(len(payload))
 	if r.count <= 2 {
 		r.packets.Back().secondEnd = end
@@ -111,6 +129,36 @@ func (r *pesReader) feed(payload []byte, start bool, flags mpegts.Flags, at plac
 	r.offset = end
 	r.content.data(payload)
 	return header, uint8(len(payload))
+}
+
+// checkStartCode judges the first data of an aligned PES packet. Without a descriptor, that promises a slice or more (H.222.0 2.4.3.7).
+func (r *pesReader) checkStartCode(data []byte) {
+	const lastWithStartCode = 3 // Table 2-54bis goes on to tiles and rows
+	p := r.packets.Back()
+	if !p.Aligned || p.start != r.offset || len(data) < 3 || data[0]|data[1]|data[2]&^1 == 0 {
+		return
+	}
+	if kind, _ := p.entry.Descriptors.Find(mpegts.TagAlignment); r.coding != codingHEVC || len(kind) == 0 || kind[0] <= lastWithStartCode {
+		r.flag(pesAlignment, p.at, 0, "a PES packet is marked as aligned and does not begin with a start code")
+	}
+}
+
+// stray notes data that is part of no access unit, such as that at the cut start of a capture.
+func (r *pesReader) stray(t instant) {
+	if !r.straying && !r.holding {
+		r.straying, r.strayFrom = true, t
+	}
+}
+
+// endStray is told when an access unit begins, or the stream ends.
+func (r *pesReader) endStray(t instant) {
+	const longestCut = 3 * second
+	if !r.straying || t < r.strayFrom {
+		return
+	}
+	if r.straying = false; t-r.strayFrom > longestCut && r.scrambled == 0 {
+		r.skip("more than 3 s of data that hold no access unit")
+	}
 }
 
 // readHeader returns how many bytes of payload belong to the header.
@@ -135,7 +183,10 @@ func (r *pesReader) readHeader(payload []byte) int {
 		r.abandon()
 		return len(payload)
 	case h.ID == mpegts.IDPadding:
-		r.open = false
+		if r.open = false; r.coding == codingHEVC {
+			r.flag(pesOneUnit, r.next.at, 0, "a PES packet holds padding, and no access unit")
+		}
+		r.stray(r.next.at.time)
 		return len(payload)
 	}
 	r.begin(h)
@@ -210,7 +261,7 @@ func (r *pesReader) stamp(p *pesPacket) {
 
 // presented checks the spacing of PTSs. It is called for each unit, with its coded or inferred times.
 func (r *pesReader) presented(t stamps, coded bool, at place) {
-	if !t.known {
+	if r.endStray(at.time); !t.known {
 		return
 	}
 	if !r.latest.known || t.base != r.latest.base {

@@ -27,6 +27,7 @@ type picture struct {
 	parameterSets bool // it brings those that it needs
 	randomAccess  bool // decoding can start here
 	closed        bool // and no picture after it depends on one before
+	needsPeriod   bool // the HRD must be able to start here
 	still         bool
 	firstSlice    offset // of the start code prefix
 	intra         []extent
@@ -79,7 +80,12 @@ func (r *pictureRules) passOver(au *accessUnit) {
 	for r.pes.priorities.Len() > 0 && r.pes.priorities.Front().start < au.end {
 		r.pes.priorities.Drop()
 	}
-	r.pes.containing(au.end, nil)
+	r.pes.stray(r.pes.holder(au.start).at.time)
+	r.pes.containing(au.end, func(pes *pesPacket) {
+		if !au.cut {
+			r.checkUnitless(pes)
+		}
+	})
 	r.add(unit{end: au.end})
 }
 
@@ -165,7 +171,7 @@ func (r *pictureRules) checkUnitless(pes *pesPacket) {
 		return
 	}
 	if r.coding == codingHEVC {
-		r.flag(pesOneUnit, pes.at, 0, "an access unit is spread over several PES packets")
+		r.flag(pesOneUnit, pes.at, 0, "no access unit begins in a PES packet")
 	}
 	if r.promisesUnit(pes) {
 		r.flag(pesAlignment, pes.at, 0, "a PES packet is marked as aligned and begins inside an access unit")
@@ -178,7 +184,7 @@ func (r *pictureRules) checkPES(p *picture) {
 		r.flag(pesAlignment, p.at, 0, "a PES packet is marked as aligned and begins %d bytes before its access unit", p.start-pes.start)
 	}
 	if p.first && pes.announced && !p.parameterSets && !p.cut {
-		r.flag(tsRandomAccess, p.at, 0, "random_access_indicator announces a picture that does not bring its parameter sets")
+		r.flag(tsRandomAccess, p.at, 0, "a picture that is signalled as an access point does not bring its parameter sets")
 	}
 	if r.coding != codingHEVC {
 		return

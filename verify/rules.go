@@ -12,14 +12,15 @@ const (
 
 // Packets.
 var (
-	tsSync           = shall("ts.sync", all, "H.222.0 2.4.3.3; TR 101 290 1.1, 1.2", "Every packet begins with the sync byte.", cureSource)
-	tsTransportError = shall("ts.transport-error", all, "H.222.0 2.4.3.3; TR 101 290 2.1", "No packet is marked as damaged.", cureSource)
-	tsContinuity     = shall("ts.continuity", all, "H.222.0 2.4.3.3; TR 101 290 1.4", "No packet is lost, out of order or sent three times.", cureSource)
-	tsAdaptation     = shall("ts.adaptation-field", all, "H.222.0 2.4.3.5", "The adaptation field is well formed.", cureRemux)
-	tsRandomAccess   = shall("ts.random-access", all, "H.222.0 2.4.3.5", "A picture marked for random access brings its parameter sets.", "repeat the parameter sets there, or clear the flag")
-	tsPriority       = shall("ts.priority", all, "H.222.0 2.4.3.5", "The priority flag is set only on packets that hold part of an intra slice.", cureRemux)
-	tsPIDRange       = shall("ts.pid-range", cable, "SCTE 54 7.9.4", "PMT and stream PIDs lie from 0x0030 to 0x1FEF.", "choose other PIDs")
-	tsPIDSilent      = shall("ts.pid-silent", broadcast, "TR 101 290 1.6", "A listed audio or video PID is never silent for 5 s.", "send the stream, or take it out of the PMT")
+	tsSync            = shall("ts.sync", all, "H.222.0 2.4.3.3; TR 101 290 1.1, 1.2", "Every packet begins with the sync byte.", cureSource)
+	tsTransportError  = shall("ts.transport-error", all, "H.222.0 2.4.3.3; TR 101 290 2.1", "No packet is marked as damaged.", cureSource)
+	tsContinuity      = shall("ts.continuity", all, "H.222.0 2.4.3.3; TR 101 290 1.4", "No packet is lost, out of order or sent three times.", cureSource)
+	tsAdaptation      = shall("ts.adaptation-field", all, "H.222.0 2.4.3.5", "The adaptation field is well formed.", cureRemux)
+	tsRandomAccess    = shall("ts.random-access", all, "H.222.0 2.4.3.5", "Pictures need no parameter set from before the last access point.", "repeat the parameter sets there, or clear the flag")
+	tsRandomAccessPCR = shall("ts.random-access-pcr", all, "H.222.0 2.4.3.5; SCTE 215-2 6.4.2.1", "On the PCR's PID, a packet marked for random access has a PCR.", cureRemux)
+	tsPriority        = shall("ts.priority", all, "H.222.0 2.4.3.5", "The priority flag is set only on packets that hold part of an intra slice.", cureRemux)
+	tsPIDRange        = shall("ts.pid-range", cable, "SCTE 54 7.9.4", "PMT and stream PIDs lie from 0x0030 to 0x1FEF.", "choose other PIDs")
+	tsPIDSilent       = shall("ts.pid-silent", broadcast, "TR 101 290 1.6", "A listed audio or video PID is never silent for 5 s.", "send the stream, or take it out of the PMT")
 )
 
 // Adaptation field private data.
@@ -52,7 +53,7 @@ var (
 var (
 	pcrInterval      = shall("pcr.interval", all, "H.222.0 2.7.2; TR 101 290 2.3a", "PCRs are at most 100 ms apart.", "send PCRs more often")
 	pcrAccuracy      = shall("pcr.accuracy", all, "H.222.0 2.4.2.2; TR 101 290 2.4", "PCRs are within 500 ns of a constant rate.", "restamp the PCRs after the last change to the packet order")
-	pcrDiscontinuity = shall("pcr.discontinuity", all, "H.222.0 2.4.3.5; TR 101 290 2.3b", "The clock jumps only where a discontinuity is signalled.", "set discontinuity_indicator at the join, or restamp")
+	pcrDiscontinuity = shall("pcr.discontinuity", all, "H.222.0 2.4.3.5; TR 101 290 2.3b", "The clock jumps only where that is signalled, and two PCRs follow.", "set discontinuity_indicator at the join, or restamp")
 	pcrMissing       = shall("pcr.missing", all, "H.222.0 2.4.4.9, 2.7.2", "A program with audio or video has PCRs.", "carry PCRs on the PID that the PMT names")
 )
 

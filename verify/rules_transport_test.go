@@ -57,7 +57,10 @@ func init() {
 		"ts.continuity":       from(good, func(f *fixture) { f.nth(52, on(audioPID), func(p *mpegts.Packet) { p[1], p[2] = 0x1F, 0xFF }) }),
 		"ts.adaptation-field": from(good, func(f *fixture) { f.nth(9, hasPCR, func(p *mpegts.Packet) { p[4] = 100 }) }),
 		"ts.random-access":    from(good, func(f *fixture) { f.video[3].RandomAccess = true }),
-		"ts.priority":         from(good, func(f *fixture) { f.video[3].priority = true }),
+		"ts.random-access-pcr": from(good, func(f *fixture) {
+			f.nth(1, func(p *mpegts.Packet) bool { return p.Flags()&mpegts.RandomAccess != 0 }, func(p *mpegts.Packet) { p[5] &^= byte(mpegts.HasPCR) })
+		}),
+		"ts.priority": from(good, func(f *fixture) { f.video[3].priority = true }),
 		"ts.pid-range": from(good, func(f *fixture) {
 			f.pmt.Streams[1].PID = 0x2F
 			for _, p := range f.audio {

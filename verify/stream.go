@@ -9,6 +9,9 @@ import (
 // maxSilence is the period that TR 101 290 1.6 leaves to the user.
 const maxSilence = 5 * second
 
+// A video of which more than one part in toleratedShare cannot be judged does not pass.
+const toleratedShare = 20
+
 // content reads the data of a stream's PES packets, and finds the access units in it.
 type content interface {
 	data(b []byte)
@@ -190,7 +193,7 @@ func (s *stream) finish() {
 	if code, ok := s.entry.Descriptors.Find(mpegts.TagLanguage); ok && len(code) >= 3 {
 		s.result.Language = mpegts.Printable(code[:3])
 	}
-	end := s.clock.at(s.program.index)
+	lastHeard, end := s.heard.start, s.clock.at(s.program.index)
 	s.hear(end, place{s.program.index, end.start})
 	switch {
 	case s.cues != nil && s.scrambled == 0:
@@ -208,6 +211,7 @@ func (s *stream) finish() {
 		s.skip("buffers and timing: the program has too few PCRs")
 	}
 	if s.content != nil {
+		s.pes.endStray(lastHeard)
 		s.buffers.finish(&s.result)
 		s.content.describe(&s.result)
 	}

@@ -259,10 +259,6 @@ func (ts *tables) checkPIDRange(pid media.PID) {
 	}
 }
 
-func (ts *tables) wasListed(pid media.PID) bool {
-	return slices.ContainsFunc(ts.streams, func(s *stream) bool { return s.pid == pid })
-}
-
 func (ts *tables) finish() (programs []Program, streams []Stream) {
 	end := ts.now()
 	// Without a clock, 5000 packets are half a second at 15 Mbit/s.

@@ -2,6 +2,8 @@ package verify
 
 import (
 	"bytes"
+	"fmt"
+	"slices"
 
 	"pack/internal/mpegts"
 	"pack/media"
@@ -11,6 +13,7 @@ import (
 type pidState struct {
 	pid     media.PID
 	packets int64
+	unread  int64 // packets with a payload that came while no table listed the PID
 
 	counter  uint8
 	counting bool // counter is valid
@@ -170,6 +173,8 @@ func (t *transport) packet(p *mpegts.Packet, s *pidState) {
 		if _, ok := p.PCR(); ok {
 			s.pcr.reading(t.index, t.nulls)
 		}
+	} else if s.pcr != nil && s.pcr.clock.count > 0 && p.Flags()&mpegts.RandomAccess != 0 {
+		t.log.add(tsRandomAccessPCR, s.pid, t.here(), 0, "random_access_indicator is set on a packet of the PCR's PID that has no PCR")
 	}
 	if p.Scrambled() && t.scrambled == nil {
 		at := t.here()
@@ -177,6 +182,8 @@ func (t *transport) packet(p *mpegts.Packet, s *pidState) {
 	}
 	if s.stream != nil {
 		s.stream.packet(p, t.index, duplicate, private)
+	} else if p.HasPayload() && s.sections == nil {
+		s.unread++
 	}
 	if s.sections != nil && !duplicate {
 		t.tables.packet(p, s.sections)
@@ -196,6 +203,9 @@ func (t *transport) continuity(p *mpegts.Packet, s *pidState) (duplicate bool) {
 			t.log.add(tsContinuity, s.pid, t.here(), 0, "a packet is sent more than twice")
 		}
 	case p.Flags()&mpegts.Discontinuity != 0:
+		if s.stream != nil {
+			s.stream.pes.spliced = s.stream.kind == kindVideo
+		}
 	default:
 		t.log.add(tsContinuity, s.pid, t.here(), 0, "continuity_counter is %d where %d is due", got, want)
 		t.lost(s)
@@ -217,6 +227,21 @@ func (t *transport) lost(s *pidState) {
 	}
 }
 
+// listUnread lets a few packets run on after their PID has left the PMT, but not much of a video.
+func (t *transport) listUnread(s *pidState) {
+	i := slices.IndexFunc(t.tables.streams, func(listed *stream) bool { return listed.pid == s.pid })
+	reason := fmt.Sprintf("%d packets that come while no PMT lists this PID", s.unread)
+	switch {
+	case s.unread == 0:
+	case i < 0:
+		t.log.skip(s.pid, "no PMT lists this PID")
+	case s.unread > s.packets/toleratedShare:
+		t.tables.streams[i].skip(reason)
+	default:
+		t.log.skip(s.pid, reason)
+	}
+}
+
 func (t *transport) finish() *Report {
 	end := t.now()
 	programs, streams := t.tables.finish()
@@ -228,9 +253,7 @@ func (t *transport) finish() *Report {
 	}
 	for _, s := range t.seen {
 		t.log.plot(s.pid, "Bit rate", "kbit/s", s.rate.series, nil, tsContinuity, tsTransportError)
-		if s.packets > 0 && s.stream == nil && s.sections == nil && s.pcr == nil && !t.tables.wasListed(s.pid) {
-			t.log.skip(s.pid, "no PMT lists this PID")
-		}
+		t.listUnread(s)
 	}
 	r := t.log.report()
 	r.Packets, r.NullPackets, r.Seconds = t.packets, t.nulls, rounded(end.end)

@@ -1,6 +1,8 @@
 package verify
 
 import (
+	"fmt"
+
 	"pack/internal/mpegts"
 	"pack/internal/queue"
 	"pack/media"
@@ -67,6 +69,8 @@ type buffers struct {
 	main    gauge
 	margin  instant
 	judged  int64
+	// untimed counts the units that no PCRs time, except those at the ends. lately counts them since the last that was judged.
+	untimed, lately int64
 }
 
 // lane is one PID's way into the main buffer.
@@ -225,7 +229,11 @@ func (l *lane) begin(u *unit) {
 }
 
 func (l *lane) complete(u *unit, done instant, at place) {
+	if l.passing && u.known && l.judged > 0 {
+		l.lately++
+	}
 	if !l.passing {
+		l.untimed, l.lately = l.untimed+l.lately, 0
 		margin := u.decode - done
 		l.margin, l.judged = min(l.margin, margin), l.judged+1
 		switch {
@@ -373,6 +381,11 @@ func (b *buffers) finish(s *Stream) {
 			b.skip("buffers: no access unit has a known arrival and decoding time")
 		}
 		return
+	}
+	if reason := fmt.Sprintf("buffers: %d access units arrive between two time bases, at an unknown rate", b.untimed); b.untimed > b.judged/toleratedShare {
+		b.skip(reason)
+	} else if b.untimed > 0 {
+		b.log.skip(b.pid, reason)
 	}
 	margin, own := rounded(b.margin), b.inputs[len(b.inputs)-1]
 	if s.MarginSeconds = &margin; b.direct != nil {

@@ -207,6 +207,8 @@ func (v *videoReader) describe(s *Stream) {
 	v.syntax.describe(s)
 }
 
+const staleSets = "a picture needs a parameter set that has not been sent since the last access point"
+
 // reportSyntax reports a parser's error. Until decoding has started, missing parameter sets
 // may have been sent before the capture began.
 func (s *stream) reportSyntax(p *picture, err error, missingSet, started bool) {
