@@ -13,7 +13,6 @@ import (
 
 	"pack/constrain"
 	"pack/internal/audio"
-	"pack/internal/avc"
 	"pack/internal/fault"
 	"pack/internal/mpegts"
 	"pack/internal/synth"
@@ -71,6 +70,22 @@ func config(p constrain.Profile, plan constrain.Plan, length media.Ticks) packag
 				return media.Unit{Data: frame, PTS: media.Ticks(n) * step, DTS: media.Ticks(n) * step}
 			},
 		}})
+	}
+	return c
+}
+
+func layeredConfig(t failer, a synth.AVC, pictures int, tracks []media.Audio, rate media.BitRate) packager.Config {
+	p, _ := constrain.LoadProfile(constrain.H222)
+	plan := constrain.Plan{Request: constrain.Request{Audio: tracks}, MuxRate: rate, Delay: media.Second}
+	c := config(p, plan, synth.AVCRate.Time(int64(pictures)))
+	c.Video.Source, c.Video.Layout = plan.ConformAVC(a.Source(pictures)), packager.NewLayout(true)
+	for n := range pictures {
+		if err := c.Video.Layout.Add(a.Picture(n).Unit()); err != nil {
+			t.Fatalf("%v", err)
+		}
+	}
+	for i := range a.Layers {
+		c.Video.LayerPIDs = append(c.Video.LayerPIDs, media.PID(490+i))
 	}
 	return c
 }
@@ -157,28 +172,14 @@ func TestPlansAreSureToFit(t *testing.T) {
 func TestRandomLayeredStreamsPassOrAreRefused(t *testing.T) {
 	passed := 0
 	rapid.Check(t, func(t *rapid.T) {
-		p, _ := constrain.LoadProfile(constrain.H222)
-		a := synth.AVC{Bytes: rapid.IntRange(20, 20_000).Draw(t, "bytes"), Layers: rapid.SampledFrom([][]avc.Layer{
-			nil, {{Kind: avc.SVC, ID: 1}}, {{Kind: avc.SVC, ID: 1}, {Kind: avc.SVC, ID: 3}}, {{Kind: avc.MVC, ID: 1}},
-			{{Kind: avc.MVCD}, {Kind: avc.MVC, ID: 1}, {Kind: avc.MVCD, ID: 1}},
-		}).Draw(t, "layers")}
+		a := synth.AVC{Bytes: rapid.IntRange(20, 20_000).Draw(t, "bytes"), Layers: rapid.SampledFrom(synth.Layerings).Draw(t, "layers")}
 		a.HalfRateBase = len(a.Layers) > 0 && rapid.Bool().Draw(t, "half rate")
-		plan := constrain.Plan{Request: constrain.Request{Audio: drawTracks(t)}, MuxRate: drawRate(t, "mux rate"), Delay: media.Second}
-		c := config(p, plan, 2*media.Second)
-		c.Video.Source, c.Video.Layout = plan.ConformAVC(a.Source(50)), packager.NewLayout(true)
-		for n := range 50 {
-			if err := c.Video.Layout.Add(a.Picture(n).Unit()); err != nil {
-				t.Fatal(err)
-			}
-		}
-		for i := range a.Layers {
-			c.Video.LayerPIDs = append(c.Video.LayerPIDs, media.PID(490+i))
-		}
+		c := layeredConfig(t, a, 50, drawTracks(t), drawRate(t, "mux rate"))
 		write := packager.Write
 		if rapid.Bool().Draw(t, "program stream") {
 			write = packager.WriteProgram
 		}
-		if r, err := pack(t, p.Base, c, write); err == nil {
+		if r, err := pack(t, constrain.H222, c, write); err == nil {
 			if passed++; len(r.Streams) != 1+len(a.Layers)+len(c.Audio) {
 				t.Fatal(fmt.Sprint(r.Streams))
 			}

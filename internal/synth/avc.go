@@ -20,6 +20,12 @@ type AVC struct {
 	Bytes int
 }
 
+// Layerings has each kind of stream: plain, SVC with two and three layers, MVC and MVCD.
+var Layerings = [][]avc.Layer{
+	nil, {{Kind: avc.SVC, ID: 1}}, {{Kind: avc.SVC, ID: 1}, {Kind: avc.SVC, ID: 3}}, {{Kind: avc.MVC, ID: 1}},
+	{{Kind: avc.MVCD}, {Kind: avc.MVC, ID: 1}, {Kind: avc.MVCD, ID: 1}},
+}
+
 // AVCRate is that of the top layer.
 var AVCRate = media.FrameRate{Num: 25, Den: 1}
 

@@ -1,0 +1,105 @@
+package packager_test
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"math"
+	"os"
+	"runtime"
+	"testing"
+
+	"pack/constrain"
+	"pack/internal/synth"
+	"pack/media"
+	"pack/packager"
+	"pack/verify"
+)
+
+// steady is a title at 23.976 fps with one AC-3 track.
+func steady(t *testing.T, length media.Ticks, mux media.BitRate, pictureBytes int) packager.Config {
+	p, _ := constrain.LoadProfile(constrain.SCTE215)
+	p.MuxRate = mux
+	h := &synth.HEVC{Rate: media.FrameRate{Num: 24000, Den: 1001}, GOP: 24, Bytes: func(int) int { return pictureBytes }}
+	r := constrain.Request{Video: media.Video{FrameRate: h.Rate}, Audio: []media.Audio{{Codec: media.AC3, Channels: 1, Rate: 64_000}}}
+	plan, err := constrain.NewCopyPlan(p, r, constrain.Copy{First: h.Picture(0).Bytes()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := config(p, plan, length)
+	c.Video.Source = plan.Conform(p, h.Source(int(h.Rate.Frame(length))))
+	return c
+}
+
+// The time stamps wrap after 26.5 hours. Drift against the PCR would empty or overfill a buffer, and
+// the audio's holds a third of a second; but the margins are also held against those of the first minutes.
+func TestTwentySevenHoursThroughAPipe(t *testing.T) {
+	if os.Getenv("PACK_RACE") != "" {
+		t.Skip("too slow under the race detector")
+	}
+	t.Parallel()
+	judge := func(length media.Ticks) *verify.Report {
+		r, w, err := os.Pipe()
+		if err != nil {
+			t.Fatal(err)
+		}
+		report, err := pack(t, constrain.SCTE215, steady(t, length, 300_001, 400), func(ctx context.Context, v io.Writer, c packager.Config) error {
+			done := make(chan error, 1)
+			go func() { done <- packager.Write(ctx, w, c); _ = w.Close() }()
+			if _, err := io.Copy(v, r); err != nil {
+				return err
+			}
+			return <-done
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return report
+	}
+	short, long := judge(600*media.Second), judge(27*3600*media.Second)
+	if video, audio := long.Streams[0], long.Streams[1]; video.Units != 2_330_470 || audio.Units != 3_037_501 || math.Abs(long.Seconds-short.Seconds-(27*3600-600)) > 0.1 {
+		t.Errorf("%d pictures and %d audio frames in %g s", video.Units, audio.Units, long.Seconds)
+	}
+	for i, s := range long.Streams {
+		if was := *short.Streams[i].MarginSeconds; math.Abs(*s.MarginSeconds-was) > 0.011 { // two packets
+			t.Errorf("PID %d: the margin went from %g to %g s", s.PID, was, *s.MarginSeconds)
+		}
+	}
+}
+
+// Twenty times the packets for the same pictures must not cost more allocations.
+func TestPacketsDoNotAllocate(t *testing.T) {
+	count := func(mux media.BitRate, pictureBytes int) (allocations, packets int64) {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		r, err := pack(t, constrain.SCTE215, steady(t, 60*media.Second, mux, pictureBytes), packager.Write)
+		if runtime.ReadMemStats(&after); err != nil {
+			t.Fatal(err)
+		}
+		return int64(after.Mallocs - before.Mallocs), r.Packets
+	}
+	few, fewPackets := count(300_000, 400)
+	many, manyPackets := count(6_000_000, 20_000)
+	if each := float64(many-few) / float64(manyPackets-fewPackets); each > 0.01 {
+		t.Errorf("%d allocations for %d packets, and %d for %d", few, fewPackets, many, manyPackets)
+	}
+}
+
+func TestReportOfTwoHoursIsSmall(t *testing.T) {
+	t.Parallel()
+	c := steady(t, 2*3600*media.Second, 1_000_000, 400)
+	for i := range 7 {
+		more := steady(t, 2*3600*media.Second, 1_000_000, 400).Audio[0]
+		more.PID += media.PID(1 + i)
+		c.Audio = append(c.Audio, more)
+	}
+	v, _ := verify.New(verify.Options{Plots: true})
+	if err := packager.Write(t.Context(), v, c); err != nil {
+		t.Fatal(err)
+	}
+	r, err := v.Report()
+	var page bytes.Buffer
+	if err != nil || r.WriteHTML(&page) != nil || page.Len() > 5e6 || page.Len() < 1e6 {
+		t.Errorf("%d bytes: %v", page.Len(), err)
+	}
+}
