@@ -85,6 +85,8 @@ func (c *Conformer) ptl(sps *hevc.SPS) (hevc.PTL, error) {
 		}
 	} else if err := checkCopiedFormat(c.profile, sps); err != nil {
 		return ptl, err
+	} else if c.profile.Base != H222 && !ptl.ConformsTo(hevc.Main) && !ptl.ConformsTo(hevc.Main10) {
+		c.note("the video signals the %v profile, and %s receivers are built for Main and Main 10: leave out --copy to be sure", ptl.Profile, c.profile.Base)
 	}
 	own := ptl.Level
 	ptl.Level = max(statedLevel(ptl), level(plan.LevelIDC))

@@ -145,6 +145,14 @@ func (s *Source) Declared() (c media.Colour, mastering, lightLevel []byte) {
 	return s.demuxer.colour(s.video), mastering, lightLevel
 }
 
+// Aspect is the sample shape that the container gives for the video, or zero.
+func (s *Source) Aspect() media.Aspect {
+	if sar := s.video.SampleAspectRatio(); sar.Num() > 0 && sar.Den() > 0 {
+		return reduce(sar.Num(), sar.Den())
+	}
+	return media.Aspect{}
+}
+
 // Timed reports whether the container gives its pictures times.
 func (s *Source) Timed() bool { return !s.untimed }
 

@@ -105,6 +105,9 @@ func (c *converter) filter() (err error) {
 	if l.interlaced && !c.info.Interlaced {
 		libav.SetInterlaced(f, libav.Stream(s.demuxer.fc, s.video).TopFirst)
 	}
+	if c.graph != nil {
+		l.topFirst = c.look.topFirst
+	}
 	// The deinterlacer lets progressive frames through, so once it is in, it stays.
 	if l.interlaced = l.interlaced || c.look.interlaced; c.graph != nil && l != c.look {
 		c.held = true

@@ -19,11 +19,12 @@ import (
 // decoder turns a feed into frames with times, and judges the damage that it meets.
 type decoder struct {
 	repairs
-	feed  *feed
-	cc    *astiav.CodecContext
-	log   libav.Log
-	frame *astiav.Frame
-	video bool
+	feed   *feed
+	cc     *astiav.CodecContext
+	log    libav.Log
+	frame  *astiav.Frame
+	video  bool
+	origin media.Ticks
 
 	keyed    bool // a key frame has been sent
 	draining bool
@@ -51,6 +52,7 @@ func (s *Source) newDecoder(f *feed, what string, threads int) (*decoder, error)
 		repairs: repairs{source: s, what: what}, feed: f, cc: astiav.AllocCodecContext(codec), frame: astiav.AllocFrame(),
 		video: params.MediaType() == astiav.MediaTypeVideo, quietUntil: -1 << 62,
 	}
+	d.origin = s.originOf(d.video)
 	d.log = libav.WatchCodec(d.cc, astiav.LogLevelError)
 	d.cc.SetThreadCount(threads)
 	// These decoders flag the frames that they conceal. The others must be asked to fail.
@@ -115,7 +117,7 @@ func (d *decoder) send() error {
 	if p != nil {
 		defer p.Free()
 		if p.Pts() != astiav.NoPtsValue {
-			at = d.feed.ticks(p.Pts()) - d.source.origin
+			at = d.feed.ticks(p.Pts()) - d.origin
 		}
 	}
 	if _, ok := errors.AsType[damage](err); ok {
@@ -163,7 +165,7 @@ func (d *decoder) received() (keep bool, err error) {
 	case d.video && d.source.untimed:
 		d.time, duration = d.source.rate.Time(d.frames), d.nominal
 	case d.info.Time != astiav.NoPtsValue:
-		d.time = d.feed.ticks(d.info.Time) - d.source.origin
+		d.time = d.feed.ticks(d.info.Time) - d.origin
 	default:
 		d.time += d.duration
 	}

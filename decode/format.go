@@ -39,7 +39,7 @@ func (s *Source) Format(w Want) media.Video {
 		v.Aspect = reduce(shape.Num*w.Size.Height, shape.Den*w.Size.Width)
 	}
 	own := s.rate
-	if l.interlaced {
+	if l.interlaced && l.field == 0 {
 		own.Num *= 2
 	}
 	v.FrameRate = cmp.Or(v.FrameRate, broadcastRate(own))

@@ -41,7 +41,7 @@ func (s *Source) Frames(t Track) (*Frames, error) {
 	p := t.parts[0]
 	params := p.stream.CodecParameters()
 	r := &Frames{source: s, what: fmt.Sprint("audio track ", p.number), syntax: audio.AC3}
-	r.format = media.Audio{Codec: media.AudioCodec(params.CodecID().Name()), Channels: t.Channels, Language: t.Language, Rate: media.BitRate(params.BitRate())}
+	r.format = media.Audio{Codec: media.AudioCodec(params.CodecID().Name()), Channels: t.Channels, Language: t.Language, Service: t.Service, Rate: media.BitRate(params.BitRate())}
 	known := r.format.Codec == media.AC3 || r.format.Codec == media.EAC3
 	if r.format.Codec == media.AAC {
 		// An AudioSpecificConfig of low complexity, at 48 kHz, with a plain layout and 1024 samples.
@@ -59,7 +59,13 @@ func (s *Source) Frames(t Track) (*Frames, error) {
 	r.duration = media.Ticks(r.format.Codec.FrameSamples()) * media.Second / media.SampleRate
 	if r.ahead, err = r.read(); err != nil {
 		r.Close()
-		return nil, errors.Join(ErrUnsuitable, err)
+		if errors.Is(err, io.EOF) {
+			err = ErrUnsuitable
+		}
+		return nil, err
+	}
+	if r.format.Codec == media.AC3 {
+		r.format.Service = media.Service(r.first.Service)
 	}
 	if r.format.Codec != media.AAC || r.format.Rate == 0 {
 		r.format.Rate = r.first.Rate()
@@ -92,7 +98,7 @@ func (r *Frames) read() ([]byte, error) {
 			}
 			return nil, fmt.Errorf("%w: %w", ErrUnsuitable, err)
 		}
-		data, at, timed := bytes.Clone(libav.PacketData(p)), r.feed.ticks(p.Pts())-r.source.origin, p.Pts() != astiav.NoPtsValue
+		data, at, timed := bytes.Clone(libav.PacketData(p)), r.feed.ticks(p.Pts())-r.source.originOf(false), p.Pts() != astiav.NoPtsValue
 		if p.Free(); r.raw {
 			data = audio.WrapADTS(data, r.format.Channels)
 		}
@@ -125,9 +131,9 @@ func (r *Frames) check(data []byte, at media.Ticks, timed bool, damage error) st
 	}
 	off := at - r.start - media.Ticks(r.count)*r.duration
 	switch {
-	case f.Samples != r.format.Codec.FrameSamples() || f.Extends || f.Codec != audio.ADTS && (f.Mode != map[int]uint8{1: 1, 2: 2, 6: 7}[f.Channels] || f.Service != 0):
-		return "it is not a plain main service"
-	case f.Codec != r.first.Codec || f.Channels != r.format.Channels || f.Mode != r.first.Mode || f.SampleRate != media.SampleRate,
+	case f.Samples != r.format.Codec.FrameSamples() || f.Extends || f.Codec != audio.ADTS && (f.Mode != map[int]uint8{1: 1, 2: 2, 6: 7}[f.Channels] || media.Service(f.Service).String() == ""):
+		return "it has an unusual layout or kind of service"
+	case f.Codec != r.first.Codec || f.Channels != r.format.Channels || f.Mode != r.first.Mode || f.Service != r.first.Service || f.SampleRate != media.SampleRate,
 		f.Codec != audio.ADTS && f.Size != r.first.Size:
 		return "its format changes"
 	case r.count == 0 && !timed, r.count > 0 && timed && max(off, -off) > maxOff:

@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -21,8 +22,11 @@ type look struct {
 	colour     media.Colour
 	fullRange  bool
 	interlaced bool
-	vbiLines   int
-	turn       string // the filters that put it upright
+	// field is the length of each frame if they are single fields, and topFirst the parity of the first.
+	field    media.Ticks
+	topFirst bool
+	vbiLines int
+	turn     string // the filters that put it upright
 	// Once cropped and upright.
 	shown  media.Size
 	aspect media.Aspect
@@ -43,6 +47,9 @@ func (s *Source) lookOf(f *astiav.Frame) look {
 	l.shown, l.aspect = l.coded, media.Aspect{Num: 1, Den: 1}
 	if sar := s.demuxer.fc.GuessSampleAspectRatio(s.video, f); sar.Num() > 0 && sar.Den() > 0 {
 		l.aspect = reduce(sar.Num(), sar.Den())
+	}
+	if info.Interlaced && params.CodecID() == astiav.CodecIDHevc { // it codes each field as a picture
+		l.field, l.topFirst, l.shown.Height = s.rate.Time(1), info.TopFirst, 2*l.shown.Height
 	}
 	// D-10 codes 32 lines of the vertical blanking above the picture (SMPTE 356M).
 	if params.CodecID() == astiav.CodecIDMpeg2Video && l.coded.Width == 720 && (l.coded.Height == 608 || l.coded.Height == 512) {
@@ -97,6 +104,11 @@ func (l look) chain(v media.Video, notes *notebook) string {
 	if l.vbiLines > 0 {
 		add("crop=%d:%d:0:%d", l.coded.Width, l.coded.Height-l.vbiLines, l.vbiLines)
 		notes.add("cut off the %d VBI lines of D-10, with any line 21 captions or time code in them", l.vbiLines)
+	}
+	if l.field > 0 {
+		// weave gives a frame the time of its second field, in a coarser time base.
+		first := map[bool]string{true: "top", false: "bottom"}[l.topFirst]
+		add("weave=first_field=%s,settb=1/%d,setpts=PTS-%d,setfield=%cff", first, media.Second, l.field, first[0])
 	}
 	if l.interlaced {
 		add("bwdif=mode=send_field:parity=auto:deint=interlaced")
@@ -202,5 +214,6 @@ func colourName(c media.Colour) string {
 		}
 		return fmt.Sprint("code ", v)
 	}
-	return fmt.Sprintf("(primaries %s, transfer %d, matrix %s)", name(c.Primaries), c.Transfer, name(c.Matrix))
+	transfer := cmp.Or(map[uint8]string{4: "gamma 2.2", 5: "gamma 2.8", 8: "linear", 9: "log", 11: "xvYCC", 12: "BT.1361", 13: "sRGB", 14: "BT.2020", 15: "BT.2020", 16: "PQ", 18: "HLG"}[c.Transfer], name(c.Transfer))
+	return fmt.Sprintf("(primaries %s, transfer %s, matrix %s)", name(c.Primaries), transfer, name(c.Matrix))
 }

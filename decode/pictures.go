@@ -9,6 +9,7 @@ import (
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/captions"
 	"pack/internal/exact"
 	"pack/media"
 )
@@ -80,7 +81,11 @@ func (p *Pictures) read() error {
 	c := p.converter
 	t, extras, err := c.next(p.ahead.Frame)
 	if errors.Is(err, io.EOF) {
-		p.ended, p.end = true, max(p.rate.Frame(c.time+c.duration), p.current.slot+1)
+		end, last := c.time+c.duration, p.current
+		// A last frame whose picture would lie after the end is dropped like any other, unless a caption would go with it.
+		if p.ended, p.end = true, max(p.rate.Frame(end), last.slot+1); !last.shown && last.slot > 0 && p.rate.Time(last.slot) > end-2*media.Millisecond && !captions.Says(last.extras.Captions) {
+			p.end, p.dropped = last.slot, p.dropped+1
+		}
 		return p.checkLength()
 	}
 	p.ahead = sourceFrame{Frame: p.ahead.Frame, slot: p.slot(t), extras: extras, valid: err == nil}

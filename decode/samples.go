@@ -95,6 +95,7 @@ type partReader struct {
 	held   bool        // the decoder's frame waits for the old graph to empty
 	out    *astiav.Frame
 	planes [][]float32
+	bursts burstFinder
 
 	// silence is to be delivered before ready. made counts both, and all that has been delivered.
 	silence int64
@@ -188,6 +189,10 @@ func (p *partReader) produce() error {
 		return p.graph.Send(nil)
 	} else if err != nil {
 		return err
+	}
+	if channel := p.bursts.find(p.frame, p.picks); channel >= 0 {
+		return fault.Input.Errorf("%q: channel %d of %s holds Dolby E or other data (SMPTE ST 337), which would come out as loud noise: "+
+			"leave it out with --audio-tracks, or give decoded sound with --audio-file", p.source.path, channel+1, p.what)
 	}
 	if gap := p.observe(); p.graph != nil && (gap > maxResampledGap || formatOf(p.frame) != p.input) {
 		if formatOf(p.frame) != p.input {

@@ -37,9 +37,9 @@ type Source struct {
 	demuxer   *demuxer // for a file it serves only to describe the streams
 	notes     notebook
 
-	video *astiav.Stream
-	audio []*astiav.Stream
-	cues  *astiav.Stream
+	video          *astiav.Stream
+	audio          []*astiav.Stream
+	cues, captions *astiav.Stream
 	// origin is the container's time for the first picture.
 	origin media.Ticks
 	first  *astiav.Frame // nil if it has not been decoded
@@ -130,6 +130,15 @@ func (s *Source) TimeCode() string {
 		}
 	}
 	return code
+}
+
+// originOf is the container's time for the start of the title. AVI has only decoding times, so
+// reordered pictures come out of the decoder late, and its sound does not.
+func (s *Source) originOf(video bool) media.Ticks {
+	if !video && s.first != nil && s.demuxer.format() == "avi" {
+		return s.origin - min(s.origin, s.rate.Time(int64(libav.Stream(s.demuxer.fc, s.video).Reordered)))
+	}
+	return s.origin
 }
 
 func tag(d *astiav.Dictionary, key string) string {
@@ -231,6 +240,10 @@ func (s *Source) sortStreams(program int) {
 		case (name == "scte_35" || s.demuxer.format() == "mpegts" && isUnregisteredCues(st)) && s.cues == nil:
 			s.cues = st
 		case name == "dvd_nav_packet" || tag(st.Metadata(), "timecode") != "" && p.MediaType() == astiav.MediaTypeData || s.options.SoundOnly:
+		case name == "eia_608" && s.demuxer.indexed() && s.captions == nil && !s.pipe && !s.options.Copy:
+			s.captions = st
+		case name == "eia_608" || strings.Contains(tag(st.Metadata(), "data_type"), "436M"):
+			s.notes.add("source stream %d may hold captions, and is not carried: save them as SCC, and give that with --captions", st.Index())
 		case name == "none":
 			left = append(left, fmt.Sprintf("%d (data)", st.Index()))
 		default:
@@ -271,7 +284,9 @@ func (s *Source) decodeFirst() error {
 	for err == nil && d.info.Damaged && s.demuxer.capture {
 		frame, err = d.next()
 	}
-	if errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) && s.pipe && s.demuxer.indexed() {
+		return fmt.Errorf("%q is a MOV or MP4 file whose index comes after its data, which a pipe cannot go back to: name the file itself", s.path)
+	} else if errors.Is(err, io.EOF) {
 		return fmt.Errorf("%q has no complete picture that can be decoded: check that it is whole, and not encrypted", s.path)
 	} else if err != nil {
 		return err

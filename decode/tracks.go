@@ -13,12 +13,14 @@ import (
 
 	"pack/internal/fault"
 	"pack/internal/libav"
+	"pack/media"
 )
 
 // Track is one audio track of the output.
 type Track struct {
 	Channels int    // 1, 2 or 6
 	Language string // ISO 639-2, or "und"
+	Service  media.Service
 	name     string
 	parts    []part
 }
@@ -57,14 +59,14 @@ func (s *Source) Tracks(selection string) ([]Track, error) {
 func (s *Source) allTracks() (tracks []Track) {
 	for i, stream := range s.audio {
 		if p, ok := s.whole(i); ok {
-			tracks = append(tracks, newTrack(strconv.Itoa(i+1), p))
+			tracks = append(tracks, s.newTrack(strconv.Itoa(i+1), p))
 			continue
 		}
 		n := stream.CodecParameters().ChannelLayout().NbChannels()
 		s.notes.add("audio track %d has %d channels and no layout, so it is carried as pairs; --audio-tracks groups them otherwise", i+1, n)
 		for c := 0; c < n; c += 2 {
 			picks := []int{c, c + 1}[:min(2, n-c)]
-			tracks = append(tracks, newTrack(fmt.Sprintf("%d.%d", i+1, c+1), part{stream, i + 1, picks, len(picks)}))
+			tracks = append(tracks, s.newTrack(fmt.Sprintf("%d.%d", i+1, c+1), part{stream, i + 1, picks, len(picks)}))
 		}
 	}
 	return tracks
@@ -114,15 +116,16 @@ func (s *Source) group(text string) (Track, error) {
 			parts = append(parts, part{stream, number, []int{channel - 1}, 1})
 		}
 	}
-	t := newTrack(text, parts...)
+	t := s.newTrack(text, parts...)
 	if t.Channels != 1 && t.Channels != 2 && t.Channels != 6 {
 		return Track{}, fmt.Errorf("%q makes %d channels, and a track has 1, 2 or 6 (L R C LFE Ls Rs)", text, t.Channels)
 	}
 	return t, nil
 }
 
-func newTrack(name string, parts ...part) Track {
+func (s *Source) newTrack(name string, parts ...part) Track {
 	t := Track{name: name, parts: parts, Language: languageCode(tag(parts[0].stream.Metadata(), "language"))}
+	t.Service = libav.Stream(s.demuxer.fc, parts[0].stream).Service
 	for _, p := range parts {
 		t.Channels += p.channels
 	}

@@ -59,6 +59,9 @@ func NewAudio(format media.Audio, samples SampleReader, o AudioOptions) (*Audio,
 	if format.Codec != media.AAC {
 		err = libav.SetOption(a.cc, "dialnorm", number(int(min(max(math.Round(float64(o.Dialnorm)), -31), -1))))
 	}
+	if service, ok := map[media.Service]string{media.VisuallyImpaired: "vi", media.HearingImpaired: "hi"}[format.Service]; ok && err == nil {
+		err = libav.SetOption(a.cc, "audio_service_type", service)
+	}
 	if err == nil {
 		err = a.cc.Open(codec, nil)
 	}

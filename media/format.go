@@ -63,12 +63,27 @@ func (c AudioCodec) FrameSamples() int {
 	return 1536
 }
 
+// Service is whom an audio track is for. The values are those of bsmod (A/52 5.4.2.2).
+type Service uint8
+
+// The services that pack tells apart.
+const (
+	MainService      Service = 0
+	VisuallyImpaired Service = 2
+	HearingImpaired  Service = 3
+)
+
+func (s Service) String() string {
+	return map[Service]string{MainService: "main", VisuallyImpaired: "visually impaired", HearingImpaired: "hearing impaired"}[s]
+}
+
 // Audio describes one coded audio track.
 type Audio struct {
 	Codec    AudioCodec
 	Channels int // 1, 2 or 6
 	Rate     BitRate
 	Language string // ISO 639-2, or "und"
+	Service  Service
 }
 
 // Loudness is in LKFS (ITU-R BS.1770).

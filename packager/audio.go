@@ -66,6 +66,14 @@ func (t *audioTrack) configure(f audio.Frame) {
 	const cableAC3, dvbAC3 = 2592, 5696
 	var list mpegts.Descriptors
 	kind, rx := mpegts.TypePrivatePES, media.BitRate(2_000_000)
+	// Cable's Dolby descriptors say whom a track is for. Elsewhere that falls to the language descriptor.
+	audience := media.MainService
+	if t.config.DVB || f.Codec == audio.ADTS {
+		audience = t.Service
+	}
+	if f.Codec == audio.EAC3 { // its bsmod lies too deep in the frame
+		f.Service = uint8(t.Service)
+	}
 	switch {
 	case f.Codec == audio.ADTS:
 		if kind, t.size = mpegts.TypeADTS, 3584; f.Channels > 2 {
@@ -86,7 +94,7 @@ func (t *audioTrack) configure(f audio.Frame) {
 		list = append(list, mpegts.Registration("EAC3"), mpegts.CableEAC3(f, t.Language))
 	}
 	t.tb.setRate(rx)
-	t.first, t.entry = f, mpegts.Stream{Type: kind, PID: t.PID, Descriptors: append(list, mpegts.Language(t.Language))}
+	t.first, t.entry = f, mpegts.Stream{Type: kind, PID: t.PID, Descriptors: append(list, mpegts.Language(t.Language, audience))}
 }
 
 func (t *audioTrack) next() error {

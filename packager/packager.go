@@ -58,6 +58,7 @@ type Video struct {
 type Audio struct {
 	PID      media.PID
 	Codec    media.AudioCodec
+	Service  media.Service
 	Language string
 	Source   media.Source
 }

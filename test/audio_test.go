@@ -106,3 +106,43 @@ func TestLoudness(t *testing.T) {
 	near(d, "dialnorm", dialnorm(), -24, 0)
 	near(d, "loudness", measured("out.ts"), -24, 0.2)
 }
+
+func TestReorderedAVIStaysInSync(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(flashes(2, 0.2, 1.8), x264, "-c:a pcm_s16le in.avi")
+	d.pack("in.avi out.ts")
+	d.inSync("out.ts", 0.2, 1.8)
+}
+
+func TestDataInAPCMTrackIsRefused(t *testing.T) {
+	each(t, map[string]string{"16 bits": "pcm_s16le", "24 bits": "pcm_s24le"}, func(d *desk, codec string) {
+		d.ffmpeg(tone(440, 1), "-c:a ac3 -f spdif burst")
+		d.ffmpeg(pattern(1), tone(440, 1), "-f s16le -ar 48000 -ac 2 -i burst -map 0 -map 1 -map 2 -c:v mpeg2video -c:a", codec, "in.mxf")
+		d.refuse(3, "audio track 2|SMPTE ST 337|--audio-tracks", "in.mxf out.ts")
+		d.pack("--audio-tracks 1 in.mxf out.ts")
+	})
+}
+
+func TestAudioDescriptionKeepsItsService(t *testing.T) {
+	const described = "-disposition:a:1 visual_impaired "
+	each(t, map[string][3]string{
+		"encoded":           {described + "-c:a pcm_s16le -f matroska", "", "Complete Main|Visually Impaired"},
+		"passed through":    {"-c:a ac3 -audio_service_type:a:1 vi -f mpegts", "", "Complete Main|Visually Impaired"},
+		"E-AC-3":            {described + "-c:a pcm_s16le -f matroska", "--audio-codec eac3", "Complete Main|Visually Impaired"},
+		"AAC":               {described + "-c:a pcm_s16le -f matroska", "--audio-codec aac", ""},
+		"DVB":               {described + "-c:a pcm_s16le -f matroska", "--profile dvb", "Visually Impaired"},
+		"the only one left": {"-c:a ac3 -audio_service_type:a:1 vi -f mpegts", "--audio-tracks 2", "Complete Main"},
+	}, func(d *desk, c [3]string) {
+		d.ffmpeg(pattern(1), tone(440, 1), "-map 0 -map 1 -map 1 -metadata:s:a language=eng", x264, c[0], "in")
+		r := d.pack(c[1], "in out.ts")
+		d.contains(d.run("mediainfo", "out.ts").stdout, c[2])
+		if len(r.Plan.Audio) == 1 {
+			d.noted(r, "carried as the main service")
+		} else {
+			equal(d, "passed through", r.Plan.Audio[1].Copied, strings.Contains(c[0], "ac3"))
+		}
+		if c[2] == "" || c[1] == "--profile dvb" {
+			d.contains(d.try("ffprobe", "out.ts").stderr, "(visual impaired)")
+		}
+	})
+}

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -121,4 +122,17 @@ func TestSCCFile(t *testing.T) {
 	}
 	write(d, "bad.scc", "Scenarist_SCC V1.0\n\n01:00:00;15\t9420 94g0\n")
 	d.refuse(3, "line 3|94g0", "--captions bad.scc in.mov bad.ts")
+}
+
+func TestQuickTimeCaptionTrack(t *testing.T) {
+	d := newDesk(t)
+	// FFmpeg writes only field 1, so a sample with both fields takes the place of one of the same size.
+	const sample = "\x00\x00\x00\x18cdat\x94\x20\x94\x20\x94\x70\xC8\xE5\xEC\xEC\xEF\x80\x94\x2F\x94\x2F" + "\x00\x00\x00\x0Ccdt2\x15\x20\xC1\xC2"
+	write(d, "in.scc", "Scenarist_SCC V1.0\n\n00:00:00;15\t"+strings.Repeat("c1c1 ", 14)+"\n")
+	d.ffmpeg(lavfi("testsrc2=s=192x108:r=30000/1001:d=2"), "-i in.scc -c:s copy", prores, "in.mov")
+	write(d, "in.mov", bytes.Replace(d.read("in.mov"), []byte("\x00\x00\x00\x24cdat"+strings.Repeat("\xC1", 28)), []byte(sample), 1))
+	d.noted(d.pack("in.mov out.ts"), "moved the captions")
+	out := d.captions("out.ts")
+	equal(d, "bytes", fmt.Sprintf("%x", said(out)), "[942094209470c8e5ececef80942f942f 1520c1c2 ]")
+	equal(d, "first picture", slices.IndexFunc(out, func(p []byte) bool { return bytes.Contains(p, []byte{0xFC, 0x94, 0x20}) }), 15)
 }

@@ -171,3 +171,15 @@ func TestDecoderConfigurationRecords(t *testing.T) {
 	write(d, "in.mp4", mp4(sampleEntry{first, 4, 2, false, nil}))
 	d.refuse(3, "version is 2", "--copy in.mp4 bad.ts")
 }
+
+func TestWhatACopyCannotKeep(t *testing.T) {
+	d := newDesk(t)
+	for _, rate := range []string{"25", "50"} {
+		d.ffmpeg(lavfi("testsrc2=s=192x108:r=%s:d=1", rate), x265, rate+".hevc")
+	}
+	write(d, "both.hevc", slices.Concat(d.read("25.hevc"), d.read("50.hevc")))
+	d.refuse(2, "from 25 to 50 frames a second", "--copy both.hevc out.ts")
+	d.ffmpeg(pattern(1), x265+":keyint=1 wide.mp4")
+	d.ffmpeg("-i wide.mp4 -c copy -aspect 4:3 in.mp4")
+	d.noted(d.pack("--copy in.mp4 out.mp4"), "sample aspect ratio of 3:4|built for Main and Main 10|name ends in .mp4")
+}

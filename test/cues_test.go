@@ -120,3 +120,13 @@ func TestSegmentBoundaries(t *testing.T) {
 	equal(d, "boundaries", marked, []string{"2.000000", "4.000000", "6.000000"})
 	d.contains(d.tables("out.ts"), "97 00")
 }
+
+// A break's length is part of its cue, so at another frame rate its end falls between two pictures.
+func TestSourceBreakAtAnotherFrameRate(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(lavfi("testsrc2=s=192x108:r=30000/1001:d=3"), x264, "in.mp4")
+	write(d, "cues.csv", "time,duration\n1.168,1.001\n")
+	d.pack("--cues cues.csv in.mp4 cued.ts")
+	d.pack("--frame-rate 25 --gop 1.2s cued.ts out.ts")
+	equal(d, "key frames", d.keyFrames("out.ts"), []int{0, 29, 30, 54, 55, 60})
+}

@@ -79,3 +79,13 @@ func TestCaptureCutAtBothEnds(t *testing.T) {
 		near(d, "pictures", float64(len(pictures)), 86, 4)
 	})
 }
+
+func TestPipedMasterWithItsIndexLast(t *testing.T) {
+	d := newDesk(t)
+	d.clip(2)
+	c := d.command(packPath, "- out.ts")
+	c.Stdin = bytes.NewReader(d.read("in.mov"))
+	o := d.start(c)()
+	equal(d, "exit code", o.code, 3)
+	d.contains(o.stderr, "index comes after its data")
+}

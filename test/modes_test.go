@@ -39,7 +39,10 @@ func TestStills(t *testing.T) {
 			equal(d, "tone", d.pitches("out.ts", 0, 1), []int{440})
 		}
 	}
-	d.refuse(2, "--duration", "--still slides/1.png bad.ts")
+	d.run("mv", "slides/1.png slides/10.png")
+	d.pack("--still --duration 3s slides out.ts")
+	equal(d, "slides 2, 3 and 10", d.steps("out.ts"), []int{1, 2, 0})
+	d.refuse(2, "--duration", "--still slides/2.png bad.ts")
 }
 
 func TestTemporalLayers(t *testing.T) {

@@ -118,6 +118,8 @@ func TestFieldOrder(t *testing.T) {
 		"bottom first, AVC":    {"192x112", "interleave_bottom", "-c:v libx264 -qp 4 -flags +ildct -x264-params bff=1 -f mp4"},
 		"bottom first, ProRes": {"192x112", "interleave_bottom", "-c:v prores_ks -flags +ildct -top 0 -f mov"},
 		"bottom first, v210":   {"192x112", "interleave_bottom", "-c:v v210 -top 0 -field_order bt -f mov"},
+		"top first, HEVC":      {"192x144", "interleave_top,separatefields", x265 + ":interlace=tff:qp=4 -f mpegts"},
+		"bottom first, HEVC":   {"192x144", "interleave_bottom,separatefields", x265 + ":interlace=bff:qp=4 -f mpegts"},
 		"D-10": {"720x608", "interleave_top", "-aspect 4:3 -c:v mpeg2video -pix_fmt yuv422p -g 0 -flags +ildct+low_delay -top 1 -dc 10 -qmin 1 -b:v 30M " +
 			"-minrate 30M -maxrate 30M -bufsize 1200000 -rc_init_occupancy 1200000 -f mxf_d10"},
 	}, func(d *desk, c [3]string) {
@@ -129,6 +131,9 @@ func TestFieldOrder(t *testing.T) {
 		steps := d.steps("out.ts")
 		if equal(d, "pictures", len(steps), 20); len(steps) == 20 {
 			equal(d, "fields", steps[2:18], upTo(2, 16))
+		}
+		if c[0] == "192x144" {
+			equal(d, "format", d.probe("out.ts", "v", "stream=height,display_aspect_ratio")[0], "144 4:3")
 		}
 		if c[0] == "720x608" {
 			d.noted(r, "32 VBI lines")
@@ -144,6 +149,13 @@ func TestFrameRates(t *testing.T) {
 			d.pack("in.mp4 out.ts")
 			equal(d, "rate", d.probe("out.ts", "v", "stream=r_frame_rate")[0], c[1])
 		})
+}
+
+func TestHalvingTheRateKeepsTheLength(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(ramp("192x108", 50, 20), x264, "in.mp4")
+	d.noted(d.pack("--frame-rate 25 in.mp4 out.ts"), "dropped 10")
+	equal(d, "pictures", d.steps("out.ts"), []int{0, 2, 4, 6, 8, 10, 12, 14, 16, 18})
 }
 
 func TestVariableRateKeepsTime(t *testing.T) {

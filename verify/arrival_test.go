@@ -56,7 +56,7 @@ func TestStreamsAsTheyArrive(t *testing.T) {
 		"the 33-bit wrap":         func(f *fixture) { f.start = mpegts.StampSpan - 700*ms },
 		"PCR on its own PID":      func(f *fixture) { f.pmt.PCRPID = clockPID },
 		"a signalled jump":        func(f *fixture) { f.jumpAt, f.jump, f.announceJump = 690*ms, -15*media.Second, true },
-		"a PMT change":            func(f *fixture) { f.changePMT(media.Second, 1, func() { f.set(1, mpegts.Language("spa")) }) },
+		"a PMT change":            func(f *fixture) { f.changePMT(media.Second, 1, func() { f.set(1, mpegts.Language("spa", 0)) }) },
 		"a PMT of two packets":    func(f *fixture) { f.set(0, mpegts.Descriptor{Tag: 0xF0, Data: make([]byte, 250)}) },
 		"a header in two packets": func(f *fixture) { f.video[3].sizes = []int{7} },
 		"a duplicate packet": func(f *fixture) {

@@ -82,7 +82,7 @@ func init() {
 			f.sections = []section{{mpegts.PIDPAT, 500 * ms, mpegts.Section{Table: mpegts.TableSDT}.Marshal()}}
 		}),
 		"psi.scrambled":        from(good, func(f *fixture) { f.nth(5, on(pmtPID), func(p *mpegts.Packet) { p[3] |= 0x80 }) }),
-		"psi.version":          from(good, func(f *fixture) { f.changePMT(media.Second, 0, func() { f.set(1, mpegts.Language("spa")) }) }),
+		"psi.version":          from(good, func(f *fixture) { f.changePMT(media.Second, 0, func() { f.set(1, mpegts.Language("spa", 0)) }) }),
 		"psi.missing":          from(good, func(f *fixture) { f.pmtEvery = 0 }),
 		"psi.program-absent":   from(good, func(f *fixture) { f.pat = append(f.pat, mpegts.Program{Number: 2, PID: 0x200}) }),
 		"psi.pat-interval":     from(good, func(f *fixture) { f.patEvery = 101 * ms }),

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"pack/internal/job"
@@ -24,6 +25,9 @@ func (p *page) line(label, format string, args ...any) {
 func audioText(a job.AudioPlan) string {
 	text := fmt.Sprintf("PID %d: %s %s, %v, %s", a.PID, map[media.AudioCodec]string{media.AC3: "AC-3", media.EAC3: "E-AC-3", media.AAC: "AAC"}[a.Codec],
 		map[int]string{1: "mono", 2: "stereo", 6: "5.1"}[a.Channels], a.Rate, a.Language)
+	if a.Service != media.MainService.String() {
+		text += ", for the " + a.Service
+	}
 	if a.Copied {
 		text += ", passed through"
 	} else if a.Loudness != 0 {
@@ -68,7 +72,11 @@ func summaryText(r *job.Result) string {
 			out.line("video", "PID %d: %s %s, %d pictures, %v", s.PID, s.Codec, s.Format, s.Units, s.BitRate)
 		}
 	}
-	for _, a := range r.Plan.Audio {
+	tracks := slices.DeleteFunc(slices.Clone(r.Streams), func(s verify.Stream) bool { return s.Kind != "audio" })
+	for i, a := range r.Plan.Audio {
+		if r.Container == verify.ProgramStream && i < len(tracks) {
+			a.PID = tracks[i].PID
+		}
 		out.line("audio", "%s", audioText(a))
 	}
 	for _, s := range r.Streams {

@@ -13,7 +13,7 @@ import (
 const scc = "Scenarist_SCC V1.0\n\n00:01:00;02\t9420 9420\n\n00:01:00;03\t942f\n"
 
 func TestSCC(t *testing.T) {
-	want := []Pair{{1800, 3, [2]byte{0x94, 0x20}}, {1801, 3, [2]byte{0x94, 0x20}}, {1802, 5, [2]byte{0x94, 0x2F}}}
+	want := []Pair{{1800, 3, [2]byte{0x94, 0x20}, 0}, {1801, 3, [2]byte{0x94, 0x20}, 0}, {1802, 5, [2]byte{0x94, 0x2F}, 0}}
 	if got, err := ParseSCC(scc); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("%v, %v", got, err)
 	}
@@ -43,6 +43,7 @@ func FuzzMessage(f *testing.F) {
 		m := nal.SEI{Type: nal.SEIRegistered, Payload: b}
 		new(Watcher).See(m)
 		FindAFD(b)
+		Script([]media.Unit{{Data: FromTrack(b)}})
 		data, _ := Triplets(m)
 		for _, rate := range []media.FrameRate{{Num: 24, Den: 1}, {Num: 60000, Den: 1001}} {
 			for _, sameRate := range []bool{false, true} {

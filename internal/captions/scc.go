@@ -13,15 +13,16 @@ import (
 // SCCRate is the frame rate of every SCC file: one pair goes out in each frame.
 var SCCRate = media.FrameRate{Num: 30000, Den: 1001}
 
-// Pair is one CEA-608 pair of field 1.
+// Pair is one CEA-608 pair.
 type Pair struct {
 	Frame int64 // since time code zero
 	Line  int   // of the file
 	Data  [2]byte
+	Field uint8 // 0 for the first
 }
 
 // Triplet is p as cc_data.
-func (p Pair) Triplet() []byte { return []byte{marker | valid | field1, p.Data[0], p.Data[1]} }
+func (p Pair) Triplet() []byte { return []byte{marker | valid | p.Field, p.Data[0], p.Data[1]} }
 
 // ParseSCC reads a Scenarist caption file. A line that starts before the last has finished follows it directly.
 func ParseSCC(text string) ([]Pair, error) {
@@ -52,7 +53,7 @@ func ParseSCC(text string) ([]Pair, error) {
 			if err != nil || len(b) != 2 {
 				return nil, fmt.Errorf("line %d: %q is not four hexadecimal digits", i+1, word)
 			}
-			pairs = append(pairs, Pair{next, i + 1, [2]byte(b)})
+			pairs = append(pairs, Pair{Frame: next, Line: i + 1, Data: [2]byte(b)})
 			next++
 		}
 	}

@@ -75,7 +75,9 @@ func (s *Stage) fill(e *media.Extras) {
 
 // Notes says what did not fit.
 func (s *Stage) Notes() (lines []string) {
-	if len(s.script) > 0 {
+	if len(s.script) > 0 && s.script[0].Line == 0 {
+		lines = append(lines, "the end of the caption track comes after the last picture, and is left out")
+	} else if len(s.script) > 0 {
 		lines = append(lines, fmt.Sprintf("the captions from line %d of the caption file on come after the last picture, and are left out", s.script[0].Line))
 	}
 	if n := s.cadence.Waiting(); n > 0 {

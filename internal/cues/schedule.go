@@ -54,7 +54,7 @@ func (s *Schedule) AddList(list List) error {
 	var moved media.Ticks
 	for _, b := range list.Breaks {
 		if !s.within(b.Time) {
-			return fmt.Errorf("line %d: the cue at %v is not before the end of the video, at %v (--timecode-start says where time codes begin)", b.Line, b.Time, s.Length)
+			return fmt.Errorf("line %d: the picture nearest to %v is not before the end of the video, at %v (--timecode-start says where time codes begin)", b.Line, b.Time, s.Length)
 		}
 		out, err := s.point(b.Time)
 		in, returns := out+b.Duration, b.Duration > 0 && s.within(b.Time+b.Duration)
@@ -88,15 +88,15 @@ func (s *Schedule) AddList(list List) error {
 // and the time that it points at as its PTS. sourceRate is that of the pictures that they point at.
 func (s *Schedule) AddSource(sections []media.Unit, sourceRate media.FrameRate) {
 	// A splice falls on the first picture at or after its time.
-	onPicture := func(t media.Ticks) (media.Ticks, bool) {
-		n := sourceRate.Frame(t)
-		if sourceRate.Time(n) < t-media.Millisecond {
+	onPicture := func(t media.Ticks, rate media.FrameRate, slack media.Ticks) (media.Ticks, bool) {
+		n := rate.Frame(t)
+		if rate.Time(n) < t-slack {
 			n++
 		}
-		if n < 0 || !s.within(sourceRate.Time(n)) {
+		if n < 0 || !s.within(rate.Time(n)) {
 			return t, false
 		}
-		at, err := s.point(sourceRate.Time(n))
+		at, err := s.point(rate.Time(n))
 		if err != nil { // a copy keeps whatever the source had there
 			return t, true
 		}
@@ -109,12 +109,12 @@ func (s *Schedule) AddSource(sections []media.Unit, sourceRate media.FrameRate) 
 		if !cue.Timed && !cue.Immediate {
 			continue
 		}
-		at, ok := onPicture(u.PTS)
+		at, ok := onPicture(u.PTS, sourceRate, media.Millisecond)
 		if !ok {
 			outside++
 		}
 		if cue.Duration > 0 {
-			onPicture(at + cue.Duration)
+			onPicture(at+cue.Duration, s.Rate, 1) // the duration stays, and counts from the output's picture
 		}
 		if cue.Timed {
 			if u.Data = scte35.Restamp(u.Data, mpegts.StampOf(s.Start+at).Since(cue.Time)); !announced[cue] {

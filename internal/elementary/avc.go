@@ -68,7 +68,9 @@ func (c *avcCodec) readSlice(h avc.Header, unit []byte, p *picture) error {
 	count := int64(c.counters[id].Next(s))
 	if p != nil {
 		*p = picture{randomAccess: !h.Type.Enhancement() && (h.IDR || s.Intra && c.hasSPS), field: s.Field}
-		c.hasSPS = false
+		if c.hasSPS = false; p.randomAccess {
+			p.rate = rateOf(s.SPS.Timing, 2)
+		}
 		switch {
 		case !c.started && p.randomAccess:
 			c.started, c.entry, c.inOpenGOP = true, count, !h.IDR

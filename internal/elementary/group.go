@@ -43,6 +43,8 @@ type picture struct {
 	// undecodable is set for a picture that depends on what came before the stream's start.
 	undecodable bool
 	field       bool
+	// rate is what a random access point states, or zero.
+	rate media.FrameRate
 	// dpbSize counts the picture and its references, if the SPS leaves no room for them.
 	dpbSize int
 }

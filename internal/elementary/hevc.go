@@ -2,6 +2,7 @@ package elementary
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -38,8 +39,8 @@ func (c *hevcCodec) read(unit []byte, p *picture) error {
 		if n := len(pic.References) + 1; n > pic.SPS.DPBSize && !h.Type.IRAP() {
 			p.dpbSize = n
 		}
-		if c.first == nil && p.randomAccess {
-			c.first = pic.SPS
+		if p.randomAccess {
+			c.first, p.rate = cmp.Or(c.first, pic.SPS), hevcRate(pic.SPS)
 		}
 	case h.Type == hevc.TypeSPS && !bytes.Equal(unit, c.spsBytes):
 		sps, err := hevc.ParseSPS(unit)
@@ -60,13 +61,17 @@ func (c *hevcCodec) read(unit []byte, p *picture) error {
 	return nil
 }
 
-func (c *hevcCodec) format() Format {
-	s := c.first
+func hevcRate(s *hevc.SPS) media.FrameRate {
 	ticks := nal.ClockTicks(1)
 	if s.HRD != nil {
 		ticks = max(s.HRD.Top().PictureTicks, 1)
 	}
-	return Format{media.Video{Size: s.Size, FrameRate: rateOf(s.Timing, ticks), Aspect: s.Signal.Aspect, BitDepth: s.BitDepth, Colour: s.Signal.Colour}, s.Reorder}
+	return rateOf(s.Timing, ticks)
+}
+
+func (c *hevcCodec) format() Format {
+	s := c.first
+	return Format{media.Video{Size: s.Size, FrameRate: hevcRate(s), Aspect: s.Signal.Aspect, BitDepth: s.BitDepth, Colour: s.Signal.Colour}, s.Reorder}
 }
 
 // rateOf gives the picture rate, or zero if the clock is absent or is plainly not the picture rate.

@@ -1,6 +1,7 @@
 package elementary
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -48,6 +49,7 @@ type Reader struct {
 	// measuring lets the reader go on where the assumption fails.
 	measuring bool
 	seen      Timing
+	stated    media.FrameRate // by the first SPS that has one
 
 	pending         queue.Queue[*accessUnit] // in decoding order
 	unranked        []*accessUnit
@@ -101,6 +103,9 @@ func (r *Reader) Next() (media.Unit, error) {
 		}
 	}
 	au := r.pending.Pop()
+	if r.stated = cmp.Or(r.stated, au.rate); !r.hasOrigin && cmp.Or(au.rate, r.stated) != r.stated {
+		return media.Unit{}, fault.Usage.Errorf("the raw video changes from %v to %v frames a second at %v, and has no time stamps to follow: split it there", r.stated, au.rate, au.pts)
+	}
 	r.seen.Delay, r.seen.DPBSize = max(r.seen.Delay, r.emitted-au.rank), max(r.seen.DPBSize, au.dpbSize)
 	if !r.measuring && !r.assumed.covers(r.seen) {
 		return media.Unit{}, fault.Usage.Wrap(ErrTiming)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"pack/constrain"
@@ -45,12 +46,14 @@ func (t *title) chooseAudio(ctx context.Context, r *constrain.Request) error {
 	if len(chosen) > 0 && p.Loudness != 0 && t.sound.Pipe() {
 		return fault.Usage.Errorf("--loudness must measure the audio before encoding it, which a pipe does not allow: use a file")
 	}
+	t.settleServices(chosen)
 	for i, c := range chosen {
 		if i < len(s.AudioLanguages) {
 			c.Language = s.AudioLanguages[i]
 		}
 		tr := track{Track: c, format: media.Audio{
-			Codec: p.AudioCodec, Channels: c.Channels, Language: c.Language, Rate: cmp.Or(p.AudioRate, constrain.DefaultAudioRate(p.AudioCodec, c.Channels)),
+			Codec: p.AudioCodec, Channels: c.Channels, Language: c.Language, Service: c.Service,
+			Rate: cmp.Or(p.AudioRate, constrain.DefaultAudioRate(p.AudioCodec, c.Channels)),
 		}}
 		if err := t.tryCopy(ctx, &tr, i+1); err != nil {
 			return err
@@ -60,10 +63,31 @@ func (t *title) chooseAudio(ctx context.Context, r *constrain.Request) error {
 	return nil
 }
 
+// settleServices keeps what each track says of itself, as long as one is a main service (SCTE 54).
+func (t *title) settleServices(tracks []decode.Track) {
+	for i := 1; i < len(tracks); i++ {
+		if frames, err := t.sound.Frames(tracks[i]); err == nil {
+			tracks[i].Service = cmp.Or(tracks[i].Service, frames.Format().Service)
+			frames.Close()
+		}
+	}
+	if len(tracks) > 0 && !slices.ContainsFunc(tracks, func(tr decode.Track) bool { return tr.Service == media.MainService }) {
+		t.note("output audio track 1 is for the %v, and is signalled as the main service, since a program needs one", tracks[0].Service)
+		tracks[0].Service = media.MainService
+	}
+}
+
 // tryCopy lets a track pass through if it is already what is wanted, from its first frame to its last.
 func (t *title) tryCopy(ctx context.Context, tr *track, number int) error {
 	frames, err := t.sound.Frames(tr.Track)
+	encodeAgain := func(why error) {
+		// The bare error is for a track of another kind, which nobody expects to pass through.
+		if reason := strings.TrimPrefix(fmt.Sprint(why), decode.ErrUnsuitable.Error()); reason != "" {
+			t.note("output audio track %d is encoded again instead of passing through: %s", number, strings.TrimPrefix(reason, ": "))
+		}
+	}
 	if errors.Is(err, decode.ErrUnsuitable) {
+		encodeAgain(err)
 		return nil
 	} else if err != nil {
 		return err
@@ -77,6 +101,9 @@ func (t *title) tryCopy(ctx context.Context, tr *track, number int) error {
 	why := p.CheckAudio(own)
 	if why == nil && t.sound.Pipe() {
 		why = errors.New("a pipe cannot be checked for gaps beforehand")
+	}
+	if why == nil && own.Service != tr.Service {
+		why = fmt.Errorf("its frames name the %v service, and it is carried as the %v service", own.Service, tr.Service)
 	}
 	// AAC frames vary, so the multiplex is planned for the fullest second.
 	var second, bytes int64
@@ -94,8 +121,7 @@ func (t *title) tryCopy(ctx context.Context, tr *track, number int) error {
 		}
 	}
 	if !errors.Is(why, io.EOF) {
-		reason := strings.TrimPrefix(fmt.Sprint(why), decode.ErrUnsuitable.Error()+": ")
-		t.note("output audio track %d is encoded again instead of passing through: %s", number, reason)
+		encodeAgain(why)
 		return context.Cause(ctx)
 	}
 	tr.format, tr.copied, tr.level.Dialnorm = own, true, frames.Dialnorm()

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 
@@ -148,6 +149,10 @@ func (c *copier) glance(ctx context.Context) (media.Video, error) {
 		}
 	}
 	v := f.Video
+	shape := func(a media.Aspect) float64 { return float64(max(a.Num, 1)) / float64(max(a.Den, 1)) }
+	if a := c.source.Aspect(); a.Num > 0 && math.Abs(shape(a)/shape(v.Aspect)-1) > 0.01 {
+		c.note("only the container gives the sample aspect ratio of %d:%d, and a copy cannot carry that: leave out --copy", a.Num, a.Den)
+	}
 	declared, mastering, light := c.source.Declared()
 	if v.FrameRate = c.timing.Rate; v.Colour.HDR() {
 		v.Mastering, v.LightLevel = mastering, light

@@ -135,6 +135,7 @@ type AudioPlan struct {
 	Copied   bool             `json:"copied"`
 	// Loudness is that of the output, where it was measured.
 	Loudness media.Loudness `json:"loudness_lkfs,omitempty"`
+	Service  string         `json:"service"`
 }
 
 func describePlan(p constrain.Profile, plan constrain.Plan) Plan {

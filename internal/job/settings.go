@@ -112,7 +112,7 @@ func (s *Settings) Flags() *pflag.FlagSet {
 	Flag(fs, &o.AudioPID, "audio-pid", "PID", parse.PID, "PID of the first audio track; the rest follow (default 482)")
 	Flag(fs, &o.CuePID, "cue-pid", "PID", parse.PID, "PID of the cues (default: after the audio)")
 	Flag(fs, &o.ServiceName, "service-name", "NAME", parse.ServiceName, "name in the SDT of --profile dvb")
-	Flag(fs, &s.start, "start-pts", "TIME", parseStart, "PTS of the first picture, in seconds or HH:MM:SS.mmm (default 2)")
+	Flag(fs, &s.start, "start-pts", "TIME", parseStart, "PTS of the first picture, in seconds or HH:MM:SS.mmm (default: a second more than the buffer)")
 	fs.StringSliceVar(&s.Ignore, "ignore", nil, "waive this `RULE`; pack rules lists them")
 	return fs
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,8 +37,15 @@ func listSlides(path string) (slides []string, err error) {
 	if err != nil || len(slides) == 0 {
 		return nil, fault.Input.Errorf("the folder %q has no images that can be read (%s)", path, strings.Join(imageExtensions, " "))
 	}
+	// Slide 2 comes before slide 10.
+	padded := func(name string) string {
+		return digits.ReplaceAllStringFunc(name, func(n string) string { return strings.Repeat("0", max(20-len(n), 0)) + n })
+	}
+	slices.SortStableFunc(slides, func(a, b string) int { return strings.Compare(padded(a), padded(b)) })
 	return slides, nil
 }
+
+var digits = regexp.MustCompile(`\d+`)
 
 func (t *transcoder) setStillLength() error {
 	switch s := &t.Settings; {

@@ -6,7 +6,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"pack/constrain"
 	"pack/decode"
@@ -94,6 +96,9 @@ func openTitle(ctx context.Context, j Job) (t *title, r constrain.Request, err e
 		t.close()
 		return nil, r, err
 	}
+	if ext := strings.ToLower(filepath.Ext(j.Output)); slices.Contains([]string{".mp4", ".mov", ".mkv", ".mxf", ".avi"}, ext) {
+		t.note("the output is a transport stream, although its name ends in %s", ext)
+	}
 	t.format, t.sound = r.Video, cmp.Or(t.sound, t.source)
 	return t, r, nil
 }
@@ -153,7 +158,12 @@ func (t *title) readCaptions(ctx context.Context, r *constrain.Request) (err err
 	if t.services, err = t.source.Captions(ctx); err != nil {
 		return err
 	}
-	has := t.services != media.CaptionServices{}
+	track, err := t.source.CaptionTrack(ctx)
+	if err != nil {
+		return err
+	}
+	inVideo, pairs := t.services != media.CaptionServices{}, captions.Script(track)
+	has := inVideo || len(pairs) > 0
 	switch path := t.Settings.Captions; {
 	case path != "":
 		if has {
@@ -166,6 +176,15 @@ func (t *title) readCaptions(ctx context.Context, r *constrain.Request) (err err
 	case has && t.Settings.Still:
 		t.note("the source's captions are not carried, since still pictures come too seldom for them")
 		t.services, has = media.CaptionServices{}, false
+	case inVideo && len(pairs) > 0:
+		t.note("the source's caption track is not carried, since its video has captions too")
+	case len(pairs) > 0:
+		var w captions.Watcher
+		for _, u := range track {
+			w.Add(u.Data)
+		}
+		t.script, t.services = pairs, w.Services
+		t.note("moved the captions from their own track into the video")
 	}
 	if fps := t.format.FrameRate.PerSecond(); has && fps < 19.5 && !t.Settings.Copy {
 		return fault.Usage.Errorf("captions need at least 20 pictures a second, and the rate is %v: raise --frame-rate", t.format.FrameRate)
@@ -246,7 +265,7 @@ func (t *title) config(plan constrain.Plan) (packager.Config, error) {
 		return next
 	}
 	for i, tr := range t.tracks {
-		c.Audio = append(c.Audio, packager.Audio{PID: free(), Codec: tr.format.Codec, Language: tr.format.Language})
+		c.Audio = append(c.Audio, packager.Audio{PID: free(), Codec: tr.format.Codec, Language: tr.format.Language, Service: tr.format.Service})
 		if i == 0 && s.CaptionLanguage == "" && tr.format.Language != "und" {
 			c.Video.CaptionLanguage = tr.format.Language
 		}
@@ -277,7 +296,7 @@ func (t *title) result(plan constrain.Plan, more ...string) *Result {
 	}
 	for i, tr := range t.tracks {
 		f := tr.format
-		r.Plan.Audio = append(r.Plan.Audio, AudioPlan{c.Audio[i].PID, f.Codec, f.Channels, f.Rate, f.Language, tr.copied, tr.loudness})
+		r.Plan.Audio = append(r.Plan.Audio, AudioPlan{c.Audio[i].PID, f.Codec, f.Channels, f.Rate, f.Language, tr.copied, tr.loudness, f.Service.String()})
 	}
 	for _, line := range slices.Concat(t.source.Notes(), t.sound.Notes(), plan.Notes, t.notes, t.cues.Notes, more) {
 		if !slices.Contains(r.Notes, line) {

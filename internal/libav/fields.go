@@ -15,6 +15,7 @@ import "C"
 
 import (
 	"encoding/binary"
+	"iter"
 	"math"
 	"unsafe"
 
@@ -37,11 +38,11 @@ func PacketData(p *astiav.Packet) []byte {
 
 // FrameInfo is what go-astiav does not show of a decoded frame.
 type FrameInfo struct {
-	Time       int64 // the best guess, in the stream's time base; astiav.NoPtsValue if there is none
-	Duration   int64
-	Interlaced bool
-	Damaged    bool
-	Colour     media.Colour
+	Time                 int64 // the best guess, in the stream's time base; astiav.NoPtsValue if there is none
+	Duration             int64
+	Interlaced, TopFirst bool
+	Damaged              bool
+	Colour               media.Colour
 	// DynamicHDR reports HDR10+, Dolby Vision or HDR Vivid metadata.
 	DynamicHDR bool
 }
@@ -51,7 +52,7 @@ func Info(f *astiav.Frame) FrameInfo {
 	c := inner[C.AVFrame](f)
 	has := func(t C.enum_AVFrameSideDataType) bool { return sideData(f, t) != nil }
 	return FrameInfo{
-		Time: int64(c.best_effort_timestamp), Duration: int64(c.pkt_duration), Interlaced: c.interlaced_frame != 0,
+		Time: int64(c.best_effort_timestamp), Duration: int64(c.pkt_duration), Interlaced: c.interlaced_frame != 0, TopFirst: c.top_field_first != 0,
 		Damaged:    c.decode_error_flags != 0 || c.flags&C.AV_FRAME_FLAG_CORRUPT != 0,
 		Colour:     media.Colour{Primaries: uint8(c.color_primaries), Transfer: uint8(c.color_trc), Matrix: uint8(c.colorspace)},
 		DynamicHDR: has(C.AV_FRAME_DATA_DYNAMIC_HDR_PLUS) || has(C.AV_FRAME_DATA_DOVI_RPU_BUFFER) || has(C.AV_FRAME_DATA_DYNAMIC_HDR_VIVID),
@@ -103,6 +104,30 @@ func Planes(f *astiav.Frame, planes [][]float32) [][]float32 {
 	return planes
 }
 
+// Integers yields the channel and value of each sample of 16 or 32-bit interleaved PCM, scaled to 32 bits. It yields nothing of other frames.
+func Integers(f *astiav.Frame) iter.Seq2[int, uint32] {
+	return func(yield func(int, uint32) bool) {
+		c := inner[C.AVFrame](f)
+		channels, data := int(c.ch_layout.nb_channels), unsafe.Pointer(c.data[0])
+		for at, end := 0, int(c.nb_samples)*channels; at < end; at += channels {
+			for i := range channels {
+				var v uint32
+				switch c.format {
+				case C.AV_SAMPLE_FMT_S16:
+					v = uint32(unsafe.Slice((*uint16)(data), end)[at+i]) << 16
+				case C.AV_SAMPLE_FMT_S32:
+					v = unsafe.Slice((*uint32)(data), end)[at+i]
+				default:
+					return
+				}
+				if !yield(i, v) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Metadata returns one of the values that a filter has attached to a frame, or "".
 func Metadata(f *astiav.Frame, key string) string {
 	k := C.CString(key)
@@ -148,6 +173,9 @@ func Describe(f astiav.PixelFormat) Pixels {
 type StreamInfo struct {
 	Cover                bool // a still attached to the file, not a video track
 	Interlaced, TopFirst bool
+	Service              media.Service
+	// Reordered is how many pictures the decoder holds back.
+	Reordered int
 	// DolbyVision is the profile, or 0.
 	DolbyVision int
 	// Program is the index of the first program that holds the stream, or -1.
@@ -164,6 +192,12 @@ func Stream(fc *astiav.FormatContext, s *astiav.Stream) StreamInfo {
 	}
 	if record := streamData(c, C.AV_PKT_DATA_DOVI_CONF); len(record) > 2 {
 		info.DolbyVision = int(record[2])
+	}
+	info.Reordered = int(c.codecpar.video_delay)
+	if c.disposition&(C.AV_DISPOSITION_VISUAL_IMPAIRED|C.AV_DISPOSITION_DESCRIPTIONS) != 0 {
+		info.Service = media.VisuallyImpaired
+	} else if c.disposition&C.AV_DISPOSITION_HEARING_IMPAIRED != 0 {
+		info.Service = media.HearingImpaired
 	}
 	if p := C.av_find_program_from_stream(inner[C.AVFormatContext](fc), nil, c.index); p != nil {
 		info.Program = int(p.id)

@@ -94,8 +94,11 @@ func (list Descriptors) Registered(format string) bool {
 // Registration returns a registration descriptor.
 func Registration(format string) Descriptor { return Descriptor{TagRegistration, []byte(format)} }
 
-// Language returns an ISO 639 language descriptor (2.6.18) with an undefined audio type.
-func Language(code string) Descriptor { return Descriptor{TagLanguage, append([]byte(code), 0)} }
+// Language returns an ISO 639 language descriptor (2.6.18).
+func Language(code string, s media.Service) Descriptor {
+	audioType := map[media.Service]byte{media.HearingImpaired: 2, media.VisuallyImpaired: 3}[s]
+	return Descriptor{TagLanguage, append([]byte(code), audioType)}
+}
 
 // Alignment returns a data stream alignment descriptor (2.6.10).
 func Alignment(kind uint8) Descriptor { return Descriptor{TagAlignment, []byte{kind}} }

@@ -92,7 +92,7 @@ func descriptors() Descriptors {
 	timing := NewTimingAndHRD(nal.Timing{UnitsInTick: 1001, TimeScale: 30000}, true)
 	return Descriptors{
 		HEVCVideo{}.Descriptor(), AVCVideo{}.Descriptor(), Hierarchy{}.Descriptor(), SVCExtension{}.Descriptor(), MVCExtension{}.Descriptor(), timing.AVC(), timing.HEVC(),
-		Alignment(9), CableAC3(f, 0, "eng"), CableEAC3(f, "spa"), DVBDolby(f), DVBAAC(f), Language("eng"), Registration("CUEI"),
+		Alignment(9), CableAC3(f, 0, "eng"), CableEAC3(f, "spa"), DVBDolby(f), DVBAAC(f), Language("eng", 0), Registration("CUEI"),
 		CaptionService(media.CaptionServices{}, "eng", true),
 	}
 }
