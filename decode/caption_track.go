@@ -3,11 +3,11 @@
 package decode
 
 import (
+	"bytes"
 	"context"
 
 	"github.com/asticode/go-astiav"
 
-	"pack/internal/captions"
 	"pack/internal/libav"
 	"pack/media"
 )
@@ -19,7 +19,7 @@ func (s *Source) CaptionTrack(ctx context.Context) (units []media.Unit, err erro
 		return nil, nil
 	}
 	err = s.each(ctx, s.captions, func(f *feed, p *astiav.Packet) bool {
-		units = append(units, media.Unit{PTS: f.ticks(p.Pts()) - s.origin, Data: captions.FromTrack(libav.PacketData(p))})
+		units = append(units, media.Unit{PTS: f.ticks(p.Pts()) - s.origin, Data: bytes.Clone(libav.PacketData(p))})
 		return true
 	})
 	return units, err

@@ -3,9 +3,12 @@
 package test
 
 import (
+	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -92,6 +95,21 @@ func TestNoiseAcrossJoins(t *testing.T) {
 			d.Log(d.pack("--farm local --chunk 2s --video-rate", c[1], "in.y4m out.ts").Notes)
 			equal(d, "pictures", len(d.hashes("out.ts")), 200)
 		})
+}
+
+// The second chunk comes from a job at ten times the rate, as if its encoder had overshot.
+func TestChunkThatDoesNotFitIsEncodedAgain(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(lavfi("testsrc2=s=320x180:r=25:d=6,noise=alls=20:allf=t"), "in.y4m")
+	d.pack("--farm local --chunk 2s --video-rate 3M --work-dir large in.y4m large.ts")
+	d.pack("--farm local --chunk 2s --video-rate 300k --work-dir w in.y4m out.ts")
+	header, _, _ := bytes.Cut(d.read("w/chunks/000001.chunk"), []byte("\n"))
+	_, body, _ := bytes.Cut(d.read("large/chunks/000001.chunk"), []byte("\n"))
+	chunk := slices.Concat(header, []byte("\n"), body[:len(body)-sha256.Size])
+	sum := sha256.Sum256(chunk)
+	write(d, "w/chunks/000001.chunk", append(chunk, sum[:]...))
+	d.contains(d.run(packPath, "farm join --force --work-dir w").stdout, "out.ts: pass|encoded chunks [1] again")
+	equal(d, "pictures", len(d.hashes("out.ts")), 150)
 }
 
 func TestTasksUnderAnyScheduler(t *testing.T) {

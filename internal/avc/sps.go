@@ -71,7 +71,7 @@ func ParseSPS(h Header, unit []byte) (*SPS, error) {
 	if idc := s.Profile.IDC; s.Subset && (idc == 118 || idc == 128 || idc == 138) {
 		s.readViews(r)
 	}
-	if r.Err() != nil {
+	if r.CheckStop(); r.Err() != nil {
 		return nil, fmt.Errorf("SPS: %w", r.Err())
 	}
 	return s, nil

@@ -24,6 +24,13 @@ func NewReader(data []byte) *Reader { return &Reader{data: data} }
 // Err is the first error met.
 func (r *Reader) Err() error { return r.err }
 
+// CheckStop fails if what has been read includes the rbsp_stop_one_bit.
+func (r *Reader) CheckStop() {
+	if r.Pos() > StopPos(r.data) {
+		r.Failf("the data ends too early")
+	}
+}
+
 // Pos is the number of bits consumed.
 func (r *Reader) Pos() int { return r.pos }
 

@@ -2,21 +2,6 @@ package captions
 
 import "pack/media"
 
-// FromTrack mends a sample of a QuickTime caption track. libav passes over the header of its first atom, and
-// gives all that follows as pairs of field 1, even the atom of field 2.
-func FromTrack(sample []byte) (data []byte) {
-	const headerLen = 4 * tripletLen // a length, then the name
-	kind := byte(field1)
-	for ; len(sample) >= tripletLen; sample = sample[tripletLen:] {
-		if len(sample) >= headerLen && string(sample[7:9])+string(sample[10:12]) == "cdt2" {
-			kind, sample = field2, sample[headerLen-tripletLen:]
-			continue
-		}
-		data = append(data, marker|valid|kind, sample[1], sample[2])
-	}
-	return data
-}
-
 // Script gives each pair of a track the frame from which it is due.
 func Script(track []media.Unit) (pairs []Pair) {
 	for _, u := range track {

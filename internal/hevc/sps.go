@@ -75,7 +75,7 @@ func ParseSPS(unit []byte) (*SPS, error) {
 	if s.vuiFlagAt = r.Pos(); r.Flag() {
 		s.readVUI(r)
 	}
-	if r.Err() != nil {
+	if r.CheckStop(); r.Err() != nil {
 		return nil, fmt.Errorf("SPS: %w", r.Err())
 	}
 	if r.Pos() > bits.StopPos(s.rbsp) {

@@ -31,7 +31,8 @@ func ParseVPS(unit []byte) (*VPS, error) {
 	layerIDs := r.U(6) + 1
 	r.Skip(layerIDs * r.UEMax("vps_num_layer_sets_minus1", 1023))
 	v.timingAt = r.Pos()
-	if r.Skip(1); r.Err() != nil {
+	r.Skip(1)
+	if r.CheckStop(); r.Err() != nil {
 		return nil, fmt.Errorf("VPS: %w", r.Err())
 	}
 	return v, nil
