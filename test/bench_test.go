@@ -60,7 +60,7 @@ func benchTranscode(d *desk, label, size, flags string) {
 		p.EncoderRate, p.EncoderBuffer, p.GOP, p.Level, p.MuxRate)))
 	for _, file := range []string{"out.ts", "peer.ts"} {
 		d.ffmpeg("-i", file, "-map 0:v -c copy -f hevc video")
-		fmt.Printf("%s: PSNR %.3f dB at %.0f kbit/s\n", file, psnr(d.errorsAgainst(file, "in.mov", "yuv420p")), float64(len(d.read("video")))*8/9e3)
+		fmt.Printf("%s: PSNR %.3f dB at %.0f kbit/s\n", file, psnr(d.errorsAgainst(file, "in.mov")), float64(len(d.read("video")))*8/9e3)
 	}
 }
 

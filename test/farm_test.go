@@ -32,9 +32,9 @@ func (d *desk) chunks(dir string) map[string]time.Time {
 	return times
 }
 
-// counter is an input whose pictures show their number as eight black or white bars.
-func counter(rate, pictures int) string {
-	return lavfi("color=s=8x2:r=%d,trim=end_frame=%d,format=gray,geq='255*mod(floor(N/pow(2,X)),2)',scale=256x64:flags=neighbor,setsar=1", rate, pictures)
+// counter is a 25 fps input whose pictures show their number as eight black or white bars.
+func counter(pictures int) string {
+	return lavfi("color=s=8x2:r=25,trim=end_frame=%d,format=gray,geq='255*mod(floor(N/pow(2,X)),2)',scale=256x64:flags=neighbor,setsar=1", pictures)
 }
 
 func (d *desk) numbers(file string) (list []int) {
@@ -58,7 +58,7 @@ func TestChunksHaveEveryPictureOnce(t *testing.T) {
 		"interlaced":     "-vf format=yuv420p,tinterlace=interleave_top,setpts=N/25/TB -r 25 -c:v mpeg2video -q:v 2 -bf 2 -flags +ildct -top 1 -f mpegts",
 		"without a seek": x264 + " -bf 2 -f avi",
 	}, func(d *desk, format string) {
-		d.ffmpeg(counter(25, 250), format, "in")
+		d.ffmpeg(counter(250), format, "in")
 		whole, parts := d.pack("in whole.ts"), d.pack("--farm local --chunk 2s in parts.ts")
 		equal(d, "pictures", d.numbers("parts.ts"), d.numbers("whole.ts"))
 		equal(d, "SHRAPs", d.keyFrames("parts.ts"), d.keyFrames("whole.ts"))
@@ -81,7 +81,7 @@ func TestJoinsKeepQuality(t *testing.T) {
 	d.ffmpeg("-i", cockatoo, "-vf scale=320:180,settb=1/25,setpts=N -r 25 -an -pix_fmt yuv420p in.y4m")
 	d.pack("--video-rate 150k in.y4m whole.ts")
 	d.pack("--video-rate 150k --farm local --chunk 4s in.y4m parts.ts")
-	whole, parts := d.errorsAgainst("whole.ts", "in.y4m", "yuv420p"), d.errorsAgainst("parts.ts", "in.y4m", "yuv420p")
+	whole, parts := d.errorsAgainst("whole.ts", "in.y4m"), d.errorsAgainst("parts.ts", "in.y4m")
 	near(d, "PSNR", psnr(parts), psnr(whole), 0.1)
 	for _, at := range []int{75, 100, 175, 200} {
 		near(d, fmt.Sprint("PSNR of the second from picture ", at), psnr(parts[at:at+25]), psnr(whole[at:at+25]), 0.5)
@@ -114,7 +114,7 @@ func TestChunkThatDoesNotFitIsEncodedAgain(t *testing.T) {
 
 func TestTasksUnderAnyScheduler(t *testing.T) {
 	d := newDesk(t)
-	d.ffmpeg(counter(25, 100), x264, "in.mp4")
+	d.ffmpeg(counter(100), x264, "in.mp4")
 	const plan = "farm plan --work-dir w --chunk 1s --preset ultrafast in.mp4 out.ts"
 	d.contains(d.run(packPath, plan).stdout, "4 chunks")
 	d.refuse(2, "there is no task", "farm task --work-dir w 4")
@@ -147,7 +147,7 @@ func TestTasksUnderAnyScheduler(t *testing.T) {
 	d.refuse(2, "another job|--gop", plan, "--force --gop 2s")
 	d.check(os.Chtimes(d.path("in.mp4"), time.Now(), time.Now()))
 	d.run(packPath, plan, "--force")
-	d.ffmpeg(counter(25, 100), "-vf negate", x264, "in.mp4")
+	d.ffmpeg(counter(100), "-vf negate", x264, "in.mp4")
 	d.check(os.Remove(d.path("w/chunks/000003.chunk")))
 	d.refuse(2, "another job|has changed", plan, "--force")
 	d.refuse(3, "has changed", "farm task --work-dir w 3")
@@ -157,7 +157,7 @@ func TestTasksUnderAnyScheduler(t *testing.T) {
 
 func TestLocalFarmResumesAfterKill(t *testing.T) {
 	d := newDesk(t)
-	d.ffmpeg(counter(25, 250), "-s 512x288", x264, "in.mp4")
+	d.ffmpeg(counter(250), "-s 512x288", x264, "in.mp4")
 	const command = "--farm local --work-dir w --chunk 1s in.mp4 out.ts"
 	c := d.command(packPath, "--preset ultrafast", command)
 	wait := d.start(c)

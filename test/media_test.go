@@ -189,8 +189,8 @@ func (d *desk) tables(file string) string { return d.run("tsinfo", file).stdout 
 var mseField = regexp.MustCompile(`mse_avg:(\S+)`)
 
 // errorsAgainst gives each picture's mean squared error, pairing pictures by their number.
-func (d *desk) errorsAgainst(file, reference, pixels string) (list []float64) {
-	prepare := "settb=1,setpts=N,format=" + pixels
+func (d *desk) errorsAgainst(file, reference string) (list []float64) {
+	const prepare = "settb=1,setpts=N,format=yuv420p"
 	out := d.ffmpeg("-i", file, "-i", reference, "-lavfi", fmt.Sprintf("[0:v]%[1]s[a];[1:v]%[1]s[b];[a][b]psnr=stats_file=-:shortest=1", prepare), "-fps_mode passthrough -an -f null -")
 	for _, m := range mseField.FindAllStringSubmatch(out, -1) {
 		list = append(list, number(m[1]))
@@ -198,7 +198,6 @@ func (d *desk) errorsAgainst(file, reference, pixels string) (list []float64) {
 	return list
 }
 
-// psnr is for 8 bits. Differences between two figures hold at any depth.
 func psnr(errors []float64) float64 {
 	sum := 0.0
 	for _, e := range errors {

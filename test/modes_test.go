@@ -30,7 +30,7 @@ func TestStills(t *testing.T) {
 		"--duration 3s slides/2.png": {1, 1, 1}, "--audio-file sound.wav slides/1.png": {0, 0, 0, 0}, "--duration 6s slides": {0, 0, 1, 1, 2, 2}, "show.mp4": {0, 0, 1, 1, 2, 2},
 	} {
 		r := d.pack("--still", args, "out.ts")
-		equal(d, args, d.steps("out.ts"), want)
+		equal(d, args, d.steps(), want)
 		h := d.headers("out.ts")
 		equal(d, "IDR pictures, and ends of sequence", []int{count(h["nal_unit_type"], "19", "20"), strings.Count(d.ffmpeg("-i out.ts -c copy -f hevc -"), "\x00\x01\x48\x01")},
 			[]int{len(want), len(d.hashes("out.ts"))})
@@ -41,7 +41,7 @@ func TestStills(t *testing.T) {
 	}
 	d.run("mv", "slides/1.png slides/10.png")
 	d.pack("--still --duration 3s slides out.ts")
-	equal(d, "slides 2, 3 and 10", d.steps("out.ts"), []int{1, 2, 0})
+	equal(d, "slides 2, 3 and 10", d.steps(), []int{1, 2, 0})
 	d.refuse(2, "--duration", "--still slides/2.png bad.ts")
 }
 
@@ -58,7 +58,7 @@ func TestTemporalLayers(t *testing.T) {
 	equal(d, "the base among all", slices.DeleteFunc(slices.Clone(all), func(h string) bool { return !slices.Contains(base, h) }), base)
 	alone, _ := d.decode("encoded.ts")
 	equal(d, "the base PID alone", alone, base)
-	if quality := psnr(d.errorsAgainst("all.265", "in.mov", "yuv420p")); quality < 35 {
+	if quality := psnr(d.errorsAgainst("all.265", "in.mov")); quality < 35 {
 		d.Errorf("PSNR is %.1f dB", quality)
 	}
 

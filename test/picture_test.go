@@ -96,9 +96,9 @@ func ramp(size string, rate, pictures int) string {
 	return lavfi("color=s=16x16:r=%d,trim=end_frame=%d,geq=lum=20+4*N:cb=128:cr=128,scale=%s,setsar=1", rate, pictures, size)
 }
 
-// steps gives the number that each picture has in a ramp.
-func (d *desk) steps(file string) (list []int) {
-	for _, f := range d.frames(file, "crop=iw/2:ih/2,scale=1:1:flags=area,format=yuv444p", 3) {
+// steps gives the number that each picture of out.ts has in a ramp.
+func (d *desk) steps() (list []int) {
+	for _, f := range d.frames("out.ts", "crop=iw/2:ih/2,scale=1:1:flags=area,format=yuv444p", 3) {
 		list = append(list, (int(f[0])-20+2)/4)
 	}
 	return list
@@ -128,7 +128,7 @@ func TestFieldOrder(t *testing.T) {
 		d.noted(r, "deinterlaced")
 		equal(d, "rate", r.Plan.FrameRate, "50/1")
 		// The deinterlacer has no neighbour for the first and the last field.
-		steps := d.steps("out.ts")
+		steps := d.steps()
 		if equal(d, "pictures", len(steps), 20); len(steps) == 20 {
 			equal(d, "fields", steps[2:18], upTo(2, 16))
 		}
@@ -155,14 +155,14 @@ func TestHalvingTheRateKeepsTheLength(t *testing.T) {
 	d := newDesk(t)
 	d.ffmpeg(ramp("192x108", 50, 20), x264, "in.mp4")
 	d.noted(d.pack("--frame-rate 25 in.mp4 out.ts"), "dropped 10")
-	equal(d, "pictures", d.steps("out.ts"), []int{0, 2, 4, 6, 8, 10, 12, 14, 16, 18})
+	equal(d, "pictures", d.steps(), []int{0, 2, 4, 6, 8, 10, 12, 14, 16, 18})
 }
 
 func TestVariableRateKeepsTime(t *testing.T) {
 	d := newDesk(t)
 	d.ffmpeg(ramp("192x108", 25, 50), "-vf select='not(between(n,10,12))' -fps_mode vfr -c:v libx264 -qp 4 in.mp4")
 	d.noted(d.pack("in.mp4 out.ts"), "repeated 3 frames")
-	equal(d, "pictures", d.steps("out.ts"), slices.Concat(upTo(0, 10), []int{9, 9, 9}, upTo(13, 37)))
+	equal(d, "pictures", d.steps(), slices.Concat(upTo(0, 10), []int{9, 9, 9}, upTo(13, 37)))
 }
 
 func TestEditListsAndOffsets(t *testing.T) {

@@ -117,7 +117,7 @@ func TestSlurmSurvivesALostNode(t *testing.T) {
 	d := newDesk(t)
 	c := startCluster(d, false)
 	source, dir := awkwardName+".mp4", awkwardName+".work"
-	d.ffmpeg(counter(25, 250), tone(440, 10), "-s 640x360", x264, []string{source})
+	d.ffmpeg(counter(250), tone(440, 10), "-s 640x360", x264, []string{source})
 	wait := d.start(d.command(packPath, onSlurm, "--chunk 1s --preset fast --work-dir", []string{dir, source}, "out.ts"))
 	d.waitFor("half of the chunks", func() bool { return len(d.chunks(dir)) >= 4 })
 	d.contains(d.run("squeue", "-h -o %j:%P:%a:%E").stdout, "pack-task:render:promos|pack-join:render:promos:afterok")

@@ -69,7 +69,7 @@ func emptyFixture(profile string) *fixture {
 }
 
 // good is two seconds of HEVC and AC-3 that break no rule.
-func good() *fixture { return hevcFixture(synth.HEVC{HRD: testHRD}, 50).withAudio(10, 2, 0) }
+func good() *fixture { return hevcFixture(synth.HEVC{HRD: testHRD}, 50).withAudio(2, 0) }
 
 func hevcFixture(h synth.HEVC, pictures int) *fixture {
 	f := emptyFixture("scte215")
@@ -90,8 +90,8 @@ func (f *fixture) addPicture(p synth.Picture, pid media.PID) *pes {
 	return f.video[len(f.video)-1]
 }
 
-func (f *fixture) withAudio(rateCode, mode, service uint8) *fixture {
-	frame, pid := synth.AC3(rateCode, mode, service), audioPID
+func (f *fixture) withAudio(mode, service uint8) *fixture {
+	frame, pid := synth.AC3(10, mode, service), audioPID
 	if f.audio != nil {
 		pid += 0x20
 	}

@@ -48,7 +48,7 @@ func TestBufferLimitsOnePacketEitherSide(t *testing.T) {
 		}},
 		// Three frames with their headers take 2346 bytes, so one packet of the fourth fits before the first leaves.
 		"tstd.b-overflow": {1, func(packets int) *fixture {
-			f := alone(synth.HEVC{}, 10).withAudio(10, 2, 0)
+			f := alone(synth.HEVC{}, 10).withAudio(2, 0)
 			f.audio = f.audio[:4]
 			for i, p := range f.audio {
 				p.at = media.Ticks(i-10) * 10 * ms
@@ -58,7 +58,7 @@ func TestBufferLimitsOnePacketEitherSide(t *testing.T) {
 		}},
 		// The fifth packet starts 8 slots after the first, and takes 1.504 to pass TB.
 		"tstd.b-underflow": {-10, func(slots int) *fixture {
-			f := alone(synth.HEVC{}, 5).withAudio(10, 2, 0)
+			f := alone(synth.HEVC{}, 5).withAudio(2, 0)
 			f.audio[4].at = f.audio[4].Picture.DTS + media.Ticks(slots)*slotTime
 			return f
 		}},

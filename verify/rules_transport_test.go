@@ -19,7 +19,7 @@ func withPrivate(data ...byte) func() built {
 }
 
 func lasting(pictures int) *fixture {
-	return hevcFixture(synth.HEVC{HRD: testHRD}, pictures).withAudio(10, 2, 0)
+	return hevcFixture(synth.HEVC{HRD: testHRD}, pictures).withAudio(2, 0)
 }
 
 // withCue is six seconds long, with an out point that is announced at a time.
@@ -134,8 +134,8 @@ func init() {
 		}),
 
 		"audio.syntax":       from(good, func(f *fixture) { f.audio[9].data = slices.Concat(f.audio[9].data, bytes.Repeat([]byte{0xAA}, 9)) }),
-		"audio.ac3-limits":   func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(10, 0, 0) },
-		"audio.main-service": func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(10, 2, 2) },
+		"audio.ac3-limits":   func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(0, 0) },
+		"audio.main-service": func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(2, 2) },
 		"audio.codec": from(good, func(f *fixture) {
 			f.pmt.Streams = append(f.pmt.Streams, mpegts.Stream{Type: mpegts.TypeMPEG1Audio, PID: 0x120})
 		}),

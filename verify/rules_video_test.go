@@ -3,6 +3,7 @@ package verify
 import (
 	"bytes"
 	"maps"
+	"slices"
 
 	"pack/internal/audio"
 	"pack/internal/captions"
@@ -32,7 +33,7 @@ func manage(f *fixture) { f.set(0, mpegts.TimingAndHRD{Managed: true}.HEVC()) }
 func openGOP(unclean int) *fixture {
 	f, trail := hevcFixture(synth.HEVC{GOP: 100}, 50), hevc.Header{Type: hevc.TypeTrailR}
 	cra := f.video[25]
-	cra.Units = append(f.video[0].Units[:4:4], synth.HEVCSlice(hevc.Header{Type: hevc.TypeCRA}, 0, 25, []int{-1}, 1000))
+	cra.Units = slices.Concat(f.video[0].Units[:4], [][]byte{synth.HEVCSlice(hevc.Header{Type: hevc.TypeCRA}, 0, 25, []int{-1}, 1000)})
 	cra.RandomAccess, cra.priority = true, true
 	f.video[26].Units[1] = synth.HEVCSlice(trail, 0, 26, []int{-2}, 1000)
 	f.video[26+unclean].Units[1] = synth.HEVCSlice(trail, 0, 26+unclean, nil, 1000)
@@ -76,7 +77,7 @@ func init() {
 		}),
 		"descriptor.audio-missing": from(good, func(f *fixture) { f.unset(1, mpegts.TagAC3) }),
 		"descriptor.audio":         from(good, func(f *fixture) { f.set(1, mpegts.CableAC3(audio.Frame{BSID: 8, RateCode: 12, Mode: 2}, 0, "eng")) }),
-		"descriptor.language":      from(good, func(f *fixture) { f.withAudio(10, 2, 0) }),
+		"descriptor.language":      from(good, func(f *fixture) { f.withAudio(2, 0) }),
 		"descriptor.captions":      from(good, func(f *fixture) { f.video[3].insert(synth.HEVCSEI(0, captions.Message([]byte{0xFC, 0x94, 0x20}))) }),
 		"descriptor.private-data":  from(good, func(f *fixture) { f.video[3].private = []byte{0xDF, 4, 'E', 'B', 'P', '0'} }),
 

@@ -28,7 +28,7 @@ func FuzzUnits(f *testing.F) {
 			if !ok || p.Read(h, unit) != nil {
 				continue
 			}
-			switch h.Layer(); {
+			switch {
 			case h.Type == avc.TypeSPS || h.Type == avc.TypeSubsetSPS:
 				sps, _ = avc.ParseSPS(h, unit)
 				if h.Type == avc.TypeSubsetSPS {

@@ -66,7 +66,7 @@ func parseList(text, dir string, defaults farm.Order) (rows []Row, err error) {
 }
 
 func isRemark(column string) bool {
-	return slices.Contains([]string{"note", "notes", "comment", "comments"}, column)
+	return slices.Contains([]string{"note", "notes", "comment", "comments", "remark", "remarks"}, column)
 }
 
 // decimalComma leaves three digits after the comma alone, since those may be thousands.

@@ -55,7 +55,7 @@ func ParseTable(text string, required ...string) (*Table, error) {
 		}
 		return t, t.read(strings.Join(lines[i+1:], "\n"))
 	}
-	return nil, fmt.Errorf("line 1: no header row names the column %q", strings.Join(required, `" and "`))
+	return nil, fmt.Errorf(`line 1: no header row has the heading "%s"`, strings.Join(required, `" and "`))
 }
 
 func findHeader(line string, stated rune, required []string) (best *Table) {

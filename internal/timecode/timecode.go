@@ -14,7 +14,7 @@ import (
 
 var (
 	smpteSyntax = regexp.MustCompile(`^(\d{1,2})[:;](\d\d)[:;](\d\d)([:;.,])(\d{2})$`)
-	clockSyntax = regexp.MustCompile(`^(?:(?:(\d{1,3}):)?(\d{1,2}):)?(\d+(?:\.\d*)?|\.\d+)$`)
+	clockSyntax = regexp.MustCompile(`^(?:(?:(\d{1,3}):)?(\d{1,2}):)?(\d+(?:\.\d*)?(?:[eE][-+]\d\d)?|\.\d+)$`)
 )
 
 // IsSMPTE reports whether s is HH:MM:SS:FF or HH:MM:SS;FF. With a full stop it is a clock time.

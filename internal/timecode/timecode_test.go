@@ -23,12 +23,12 @@ func TestFrames(t *testing.T) {
 }
 
 func TestClock(t *testing.T) {
-	for _, s := range []string{"90.5", "1:30.5", "00:01:30.500", "1m 30.5s", "90500ms"} {
+	for _, s := range []string{"90.5", "1:30.5", "00:01:30.500", "1m 30.5s", "90500ms", "9.05E+01"} {
 		if got, err := Clock(s); err != nil || got != 8_145_000 {
 			t.Errorf("%q: %d, %v", s, got, err)
 		}
 	}
-	for _, s := range []string{"", "-1", "-1s", "1:60", "1e9", "NaN", "9999999"} {
+	for _, s := range []string{"", "-1", "-1s", "1:60", "1e+09", "NaN", "9999999"} {
 		if got, err := Clock(s); err == nil {
 			t.Errorf("%q was read as %v", s, got)
 		}
