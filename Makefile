@@ -47,7 +47,7 @@ lint:
 
 bench:
 	@scripts/need build test farm bench
-	go test -count=1 -timeout 120m -tags slurm,bench -run '^TestBench$$/$(ROWS)' -v ./test
+	go test -count=1 -timeout 120m -tags slurm,bench -run '^TestBench$$/($(ROWS))' -v ./test
 
 install: build
 	@scripts/install "$$PACK_ROOT"

@@ -3,6 +3,7 @@
 package test
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"slices"
@@ -45,34 +46,37 @@ func (d *desk) compare(label string, runs int, ours, peer []string) {
 
 // master makes ProRes and PCM of the real footage, looped to this length, with every frame kept.
 func (d *desk) master(name, size string, seconds int) {
-	d.ffmpeg("-stream_loop -1 -i", cockatoo, "-t", seconds, "-vf settb=1/30,setpts=N,scale="+size, "-r 30 -c:v prores -profile:v 1 -c:a pcm_s16le -ar 48000 -ac 2", bt709, name)
+	d.ffmpeg("-stream_loop -1 -i", cockatoo, "-t", seconds, "-vf settb=1/30,setpts=N,scale="+size, "-r 30 -pix_fmt yuv422p10 -c:v prores -profile:v 1 -c:a pcm_s16le -ar 48000 -ac 2", bt709, name)
 }
 
 func quietly(args ...any) []string    { return words(packPath, "-q --force", words(args...)) }
 func withFFmpeg(args ...any) []string { return words("ffmpeg -nostdin -v error -y", words(args...)) }
 
 func benchTranscode(d *desk, label, size, flags string) {
-	d.master("in.mov", size, 9)
+	d.master("in.mov", size, 6)
 	p := decodeJSON[job.Result](d, d.run(packPath, "--dry-run --json", flags, "in.mov out.ts").stdout).Plan
 	d.compare("Transcode, "+label, 5, quietly(flags, "in.mov out.ts"), withFFmpeg(fmt.Sprintf(
-		"-i in.mov -pix_fmt yuv420p10 -c:v libx265 -preset medium -b:v %[1]d -maxrate %[1]d -bufsize %[2]d -x265-params log-level=none:info=0:repeat-headers=1:"+
-			"keyint=%[3]d:min-keyint=%[3]d:open-gop=0:high-tier=0:level-idc=%[4]s:vbv-init=0.9 -c:a ac3 -b:a 192k -muxrate %[5]d peer.ts",
-		p.EncoderRate, p.EncoderBuffer, p.GOP, p.Level, p.MuxRate)))
+		"-i in.mov -pix_fmt yuv420p10 -c:v libx265 -preset medium -b:v %[1]d -maxrate %[1]d -bufsize %[2]d -rc_init_occupancy %[6]d "+
+			"-x265-params log-level=none:info=0:repeat-headers=1:"+
+			"keyint=%[3]d:min-keyint=%[3]d:open-gop=0:high-tier=0:level-idc=%[4]s -c:a ac3 -b:a 192k -muxrate %[5]d peer.ts",
+		p.EncoderRate, p.EncoderBuffer, p.GOP, p.Level, p.MuxRate, p.EncoderBuffer*9/10)))
 	for _, file := range []string{"out.ts", "peer.ts"} {
 		d.ffmpeg("-i", file, "-map 0:v -c copy -f hevc video")
-		fmt.Printf("%s: PSNR %.3f dB at %.0f kbit/s\n", file, psnr(d.errorsAgainst(file, "in.mov")), float64(len(d.read("video")))*8/9e3)
+		fmt.Printf("%s: PSNR %.3f dB at %.0f kbit/s\n", file, psnr(d.errorsAgainst(file, "in.mov")), float64(len(d.read("video")))*8/6e3)
 	}
 }
 
 // coded makes an MP4 of HEVC and AC-3 that fills 3.75 Mbit/s.
 func (d *desk) coded(name string, minutes int) {
-	if !d.exists("loop.mp4") {
-		d.master("in.mov", "1280:720", 8)
+	if !d.exists("loop.265") {
+		d.master("in.mov", "1280:720", 10)
 		d.pack("--mux-rate 3.6M --bit-depth 8 in.mov loop.ts")
-		d.ffmpeg("-i loop.ts -an -c copy loop.mp4")
-		d.ffmpeg("-i in.mov -c:a ac3 -b:a 192k loop.ac3")
+		d.run(packPath, "extract loop.ts loop.265")
 	}
-	d.ffmpeg("-stream_loop -1 -i loop.mp4 -stream_loop -1 -i loop.ac3 -c copy -t", 60*minutes, name)
+	write(d, "all.265", bytes.Repeat(d.read("loop.265"), 6*minutes))
+	d.run(packPath, "--copy --force all.265 all.ts")
+	d.ffmpeg("-i all.ts", tone(440, 60*float64(minutes)), "-c:v copy -c:a ac3 -ac 2 -b:a 192k", name)
+	d.run("rm", "all.265 all.ts")
 }
 
 const copyFlags = "--copy --mux-rate 3.75M"
@@ -102,7 +106,7 @@ func benchLength(d *desk) {
 
 func benchSlurm(d *desk) {
 	startCluster(d, true)
-	d.master("in.mov", "960:540", 120)
+	d.master("in.mov", "640:360", 120)
 	d.compare("Slurm, one node against two", 1, quietly(onSlurm, "--chunk 30s --slurm-option=--exclude=n2 in.mov out.ts"), quietly(onSlurm, "--chunk 30s in.mov out.ts"))
 }
 

@@ -11,8 +11,9 @@ import (
 // audioReader finds the frames of an audio stream.
 type audioReader struct {
 	*stream
-	buf   []byte // from the start of the frame in progress
-	start offset // of buf
+	buf    []byte // from the start of the frame in progress
+	start  offset // of buf
+	wanted int    // the size of that frame, once its header has been read
 
 	synced  bool
 	frame   audio.Frame // the last one that began a new time
@@ -31,8 +32,11 @@ type audioReader struct {
 func (a *audioReader) boundary() {}
 
 func (a *audioReader) data(b []byte) {
-	a.buf = append(a.buf, b...)
+	if a.buf = append(a.buf, b...); len(a.buf) < a.wanted {
+		return
+	}
 	rest := a.buf
+	a.wanted = 0
 	for len(rest) >= audio.HeaderLen {
 		f, err := a.audio.Parse(rest)
 		if err == nil && !a.synced && a.pes.containing(a.start, nil).start != a.start {
@@ -48,6 +52,7 @@ func (a *audioReader) data(b []byte) {
 			continue
 		}
 		if len(rest) < f.Size {
+			a.wanted = f.Size
 			break
 		}
 		a.read(f)
@@ -163,7 +168,7 @@ func (a *audioReader) flush() {
 	if len(a.buf) > 0 {
 		a.add(unit{end: a.start})
 	}
-	a.buf, a.synced, a.anchor, a.last, a.unstamped = a.buf[:0], false, stamps{}, stamps{}, 0
+	a.buf, a.synced, a.anchor, a.last, a.unstamped, a.wanted = a.buf[:0], false, stamps{}, stamps{}, 0, 0
 }
 
 func formatOf(f audio.Frame) string {

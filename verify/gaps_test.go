@@ -144,3 +144,20 @@ func TestShortCutChangesNothing(t *testing.T) {
 		}
 	}
 }
+
+// Large writes are judged where they lie, once the start of the stream has been.
+func TestSizeOfWritesChangesNothing(t *testing.T) {
+	f := lasting(750)
+	f.jumpAt, f.jump = 20690*ms, 5*media.Second
+	lead(f.video[600:610], -50*ms)
+	b := slices.Insert(f.bytes(), 7_000_000, make([]byte, 500)...)
+	want := judgeBytes(t, Options{}, b)
+	expectRules(t, want, "pcr.discontinuity", "ts.sync", "tstd.eb-underflow")
+	v, _ := New(Options{})
+	for piece := range slices.Chunk(b, 200_003) {
+		_, _ = v.Write(piece) // Report returns the error too
+	}
+	if got, err := v.Report(); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v and %v, want %+v", got, err, want)
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"sort"
 
 	"pack/internal/fault"
 	"pack/internal/mpegps"
@@ -131,24 +132,38 @@ func (v *Verifier) newBlock(first packetIndex) *block {
 }
 
 func (v *Verifier) packets(run []byte, stride int) {
+	index := v.filling.end()
+	for at := 0; at < len(run); at, index = at+stride, index+1 {
+		if p := (*mpegts.Packet)(run[at:]); p.HasAdaptation() {
+			v.judge.clocks.read(p, index)
+		}
+	}
+	if stride == mpegts.PacketSize && v.started {
+		run = v.judgeInPlace(run)
+	}
 	for len(run) > 0 {
 		b, size := v.filling, mpegts.PacketSize
 		if stride == mpegts.PacketSize {
 			size = min(len(run), blockBytes-len(b.bytes))
 		}
-		// Copying first brings the packets into the cache in one sweep.
-		first := b.count()
-		b.bytes, run = append(b.bytes, run[:size]...), run[max(size, stride):]
-		for i := first; i < b.count(); i++ {
-			if p := b.packet(i); p.HasAdaptation() {
-				v.judge.clocks.read(p, b.first+packetIndex(i))
-			}
-		}
-		if len(b.bytes) == blockBytes {
+		if b.bytes, run = append(b.bytes, run[:size]...), run[max(size, stride):]; len(b.bytes) == blockBytes {
 			v.seal(0)
 			v.release(false)
 		}
 	}
+}
+
+// judgeInPlace saves copying the packets that need no later PCR, and returns the rest.
+func (v *Verifier) judgeInPlace(run []byte) []byte {
+	first := v.filling.end()
+	n := sort.Search(len(run)/mpegts.PacketSize, func(i int) bool { return !v.judge.timed(first + packetIndex(i+1)) })
+	if n < blockBytes/mpegts.PacketSize || len(v.judge.pcrs) == 0 {
+		return run
+	}
+	v.seal(packetIndex(n))
+	v.release(true)
+	v.judge.block(&block{first: first, bytes: run[:n*mpegts.PacketSize]})
+	return run[n*mpegts.PacketSize:]
 }
 
 func (v *Verifier) lostSync(bytes, packets int64) {
