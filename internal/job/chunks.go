@@ -73,7 +73,11 @@ func EncodeChunk(ctx context.Context, j Job, s Split, task Task, emit func(media
 	if task.Index+1 < len(s.Starts) {
 		end = s.Starts[task.Index+1]
 	}
-	if o.Threads, o.First = task.Threads, s.cadence().gopStart(max(first-rate.Frame(warmUp), 0)); task.Redone > 0 {
+	o.Threads, o.First = task.Threads, s.cadence().gopStart(max(first-rate.Frame(warmUp), 0))
+	if len(s.Starts) > 1 {
+		a.plan = a.plan.ForChunk(s.Length(task.Index), o.First > 0)
+	}
+	if task.Redone > 0 {
 		o.First, a.plan.EncoderStart = first, task.Full
 	}
 	for range task.Redone - 1 {
