@@ -3,7 +3,6 @@
 package encode
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -17,6 +16,7 @@ import (
 	"pack/internal/fault"
 	"pack/internal/hevc"
 	"pack/internal/libav"
+	"pack/internal/recycle"
 	"pack/media"
 )
 
@@ -199,7 +199,7 @@ func (v *Video) convert(f *astiav.Frame) (_ *astiav.Frame, err error) {
 func (v *Video) unit() (media.Unit, error) {
 	defer v.packet.Unref()
 	index, rate := v.packet.Pts(), v.plan.Video.FrameRate
-	p, data := v.waiting[index], bytes.Clone(libav.PacketData(v.packet))
+	p, data := v.waiting[index], append(recycle.Get(v.packet.Size()), libav.PacketData(v.packet)...)
 	delete(v.waiting, index)
 	if v.received == 0 {
 		data = append(v.cc.ExtraData(), data...)
