@@ -235,7 +235,9 @@ func (t *transcoder) rescue(_ context.Context, plan constrain.Plan, err error) (
 	switch {
 	case !overshot(err):
 		return plan, err
-	case plan.Strain == maxStrain || t.source.Pipe() || t.chunks != nil:
+	case t.source.Pipe():
+		return plan, fault.Usage.Errorf("%w: raise the rate or --buffer, or read from a file so that pack can try again", err)
+	case plan.Strain == maxStrain || t.chunks != nil:
 		return plan, tooHard(err)
 	}
 	t.Observer.Warn(fmt.Sprintf("the encoder overshot (%v); starting again with tighter settings", err))
