@@ -8,7 +8,7 @@ export PACK_OUT := $(value OUT)
 export PACK_ROOT := $(value DESTDIR)$(value PREFIX)
 unexport IN OUT
 
-.PHONY: build static run test test-race test-farm test-image fuzz lint bench install deb clean
+.PHONY: build static run test test-race test-farm test-image fuzz lint bench pgo install deb clean
 
 build:
 	@scripts/need build
@@ -48,6 +48,10 @@ lint:
 bench:
 	@scripts/need build test farm bench
 	go test -count=1 -timeout 120m -tags slurm,bench -run '^TestBench$$/($(ROWS))' -v ./test
+
+pgo:
+	@scripts/need build test
+	go test -count=1 -tags slurm,bench -run '^TestRecordPGO$$' ./test
 
 install: build
 	@scripts/install "$$PACK_ROOT"
