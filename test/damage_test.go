@@ -83,9 +83,7 @@ func TestCaptureCutAtBothEnds(t *testing.T) {
 func TestPipedMasterWithItsIndexLast(t *testing.T) {
 	d := newDesk(t)
 	d.clip(2)
-	c := d.command(packPath, "- out.ts")
-	c.Stdin = bytes.NewReader(d.read("in.mov"))
-	o := d.start(c)()
+	o := d.feed(d.read("in.mov"), packPath, "- out.ts")
 	equal(d, "exit code", o.code, 3)
 	d.contains(o.stderr, "index comes after its data")
 }

@@ -105,6 +105,14 @@ func (d *desk) try(name string, args ...any) outcome {
 	return d.start(d.command(name, args...))()
 }
 
+// feed is try with this standard input.
+func (d *desk) feed(in []byte, name string, args ...any) outcome {
+	d.Helper()
+	c := d.command(name, args...)
+	c.Stdin = bytes.NewReader(in)
+	return d.start(c)()
+}
+
 func (d *desk) run(name string, args ...any) outcome {
 	d.Helper()
 	o := d.try(name, args...)

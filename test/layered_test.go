@@ -64,9 +64,7 @@ func TestSVCFromOpenH264(t *testing.T) {
 	d.check(err)
 	d.run("cc", "-o svc", []string{program}, "-lopenh264")
 	through := func(mode string, in []byte) []byte {
-		c := d.command("./svc", mode)
-		c.Stdin = bytes.NewReader(in)
-		o := d.start(c)()
+		o := d.feed(in, "./svc", mode)
 		equal(d, mode+": "+o.stderr, o.code, 0)
 		return []byte(o.stdout)
 	}

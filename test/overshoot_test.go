@@ -2,10 +2,7 @@
 
 package test
 
-import (
-	"bytes"
-	"testing"
-)
+import "testing"
 
 func TestEncoderOvershoots(t *testing.T) {
 	const tight = "--video-rate 400k --buffer 100ms"
@@ -20,9 +17,7 @@ func TestEncoderOvershoots(t *testing.T) {
 		},
 		"to a pipe": func(d *desk) { d.refuse(2, "write to a file", "--preset ultrafast", tight, "in.mkv -") },
 		"from a pipe": func(d *desk) {
-			c := d.command(packPath, "--preset ultrafast", tight, "- out.ts")
-			c.Stdin = bytes.NewReader(d.read("in.mkv"))
-			o := d.start(c)()
+			o := d.feed(d.read("in.mkv"), packPath, "--preset ultrafast", tight, "- out.ts")
 			equal(d, "exit code", o.code, 2)
 			d.contains(o.stderr, "read from a file")
 			equal(d, "files", d.files(), []string{"in.mkv"})

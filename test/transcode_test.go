@@ -110,16 +110,11 @@ func TestPipes(t *testing.T) {
 	d := newDesk(t)
 	d.ffmpeg(flashes(2, 0.2, 1.8), x265+":keyint=25 -c:a pcm_s16le in.mkv")
 	for _, mode := range []string{"--preset ultrafast", "--copy"} {
-		c := d.command(packPath, mode, "- -")
-		c.Stdin = strings.NewReader(string(d.read("in.mkv")))
-		o := d.start(c)()
+		o := d.feed(d.read("in.mkv"), packPath, mode, "- -")
 		d.contains(o.stderr, "-: pass")
 		write(d, "out.ts", o.stdout)
 		d.inSync("out.ts", 0.2, 1.8)
-
-		c = d.command(packPath, "verify --json -")
-		c.Stdin = strings.NewReader(o.stdout)
-		d.contains(d.start(c)().stdout, `"schema":1|"verdict":"pass"`)
+		d.contains(d.feed([]byte(o.stdout), packPath, "verify --json -").stdout, `"schema":1|"verdict":"pass"`)
 	}
 }
 
