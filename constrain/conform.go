@@ -163,16 +163,16 @@ func isSettings(payload []byte) bool {
 
 // check refuses what no rewriting can cure.
 func (c *Conformer) check(u *media.Unit) error {
-	const cure = "encode it again without --copy"
+	const cure = "encode it again without [Copy]"
 	p, cleanWithin := c.profile, 500*media.Millisecond
 	switch gap := u.DTS - c.lastSHRAP; {
 	case !c.started && !u.RandomAccess:
 		return fault.Input.Errorf("the video does not begin with a random access picture")
 	case c.started && p.MaxGOP > 0 && gap > p.MaxGOP:
-		return fault.Usage.Errorf("the video has no random access picture in the %g s before %v, which %s requires%s: %s, or use --profile h222",
+		return fault.Usage.Errorf("the video has no random access picture in the %g s before %v, which %s requires%s: %s, or use [Profile] h222",
 			p.MaxGOP.Seconds(), u.PTS, p.Base, gopClause(p), cure)
 	case p.Base == SCTE215 && c.picture.Type.RASL() && u.PTS-c.lastSHRAP >= cleanWithin:
-		return fault.Usage.Errorf("the open GOP at %v is not clean within the 0.5 s of SCTE 215-2 6.4.2.2: %s, or use --profile h222", u.PTS, cure)
+		return fault.Usage.Errorf("the open GOP at %v is not clean within the 0.5 s of SCTE 215-2 6.4.2.2: %s, or use [Profile] h222", u.PTS, cure)
 	case c.plan.LowDelay && u.PTS != u.DTS:
 		return fault.Usage.Errorf("the video reorders pictures, which SCTE 215-2 6.6.1 rules out in low delay mode: %s", cure)
 	}

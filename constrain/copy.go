@@ -46,7 +46,7 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 		// The jitter depends on the rate, and the first guess is a little low.
 		packets = c.Survey.packetRate(window(b.muxRateFor(c.Survey.packetRate(plan.Delay))))
 		if packets == math.MaxInt32 {
-			return Plan{}, fault.Usage.Errorf("no mux rate carries this video with a buffer of %g s: raise --buffer", p.Buffer.Seconds())
+			return Plan{}, fault.Usage.Errorf("no mux rate carries this video with a buffer of %g s: raise [Buffer]", p.Buffer.Seconds())
 		}
 		if plan.LeastMuxRate = b.muxRateFor(packets); p.MuxRate == 0 {
 			plan.MuxRate = plan.LeastMuxRate
@@ -73,7 +73,7 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 		return need <= l.NALRate && media.BitRate(packets*payloadBits).Over(plan.Delay) <= l.NALSize
 	})
 	if !ok {
-		return Plan{}, fault.Usage.Errorf("no HEVC level holds %v pictures at %v: raise --buffer, or encode again without --copy", sps.Coded, need)
+		return Plan{}, fault.Usage.Errorf("no HEVC level holds %v pictures at %v: raise [Buffer], or encode again without [Copy]", sps.Coded, need)
 	}
 	rate := max(plan.MuxRate, hrdRateFor(0))
 	if c.Survey != nil {
@@ -103,10 +103,10 @@ func checkCopiedFormat(p Profile, sps *hevc.SPS) error {
 	ptl := sps.PTL()
 	ptl.Level = hevc.Levels[len(hevc.Levels)-1].IDC
 	if _, err := ptl.Limits(); err != nil {
-		return fault.Usage.Errorf("%w, so it cannot work out the buffers: encode the video again without --copy", err)
+		return fault.Usage.Errorf("%w, so it cannot work out the buffers: encode the video again without [Copy]", err)
 	}
 	if p.Base != H222 && (sps.ChromaFormat != 1 || sps.BitDepth > 10) {
-		return fault.Usage.Errorf("the video is %v, not 4:2:0 Main or Main 10, which %s receivers decode: encode it again without --copy, or use --profile h222", ptl.Profile, p.Base)
+		return fault.Usage.Errorf("the video is %v, not 4:2:0 Main or Main 10, which %s receivers decode: encode it again without [Copy], or use [Profile] h222", ptl.Profile, p.Base)
 	}
 	return nil
 }

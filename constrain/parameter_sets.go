@@ -86,7 +86,7 @@ func (c *Conformer) ptl(sps *hevc.SPS) (hevc.PTL, error) {
 	} else if err := checkCopiedFormat(c.profile, sps); err != nil {
 		return ptl, err
 	} else if c.profile.Base != H222 && !ptl.ConformsTo(hevc.Main) && !ptl.ConformsTo(hevc.Main10) {
-		c.note("the video signals the %v profile, and %s receivers are built for Main and Main 10: leave out --copy to be sure", ptl.Profile, c.profile.Base)
+		c.note("the video signals the %v profile, and %s receivers are built for Main and Main 10: leave out [Copy] to be sure", ptl.Profile, c.profile.Base)
 	}
 	own := ptl.Level
 	ptl.Level = max(statedLevel(ptl), level(plan.LevelIDC))
@@ -131,7 +131,7 @@ func (s *parameterSets) append(out []byte, p *hevc.Picture) ([]byte, error) {
 func (s *parameterSets) appendToBase(out []byte, p *hevc.Picture) ([]byte, error) {
 	if p.TemporalID > 0 {
 		if s.unsent>>p.PPS.ID&1 == 1 {
-			return nil, fault.Usage.Errorf("an upper sub-layer brings its own PPS, which H.222.0 2.17.1 wants on the base PID: leave out --temporal-layers, or --copy")
+			return nil, fault.Usage.Errorf("an upper sub-layer brings its own PPS, which H.222.0 2.17.1 wants on the base PID: leave out [TemporalLayers], or [Copy]")
 		}
 		return out, nil
 	}

@@ -88,7 +88,7 @@ func NewPlan(p Profile, r Request) (Plan, error) {
 		window /= 2 // the multiplex must run a whole buffer ahead of the HRD
 	}
 	if window < plan.Delay/4 {
-		return Plan{}, fault.Usage.Errorf("a buffer of %g s is too short for a mux rate of %v: raise --buffer or --mux-rate", plan.Delay.Seconds(), plan.MuxRate)
+		return Plan{}, fault.Usage.Errorf("a buffer of %g s is too short for a mux rate of %v: raise [Buffer] or [MuxRate]", plan.Delay.Seconds(), plan.MuxRate)
 	}
 	if err := plan.setHRD(p, b, window); err != nil {
 		return Plan{}, err
@@ -103,11 +103,11 @@ func NewPlan(p Profile, r Request) (Plan, error) {
 func (r Request) Check(p Profile) error {
 	switch {
 	case r.TemporalLayers && p.Base == SCTE215:
-		return fault.Usage.Errorf("SCTE 215-2 6.3.1 rules out stream type 0x25, which --temporal-layers needs: use --profile h222")
+		return fault.Usage.Errorf("SCTE 215-2 6.3.1 rules out stream type 0x25, which [TemporalLayers] needs: use [Profile] h222")
 	case r.TemporalLayers && (r.LowDelay || r.Still || r.HRDManaged):
-		return fault.Usage.Errorf("--temporal-layers does not go with --low-delay, --still or --hrd-managed")
+		return fault.Usage.Errorf("[TemporalLayers] does not go with [LowDelay], [Still] or [HRDManaged]")
 	case p.Buffer < minBuffer || p.MaxBuffer > 0 && p.Buffer > p.MaxBuffer:
-		return fault.Usage.Errorf("a buffer of %g s is outside the 0.1 to %g s that %s allows: change --buffer", p.Buffer.Seconds(), p.MaxBuffer.Seconds(), p.Base)
+		return fault.Usage.Errorf("a buffer of %g s is outside the 0.1 to %g s that %s allows: change [Buffer]", p.Buffer.Seconds(), p.MaxBuffer.Seconds(), p.Base)
 	}
 	return nil
 }
@@ -116,7 +116,7 @@ func (r Request) Check(p Profile) error {
 func startPlan(p Profile, r Request) (Plan, error) {
 	for i, a := range r.Audio {
 		if err := p.CheckAudio(a); err != nil {
-			return Plan{}, fault.Usage.Errorf("audio track %d: %w: change --audio-rate", i+1, err)
+			return Plan{}, fault.Usage.Errorf("audio track %d: %w: change [AudioRate]", i+1, err)
 		}
 	}
 	return Plan{Request: r, Delay: p.Buffer - delayMargin}, r.Check(p)
@@ -131,7 +131,7 @@ func (p Profile) WithLowDelay() Profile {
 func (plan *Plan) setGOP(p Profile) error {
 	rate := plan.Video.FrameRate
 	if p.MaxGOP > 0 && p.GOP > p.MaxGOP {
-		return fault.Usage.Errorf("a GOP of %g s is above the %g s that %s allows%s: lower --gop", p.GOP.Seconds(), p.MaxGOP.Seconds(), p.Base, gopClause(p))
+		return fault.Usage.Errorf("a GOP of %g s is above the %g s that %s allows%s: lower [GOP]", p.GOP.Seconds(), p.MaxGOP.Seconds(), p.Base, gopClause(p))
 	}
 	gop := max(rate.Frame(p.GOP), 1)
 	if p.MaxGOP > 0 && rate.Time(gop) > p.MaxGOP {
@@ -173,20 +173,20 @@ func (plan *Plan) setRates(p Profile, b budget) error {
 	plan.MuxRate, plan.VideoRate = p.MuxRate, p.VideoRate
 	switch {
 	case p.VideoRate != 0 && p.VideoRate < least:
-		return fault.Usage.Errorf("a video rate of %v is too low for %v at %v fps: use --video-rate %s or more, or a smaller --size",
+		return fault.Usage.Errorf("a video rate of %v is too low for %v at %v fps: use [VideoRate] %s or more, or a smaller [Size]",
 			p.VideoRate, plan.Video.Size, plan.Video.FrameRate, flagValue(least))
 	case p.MuxRate != 0 && b.videoRate(p.MuxRate) < least:
-		return fault.Usage.Errorf("a mux rate of %v leaves too little for %v video at %v fps beside the audio and tables: use --mux-rate %s or more",
+		return fault.Usage.Errorf("a mux rate of %v leaves too little for %v video at %v fps beside the audio and tables: use [MuxRate] %s or more",
 			p.MuxRate, plan.Video.Size, plan.Video.FrameRate, flagValue(b.muxRate(max(least, p.VideoRate))))
 	case p.MuxRate != 0 && p.VideoRate > b.videoRate(p.MuxRate):
-		return fault.Usage.Errorf("%v of video does not fit a mux rate of %v: use --mux-rate %s or more, or --video-rate %s or less",
+		return fault.Usage.Errorf("%v of video does not fit a mux rate of %v: use [MuxRate] %s or more, or [VideoRate] %s or less",
 			p.VideoRate, p.MuxRate, flagValue(b.muxRate(p.VideoRate)), flagValue(b.videoRate(p.MuxRate)))
 	case p.VideoRate != 0:
 	case p.MuxRate != 0:
 		plan.VideoRate = b.videoRate(p.MuxRate)
 		if ceiling, l := p.ceiling(plan.Video); plan.VideoRate > ceiling {
 			plan.VideoRate = ceiling
-			plan.Notes = append(plan.Notes, fmt.Sprintf("video is held to %v, the most that level %v allows, and null packets fill the rest; --video-rate overrides this", ceiling, l))
+			plan.Notes = append(plan.Notes, fmt.Sprintf("video is held to %v, the most that level %v allows, and null packets fill the rest; [VideoRate] overrides this", ceiling, l))
 		}
 	default:
 		ceiling, _ := p.ceiling(plan.Video)
@@ -241,7 +241,7 @@ func (plan *Plan) setHRD(p Profile, b budget, window media.Ticks) error {
 		return plan.VideoRate <= l.VCLRate && need <= l.NALRate
 	})
 	if !ok {
-		return fault.Usage.Errorf("no HEVC Main tier level holds %v at %v fps and %v: lower --size, --frame-rate or the rate", v.Size, v.FrameRate, plan.VideoRate)
+		return fault.Usage.Errorf("no HEVC Main tier level holds %v at %v fps and %v: lower [Size], [FrameRate] or the rate", v.Size, v.FrameRate, plan.VideoRate)
 	}
 	if usual := p.usualLevel(v); p.uhdLevel != 0 && limits.IDC > usual {
 		plan.Notes = append(plan.Notes, fmt.Sprintf("the stream needs level %v, which is above what %s receivers usually decode", limits.IDC, p.Base))

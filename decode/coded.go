@@ -39,7 +39,7 @@ func (s *Source) IsAVC() bool { return s.video.CodecParameters().CodecID() == as
 func (s *Source) Coded() (*Coded, error) {
 	params := s.video.CodecParameters()
 	if params.CodecID() != astiav.CodecIDHevc && !s.IsAVC() {
-		return nil, fault.Usage.Errorf("%q holds %s video, and --copy carries only HEVC and AVC: leave out --copy to encode it", s.path, params.CodecID().Name())
+		return nil, fault.Usage.Errorf("%q holds %s video, and [Copy] carries only HEVC and AVC: leave out [Copy] to encode it", s.path, params.CodecID().Name())
 	}
 	c := &Coded{repairs: repairs{source: s, what: "the video"}, isAVC: s.IsAVC()}
 	if !s.demuxer.capture {
@@ -88,7 +88,7 @@ func (c *Coded) Next() (units [][]byte, pts media.Ticks, timed bool, err error) 
 	}
 	if _, damaged := errors.AsType[damage](err); damaged {
 		if !c.feed.demuxer.capture || !c.feed.endsWithin(2) {
-			return nil, 0, false, fault.Input.Errorf("%q: the video is damaged at %v (%w), and a copy cannot mend it: get a good copy, or encode it with --conceal",
+			return nil, 0, false, fault.Input.Errorf("%q: the video is damaged at %v (%w), and a copy cannot mend it: get a good copy, or encode it with [Conceal]",
 				c.source.path, max(c.time-c.source.origin, 0), err)
 		}
 		c.cutEnd, err = true, io.EOF
@@ -131,7 +131,7 @@ func (c *Coded) Notes() []string {
 		lines = append(lines, "the edit list hides some pictures that others depend on; a copy has to show them")
 	}
 	if a, b, _, d := libav.Orientation(s.video, nil); !slices.Equal([]int{a, b, d}, []int{1, 0, 1}) {
-		lines = append(lines, "the container says to rotate the picture, which a copy cannot do; leave out --copy to turn it upright")
+		lines = append(lines, "the container says to rotate the picture, which a copy cannot do; leave out [Copy] to turn it upright")
 	}
 	if libav.Stream(s.demuxer.fc, s.video).DolbyVision != 0 {
 		lines = append(lines, "the Dolby Vision data stays in the video, but the PMT does not announce it")

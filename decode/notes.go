@@ -46,7 +46,7 @@ type repairs struct {
 func (r *repairs) damaged(at media.Ticks, cause error) error {
 	at = max(at, 0)
 	if !r.source.options.Conceal {
-		return fault.Input.Errorf("%q: %s is damaged at %v (%v): get a good copy, or use --conceal to go on", r.source.path, r.what, at, cause)
+		return fault.Input.Errorf("%q: %s is damaged at %v (%v): get a good copy, or use [Conceal] to go on", r.source.path, r.what, at, cause)
 	}
 	const listed = 10
 	if r.count == 0 || at-r.last > media.Second/2 {

@@ -50,7 +50,7 @@ func (s *Source) chooseVideo() error {
 	}
 	// libav takes a text file for ANSI art, which nobody means to broadcast.
 	if s.video == nil || slices.Contains([]string{"tty", "bin", "xbin", "adf", "idf"}, s.demuxer.format()) {
-		return fmt.Errorf("%q has no video: name a file with a picture track, or see --still", s.path)
+		return fmt.Errorf("%q has no video: name a file with a picture track, or see [Still]", s.path)
 	}
 	return nil
 }
@@ -74,7 +74,7 @@ func (s *Source) sortStreams(program int) {
 		case name == "eia_608" && s.demuxer.indexed() && s.captions == nil && !s.pipe && !s.options.Copy:
 			s.captions = st
 		case name == "eia_608" || strings.Contains(tag(st.Metadata(), "data_type"), "436M"):
-			s.notes.add("source stream %d may hold captions, and is not carried: save them as SCC, and give that with --captions", st.Index())
+			s.notes.add("source stream %d may hold captions, and is not carried: save them as SCC, and give that with [Captions]", st.Index())
 		case name == "none":
 			left = append(left, fmt.Sprintf("%d (data)", st.Index()))
 		default:

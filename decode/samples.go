@@ -192,7 +192,7 @@ func (p *partReader) produce() error {
 	}
 	if channel := p.bursts.find(p.frame, p.picks); channel >= 0 {
 		return fault.Input.Errorf("%q: channel %d of %s holds Dolby E or other data (SMPTE ST 337), which would come out as loud noise: "+
-			"leave it out with --audio-tracks, or give decoded sound with --audio-file", p.source.path, channel+1, p.what)
+			"leave it out with [AudioTracks], or give decoded sound with [AudioFile]", p.source.path, channel+1, p.what)
 	}
 	if gap := p.observe(); p.graph != nil && (gap > maxResampledGap || formatOf(p.frame) != p.input) {
 		if formatOf(p.frame) != p.input {

@@ -49,7 +49,7 @@ func (s *Source) Tracks(selection string) ([]Track, error) {
 	for _, group := range strings.Split(selection, ",") {
 		t, err := s.group(group)
 		if err != nil {
-			return nil, fault.Usage.Errorf("--audio-tracks %q: %w", selection, err)
+			return nil, fault.Usage.Errorf("[AudioTracks] %q: %w", selection, err)
 		}
 		tracks = append(tracks, t)
 	}
@@ -63,7 +63,7 @@ func (s *Source) allTracks() (tracks []Track) {
 			continue
 		}
 		n := stream.CodecParameters().ChannelLayout().NbChannels()
-		s.notes.add("audio track %d has %d channels and no layout, so it is carried as pairs; --audio-tracks groups them otherwise", i+1, n)
+		s.notes.add("audio track %d has %d channels and no layout, so it is carried as pairs; [AudioTracks] groups them otherwise", i+1, n)
 		for c := 0; c < n; c += 2 {
 			picks := []int{c, c + 1}[:min(2, n-c)]
 			tracks = append(tracks, s.newTrack(fmt.Sprintf("%d.%d", i+1, c+1), part{stream, i + 1, picks, len(picks)}))

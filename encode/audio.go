@@ -67,7 +67,7 @@ func NewAudio(format media.Audio, samples SampleReader, o AudioOptions) (*Audio,
 	}
 	if err != nil {
 		a.Close()
-		return nil, fault.Usage.Errorf("%d channels of %s cannot be encoded at %v (%w): change --audio-rate", format.Channels, format.Codec, format.Rate, err)
+		return nil, fault.Usage.Errorf("%d channels of %s cannot be encoded at %v (%w): change [AudioRate]", format.Channels, format.Codec, format.Rate, err)
 	}
 	return a, nil
 }

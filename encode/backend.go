@@ -67,9 +67,9 @@ func commonOptions(plan constrain.Plan) []option {
 func hardwareOptions(plan constrain.Plan, o Options, own ...option) ([]option, error) {
 	switch {
 	case plan.TemporalLayers:
-		return nil, fmt.Errorf("--temporal-layers needs --encoder x265")
+		return nil, fmt.Errorf("[TemporalLayers] needs [Encoder] x265")
 	case o.X265Params != "":
-		return nil, fmt.Errorf("--x265-params needs --encoder x265")
+		return nil, fmt.Errorf("[X265Params] needs [Encoder] x265")
 	}
 	return slices.Concat([]option{{"bf", "0"}}, own), nil
 }

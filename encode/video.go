@@ -133,11 +133,11 @@ func (b backend) open(plan constrain.Plan, o Options, speed int) (*Video, error)
 	complaint := v.log.Take()
 	switch {
 	case b.name == "x265" && o.X265Params != "" && (err != nil || complaint != ""):
-		err = fault.Usage.Errorf("x265 does not take --x265-params %q (%s): --verbose shows more", o.X265Params, complaint)
+		err = fault.Usage.Errorf("x265 does not take [X265Params] %q (%s): [Verbose] shows more", o.X265Params, complaint)
 	case b.name == "x265" && err != nil:
-		err = fault.Usage.Errorf("x265 cannot encode %v at %v fps (%s): --verbose shows more", plan.Video.Size, plan.Video.FrameRate, complaint)
+		err = fault.Usage.Errorf("x265 cannot encode %v at %v fps (%s): [Verbose] shows more", plan.Video.Size, plan.Video.FrameRate, complaint)
 	case err != nil:
-		err = fault.Environment.Errorf("the %s encoder cannot be used (%s): check its device and driver, or use --encoder x265", b.name, cmp.Or(complaint, err.Error()))
+		err = fault.Environment.Errorf("the %s encoder cannot be used (%s): check its device and driver, or use [Encoder] x265", b.name, cmp.Or(complaint, err.Error()))
 	default:
 		return v, nil
 	}

@@ -15,15 +15,15 @@ import (
 
 // reserved lists the x265 parameters that would break the plan, by what to use instead.
 var reserved = map[string][]string{
-	"--video-rate or --mux-rate": {
+	"[VideoRate] or [MuxRate]": {
 		"bitrate", "crf", "crf-min", "crf-max", "qp", "qpmax", "lossless", "cu-lossless", "strict-cbr", "zones", "zonefile", "pass", "stats",
 		"vbv-maxrate", "vbv-bufsize", "vbv-init", "vbv-end", "vbv-end-fr-adj", "min-vbv-fullness", "max-vbv-fullness",
 	},
-	"--gop or --cues": {"keyint", "min-keyint", "open-gop", "intra-refresh", "radl", "gop-lookahead", "qpfile", "chunk-start", "chunk-end"},
-	"--size, --frame-rate or --bit-depth": {
+	"[GOP] or [Cues]": {"keyint", "min-keyint", "open-gop", "intra-refresh", "radl", "gop-lookahead", "qpfile", "chunk-start", "chunk-end"},
+	"[Size], [FrameRate] or [BitDepth]": {
 		"fps", "input-res", "input-csp", "input-depth", "output-depth", "interlace", "field", "sar", "total-frames", "frames", "frame-dup", "pic-struct",
 	},
-	"--temporal-layers": {"temporal-layers"},
+	"[TemporalLayers]": {"temporal-layers"},
 	"the source's own tags": {
 		"colorprim", "transfer", "colormatrix", "range", "master-display", "max-cll", "atc-sei", "dhdr10-info", "dolby-vision-profile", "dolby-vision-rpu",
 	},
@@ -63,14 +63,14 @@ func x265Options(plan constrain.Plan, o Options, speed int) ([]option, error) {
 		}
 		for instead, list := range reserved {
 			if names(list) {
-				return nil, fmt.Errorf("--x265-params %q would break the profile: use %s", name, instead)
+				return nil, fmt.Errorf("[X265Params] %q would break the profile: use %s", name, instead)
 			}
 		}
 		if names(structure) {
-			return nil, fmt.Errorf("--x265-params %q would break the picture structure that this mode needs", name)
+			return nil, fmt.Errorf("[X265Params] %q would break the picture structure that this mode needs", name)
 		}
 		if strings.ContainsAny(param, `\'`) || key == "" || hasValue && value == "" {
-			return nil, fmt.Errorf("--x265-params %q is not of the form name=value", param)
+			return nil, fmt.Errorf("[X265Params] %q is not of the form name=value", param)
 		}
 		if !hasValue {
 			value = "1"

@@ -81,14 +81,14 @@ func (l *avcLayout) add(u media.Unit) error {
 
 func (l *avcLayout) addSlice(h avc.Header, unit []byte, temporalID uint8) (*avcLayer, error) {
 	if h.Type == avc.TypeDepthSlice && h.Scalable {
-		return nil, fault.Usage.Errorf("it is 3D-AVC (H.264 Annex J), which H.222.0 does not carry: leave out --copy to encode the base view")
+		return nil, fault.Usage.Errorf("it is 3D-AVC (H.264 Annex J), which H.222.0 does not carry: leave out [Copy] to encode the base view")
 	}
 	slice, err := l.parser.Slice(h, unit)
 	if err != nil {
 		return nil, err
 	}
 	if _, err := slice.SPS.Profile.Limits(); err != nil {
-		return nil, fault.Usage.Errorf("%w, so it cannot work out the buffers: leave out --copy to encode the video", err)
+		return nil, fault.Usage.Errorf("%w, so it cannot work out the buffers: leave out [Copy] to encode the video", err)
 	}
 	i := l.index(h.Layer())
 	if i < 0 {

@@ -42,7 +42,7 @@ func (c *Config) CheckProgram() error {
 	case c.Cues.PID != 0 || c.Video.Boundaries || c.DVB:
 		return fault.Usage.Errorf("a program stream has no place for cues, segment boundaries or DVB's tables: %s", cure)
 	case dolby > 1 || len(c.Audio) > 32:
-		return fault.Usage.Errorf("a program stream has room for one AC-3 or E-AC-3 track, and 32 of AAC: use --audio-codec aac or --audio-tracks, or %s", cure)
+		return fault.Usage.Errorf("a program stream has room for one AC-3 or E-AC-3 track, and 32 of AAC: use [AudioCodec] aac or [AudioTracks], or %s", cure)
 	}
 	for _, layer := range c.Video.Layout.avc.layers {
 		if limits, _ := layer.profile.Limits(); limits.Size.Bytes() > mpegts.MaxBufferBytes {

@@ -163,7 +163,7 @@ func (t *videoTrack) checkSlicePosition(p *piece) error {
 	first, second := t.firstMarks(p), marks{priority: true}
 	if room := first.room() + second.room() - len(t.pes.header) - sliceLead; t.Cable && p.priorityAt > room {
 		return fault.Usage.Errorf("the SHRAP at %v has %d bytes of parameter sets and SEI before its first slice, and SCTE 215-2 6.4.2.1 "+
-			"leaves room for %d: encode it again without --copy, or use --profile h222", p.pts, p.priorityAt, room)
+			"leaves room for %d: encode it again without [Copy], or use [Profile] h222", p.pts, p.priorityAt, room)
 	}
 	return nil
 }

@@ -69,7 +69,7 @@ func newFindings(o Options) (*findings, error) {
 func (f *findings) useProgramStreamRules(rename bool) {
 	own := profiles[len(profiles)-1]
 	if !rename && f.profile != own {
-		f.skipVideo(wholeStream, "this is a program stream, and "+f.profile.name+" is for transport streams; try --profile h222")
+		f.skipVideo(wholeStream, "this is a program stream, and "+f.profile.name+" is for transport streams; try the profile h222")
 		own.name = f.profile.name
 	}
 	f.profile = own

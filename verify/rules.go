@@ -3,11 +3,11 @@ package verify
 // Cures that several rules share.
 const (
 	cureSource   = "check the link or the capture for lost or damaged packets"
-	cureRemux    = "multiplex it again, as with pack --copy"
-	cureSchedule = "multiplex it again with a scheduler that follows the buffer model, as pack --copy does"
+	cureRemux    = "multiplex it again, as pack's copy mode does"
+	cureSchedule = "multiplex it again with a scheduler that follows the buffer model, as pack's copy mode does"
 	cureEncode   = "encode it again"
 	curePMT      = "correct the PMT"
-	cureTiming   = "rewrite the timing SEI and time stamps, as pack --copy does"
+	cureTiming   = "rewrite the timing SEI and time stamps, as pack's copy mode does"
 )
 
 // Packets.
@@ -105,7 +105,7 @@ var (
 
 	shrapRAI             = shall("shrap.rai", cable, "SCTE 215-2 6.4.2.1", "The packet that opens a SHRAP sets random_access_indicator.", cureRemux)
 	shrapESPI            = shall("shrap.espi", cable, "SCTE 215-2 6.4.2.1", "The packet with a SHRAP's first slice start code sets the priority indicator.", cureRemux)
-	shrapSlicePosition   = shall("shrap.slice-position", cable, "SCTE 215-2 6.4.2.1", "A SHRAP's first slice starts in its first or second packet.", "drop long SEI such as the encoder's settings, as pack --copy does")
+	shrapSlicePosition   = shall("shrap.slice-position", cable, "SCTE 215-2 6.4.2.1", "A SHRAP's first slice starts in its first or second packet.", "drop long SEI such as the encoder's settings, as pack's copy mode does")
 	shrapInterval        = shall("shrap.interval", broadcast, "SCTE 215-2 6.4.2.3; TS 101 154", "SHRAPs are at most 3 s apart (dvb: 5 s).", "encode with a shorter GOP, and parameter sets before each intra picture")
 	shrapIntervalAdvised = should("shrap.interval-advised", cable, "SCTE 215-2 6.4.2.3", "SHRAPs are at most 1.2 s apart, for fast channel change.", "encode with a shorter GOP")
 	shrapDelay           = shall("shrap.initial-delay", cable, "SCTE 215-2 6.4.2.2", "A SHRAP is decoded within 3 s of its arrival.", "use a smaller video buffer or multiplex delay")
@@ -148,8 +148,8 @@ var (
 // The hypothetical reference decoder.
 var (
 	hrdInitialDelay = shall("hrd.initial-delay", all, "H.265 C.4, D.3.2; H.264 C.3", "Each initial removal delay agrees with the schedule.", cureTiming)
-	hrdOverflow     = shall("hrd.cpb-overflow", all, "H.265 C.4; H.264 C.3", "The coded picture buffer never overflows.", "send filler or clear cbr_flag; pack --copy rewrites the HRD")
-	hrdUnderflow    = shall("hrd.cpb-underflow", all, "H.265 C.4; H.264 C.3", "Each picture is in the coded picture buffer by its removal time.", "signal a higher rate; pack --copy rewrites the HRD")
+	hrdOverflow     = shall("hrd.cpb-overflow", all, "H.265 C.4; H.264 C.3", "The coded picture buffer never overflows.", "send filler or clear cbr_flag; pack's copy mode rewrites the HRD")
+	hrdUnderflow    = shall("hrd.cpb-underflow", all, "H.265 C.4; H.264 C.3", "Each picture is in the coded picture buffer by its removal time.", "signal a higher rate; pack's copy mode rewrites the HRD")
 	hrdDTS          = shall("hrd.dts", all, "H.222.0 2.4.3.7", "Each DTS is the HRD's removal time.", cureTiming)
 	hrdPTS          = shall("hrd.pts", all, "H.222.0 2.4.3.7", "Each PTS is the HRD's output time.", cureTiming)
 	hrdManagedSEI   = shall("hrd.managed-sei", all, "H.222.0 2.6.67, 2.6.98", "A stream that sets hrd_management_valid_flag has a NAL HRD and its timing SEI.", "clear the flag, or "+cureTiming)
@@ -164,7 +164,7 @@ var (
 	tstdEBUnderflow    = shall("tstd.eb-underflow", all, "H.222.0 2.14.3.1, 2.17.2", "Each picture is in its buffer by its decoding time.", "raise the mux rate, or lower the video rate")
 	tstdSchedule       = shall("tstd.hrd-schedule", all, "H.222.0 2.17.2", "With hrd_management_valid_flag, bytes arrive in time for the HRD's schedule.", "clear the flag, or send the video earlier")
 	tstdDPBOverflow    = shall("tstd.dpb-overflow", all, "H.222.0 2.17.2; H.265 C.3", "The decoded picture buffer never overflows.", "show pictures sooner after decoding, or signal a larger DPB")
-	tstdBOverflow      = shall("tstd.b-overflow", all, "H.222.0 2.4.2.6", "The audio buffer never overflows.", "send audio later and in smaller PES packets, as pack --copy does")
+	tstdBOverflow      = shall("tstd.b-overflow", all, "H.222.0 2.4.2.6", "The audio buffer never overflows.", "send audio later and in smaller PES packets, as pack's copy mode does")
 	tstdBUnderflow     = shall("tstd.b-underflow", all, "H.222.0 2.4.2.6", "Each audio frame is in its buffer by its decoding time.", "send audio earlier, or raise the mux rate")
 	tstdSystemOverflow = shall("tstd.system-overflow", all, "H.222.0 2.4.2.6", "The system buffer holds at most 1536 bytes.", "space the tables out")
 	tstdDelay          = shall("tstd.delay", all, "H.222.0 2.4.2.6, 2.17.2", "Data waits at most 1 s (audio), 10 s (video) or 60 s (stills).", "send the data later, or correct its time stamps")

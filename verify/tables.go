@@ -293,7 +293,7 @@ func (ts *tables) finish() (programs []Program, streams []Stream) {
 	switch {
 	case !anyPresent:
 	case !hasHEVC && ts.log.profile.set == cable:
-		ts.log.skipVideo(wholeStream, "there is no HEVC video, which is what scte215 judges; try --profile h222 or dvb")
+		ts.log.skipVideo(wholeStream, "there is no HEVC video, which is what scte215 judges; try the profile h222 or dvb")
 	case !hasMedia && !ts.log.incomplete:
 		ts.log.skipVideo(wholeStream, "there is no audio or video that could be judged")
 	}

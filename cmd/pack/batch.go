@@ -70,6 +70,10 @@ func worstOf(results []batch.Result) error {
 }
 
 func (a *app) printBatch(results []batch.Result, asJSON bool) error {
+	for i := range results {
+		results[i].Error = spell(results[i].Error)
+		results[i].Notes = spellAll(results[i].Notes)
+	}
 	if asJSON {
 		return a.printJSON(a.stdout, results)
 	}

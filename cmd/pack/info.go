@@ -103,7 +103,7 @@ func (a *app) encodersCommand() *cobra.Command {
 			var rows []string
 			err := job.Encoders(func(name string, err error) {
 				if err != nil {
-					rows = append(rows, name+"\tunavailable\t"+printable(err.Error()))
+					rows = append(rows, name+"\tunavailable\t"+printable(spell(err.Error())))
 				} else {
 					rows = append(rows, name+"\tworks")
 				}

@@ -68,7 +68,7 @@ func (a *app) exit(err error) int {
 	if r, ok := errors.AsType[reported](err); ok {
 		return int(r)
 	}
-	a.log.Error(err)
+	a.log.Error(spell(err.Error()))
 	if i, ok := errors.AsType[interrupted](err); ok {
 		return 128 + int(i.signal)
 	}

@@ -92,6 +92,7 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 	if result == nil {
 		return err
 	}
+	result.Notes = spellAll(result.Notes)
 	w := a.stdout
 	if streamOnStdout {
 		w = a.stderr

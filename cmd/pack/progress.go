@@ -93,7 +93,7 @@ func (p *progress) Warn(text string) {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}
-	p.log.Warn(text)
+	p.log.Warn(spell(text))
 }
 
 // finish takes the bar off the screen.

@@ -59,7 +59,7 @@ type Batch struct {
 func New(dir string, rows []Row, h farm.Host) (*Batch, error) {
 	b := &Batch{Format: farm.Format, Rows: rows, dir: string(farm.Resolve("", dir)), host: h}
 	if err := os.MkdirAll(filepath.Join(b.dir, recordsDir), 0o777); err != nil {
-		return nil, fault.Environment.Errorf("the work folder %q cannot be made (%w): choose another --work-dir", dir, fault.Cause(err))
+		return nil, fault.Environment.Errorf("the work folder %q cannot be made (%w): choose another [WorkDir]", dir, fault.Cause(err))
 	}
 	return b, nil
 }
@@ -102,7 +102,7 @@ func (b *Batch) settled(row Row) (Result, bool) {
 		result.Outcome = Skipped
 		return result, true
 	}
-	return row.result(fault.Usage.Errorf("%q is not what this row would make (%w): use --force to replace it", row.Output, err)), !row.Force
+	return row.result(fault.Usage.Errorf("%q is not what this row would make (%w): use [Force] to replace it", row.Output, err)), !row.Force
 }
 
 // Run does one row, unless it is settled.

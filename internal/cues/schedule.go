@@ -54,7 +54,7 @@ func (s *Schedule) AddList(list List) error {
 	var moved media.Ticks
 	for _, b := range list.Breaks {
 		if !s.within(b.Time) {
-			return fmt.Errorf("line %d: the picture nearest to %v is not before the end of the video, at %v (--timecode-start says where time codes begin)", b.Line, b.Time, s.Length)
+			return fmt.Errorf("line %d: the picture nearest to %v is not before the end of the video, at %v ([TimecodeStart] says where time codes begin)", b.Line, b.Time, s.Length)
 		}
 		out, err := s.point(b.Time)
 		in, returns := out+b.Duration, b.Duration > 0 && s.within(b.Time+b.Duration)

@@ -81,10 +81,10 @@ func resume(dir string, o Order, length media.Ticks, h Host) (*Folder, error) {
 		return nil, err
 	}
 	if err = o.Differs(f.Order, f.Files); err == nil && length != f.ChunkLength {
-		err = fmt.Errorf("it had --chunk %gs", f.ChunkLength.Seconds())
+		err = fmt.Errorf("it had [Chunk] %gs", f.ChunkLength.Seconds())
 	}
 	if err != nil {
-		return nil, fault.Usage.Errorf("%q holds the chunks of another job (%w): remove it, or choose another --work-dir", dir, err)
+		return nil, fault.Usage.Errorf("%q holds the chunks of another job (%w): remove it, or choose another [WorkDir]", dir, err)
 	}
 	f.Order = o // the output may have another name
 	f.forgetFailures()

@@ -94,7 +94,7 @@ func slurmCommand(ctx context.Context, name string, args ...string) (string, err
 	shield(c)
 	out, err := c.Output()
 	if errors.Is(err, exec.ErrNotFound) {
-		return "", fault.Environment.Errorf("Slurm's %s is not on the PATH: run this on a submit host, or use --farm local", name)
+		return "", fault.Environment.Errorf("Slurm's %s is not on the PATH: run this on a submit host, or use [Farm] local", name)
 	} else if err != nil {
 		return "", fault.Environment.Errorf("%s failed: %s", name, cmp.Or(strings.Join(strings.Fields(complaint.String()), " "), err.Error()))
 	}

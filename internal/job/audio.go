@@ -36,7 +36,7 @@ func (t *title) chooseAudio(ctx context.Context, r *constrain.Request) error {
 		return err
 	}
 	if len(s.AudioLanguages) > len(chosen) {
-		return fault.Usage.Errorf("--audio-language names %d tracks, and the output has %d", len(s.AudioLanguages), len(chosen))
+		return fault.Usage.Errorf("[AudioLanguage] names %d tracks, and the output has %d", len(s.AudioLanguages), len(chosen))
 	}
 	if t.sound != t.source {
 		if own, _ := t.source.Tracks(""); len(own) > 0 {
@@ -44,7 +44,7 @@ func (t *title) chooseAudio(ctx context.Context, r *constrain.Request) error {
 		}
 	}
 	if len(chosen) > 0 && p.Loudness != 0 && t.sound.Pipe() {
-		return fault.Usage.Errorf("--loudness must measure the audio before encoding it, which a pipe does not allow: use a file")
+		return fault.Usage.Errorf("[Loudness] must measure the audio before encoding it, which a pipe does not allow: use a file")
 	}
 	t.settleServices(chosen)
 	for i, c := range chosen {

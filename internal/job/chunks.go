@@ -23,7 +23,7 @@ const warmUp = 2 * media.Second
 func PlanSplit(ctx context.Context, j Job, length media.Ticks) (Split, error) {
 	switch s := j.Settings; {
 	case s.Copy || s.Still:
-		return Split{}, fault.Usage.Errorf("--copy and --still have too little to encode for a farm: leave out --farm")
+		return Split{}, fault.Usage.Errorf("[Copy] and [Still] have too little to encode for a farm: leave out [Farm]")
 	case isStream(j.Input) && !isFolder(j.Input) || isStream(j.Output):
 		return Split{}, fault.Usage.Errorf("a farm needs files that every task can open, not pipes")
 	}

@@ -70,7 +70,7 @@ func (c *copier) spool() (string, error) {
 		}
 	}
 	if err != nil {
-		return "", fault.Environment.Errorf("--copy keeps a pipe's data in %s, which failed (%w): set TMPDIR, or use a file", os.TempDir(), fault.Cause(err))
+		return "", fault.Environment.Errorf("[Copy] keeps a pipe's data in %s, which failed (%w): set TMPDIR, or use a file", os.TempDir(), fault.Cause(err))
 	}
 	return fmt.Sprintf("/proc/self/fd/%d", f.Fd()), nil
 }
@@ -86,11 +86,11 @@ func (c *copier) describe(ctx context.Context, r *constrain.Request) error {
 	s := c.Settings
 	switch isAVC := c.source.IsAVC(); {
 	case isAVC && c.profile.Base == constrain.SCTE215:
-		return fault.Usage.Errorf("%q holds AVC, and scte215 carries only HEVC: leave out --copy to encode it, or use --profile h222", c.Input)
+		return fault.Usage.Errorf("%q holds AVC, and scte215 carries only HEVC: leave out [Copy] to encode it, or use [Profile] h222", c.Input)
 	case isAVC && (s.LowDelay || s.HRDManaged || s.TemporalLayers || s.Captions != ""):
-		return fault.Usage.Errorf("--low-delay, --hrd-managed, --temporal-layers and --captions are for HEVC, and %q holds AVC", c.Input)
+		return fault.Usage.Errorf("[LowDelay], [HRDManaged], [TemporalLayers] and [Captions] are for HEVC, and %q holds AVC", c.Input)
 	case c.source.Timed() && s.FrameRate != media.FrameRate{} && s.FrameRate != c.source.FrameRate():
-		return fault.Usage.Errorf("a copy keeps the source's %v frames a second: leave out --frame-rate, or --copy", c.source.FrameRate())
+		return fault.Usage.Errorf("a copy keeps the source's %v frames a second: leave out [FrameRate], or [Copy]", c.source.FrameRate())
 	}
 	if c.source.IsAVC() && s.overrides.Buffer == 0 && s.Profile == c.profile.Base {
 		c.profile.Buffer = avcBuffer
@@ -134,19 +134,19 @@ func (c *copier) glance(ctx context.Context) (media.Video, error) {
 	if !c.source.Timed() && c.Settings.FrameRate == (media.FrameRate{}) {
 		if c.timing.Rate = f.FrameRate; f.FrameRate == (media.FrameRate{}) {
 			c.timing.Rate = media.FrameRate{Num: 25, Den: 1}
-			c.note("the stream does not state its frame rate, so 25 is assumed; --frame-rate says otherwise")
+			c.note("the stream does not state its frame rate, so 25 is assumed; [FrameRate] says otherwise")
 		}
 	}
 	v := f.Video
 	shape := func(a media.Aspect) float64 { return float64(max(a.Num, 1)) / float64(max(a.Den, 1)) }
 	if a := c.source.Aspect(); a.Num > 0 && math.Abs(shape(a)/shape(v.Aspect)-1) > 0.01 {
-		c.note("only the container gives the sample aspect ratio of %d:%d, and a copy cannot carry that: leave out --copy", a.Num, a.Den)
+		c.note("only the container gives the sample aspect ratio of %d:%d, and a copy cannot carry that: leave out [Copy]", a.Num, a.Den)
 	}
 	declared, mastering, light := c.source.Declared()
 	if v.FrameRate = c.timing.Rate; v.Colour.HDR() {
 		v.Mastering, v.LightLevel = mastering, light
 	} else if declared.HDR() && v.Colour.Transfer == 2 {
-		c.note("only the container says that the video is HDR, and a copy cannot carry that: leave out --copy")
+		c.note("only the container says that the video is HDR, and a copy cannot carry that: leave out [Copy]")
 	}
 	return v, nil
 }
@@ -179,7 +179,7 @@ func (c *copier) measure(ctx context.Context, r *constrain.Request) error {
 	c.timing = reader.Timing()
 	if c.source.IsAVC() || r.TemporalLayers {
 		if c.layers = c.layout.Layers() - 1; r.TemporalLayers && c.layers == 0 {
-			return fault.Usage.Errorf("%q has only one temporal sub-layer, or none with pictures often enough for a PID of its own (H.222.0 2.7.4): leave out --temporal-layers, or --copy", c.Input)
+			return fault.Usage.Errorf("%q has only one temporal sub-layer, or none with pictures often enough for a PID of its own (H.222.0 2.7.4): leave out [TemporalLayers], or [Copy]", c.Input)
 		}
 	}
 	r.Layers = c.layers
@@ -194,7 +194,7 @@ func (c *copier) snap(t media.Ticks) (media.Ticks, error) {
 	distance := func(e media.Ticks) media.Ticks { return max(e-t, t-e) }
 	nearest := slices.MinFunc(c.entries, func(a, b media.Ticks) int { return cmp.Compare(distance(a), distance(b)) })
 	if 2*distance(nearest) > c.timing.Rate.Time(1) {
-		return t, fault.Usage.Errorf("the video has no random access point at %v, and a copy cannot add one: move the cue to %v, or leave out --copy", t, nearest)
+		return t, fault.Usage.Errorf("the video has no random access point at %v, and a copy cannot add one: move the cue to %v, or leave out [Copy]", t, nearest)
 	}
 	if !c.timing.Variable {
 		nearest = c.timing.Rate.Time(c.timing.Rate.Frame(nearest))
@@ -204,7 +204,7 @@ func (c *copier) snap(t media.Ticks) (media.Ticks, error) {
 
 func (c *copier) plan(_ context.Context, r constrain.Request) (constrain.Plan, error) {
 	if (c.timing.Variable || c.timing.Gaps) && c.script != nil {
-		return constrain.Plan{}, fault.Usage.Errorf("--captions needs evenly spaced pictures, and the source's are not: leave out --copy")
+		return constrain.Plan{}, fault.Usage.Errorf("[Captions] needs evenly spaced pictures, and the source's are not: leave out [Copy]")
 	}
 	c.request = r
 	return constrain.NewCopyPlan(c.profile, r, constrain.Copy{
@@ -284,10 +284,10 @@ func (c *copier) rescue(ctx context.Context, plan constrain.Plan, err error) (co
 		}
 		return c.plan(ctx, c.request)
 	case c.profile.MuxRate != 0 && plan.LeastMuxRate > plan.MuxRate:
-		return plan, fault.Usage.Errorf("%w: use --mux-rate %dk or more, or a longer --buffer", err, plan.LeastMuxRate/1000)
+		return plan, fault.Usage.Errorf("%w: use [MuxRate] %dk or more, or a longer [Buffer]", err, plan.LeastMuxRate/1000)
 	// The survey cannot see everything, such as one layer's transport buffer holding up the others.
 	case !c.survey.Raise():
-		return plan, fmt.Errorf("%w: use a higher --mux-rate or a longer --buffer, or leave out --copy", err)
+		return plan, fmt.Errorf("%w: use a higher [MuxRate] or a longer [Buffer], or leave out [Copy]", err)
 	}
 	return c.plan(ctx, c.request)
 }

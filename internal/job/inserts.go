@@ -54,7 +54,7 @@ func (t *title) readCaptions(ctx context.Context, r *constrain.Request) (err err
 		t.note("moved the captions from their own track into the video")
 	}
 	if fps := t.format.FrameRate.PerSecond(); has && fps < 19.5 && !t.Settings.Copy {
-		return fault.Usage.Errorf("captions need at least 20 pictures a second, and the rate is %v: raise --frame-rate", t.format.FrameRate)
+		return fault.Usage.Errorf("captions need at least 20 pictures a second, and the rate is %v: raise [FrameRate]", t.format.FrameRate)
 	}
 	r.Captions = has
 	return nil
@@ -74,7 +74,7 @@ func (t *title) readScript(path string) error {
 		return fmt.Errorf("line %d: %w", first.Line, err)
 	}
 	if at := captions.SCCRate.Time(first.Frame - offset); t.length > 0 && at >= t.length {
-		return fmt.Errorf("line %d: the first caption, at %v, comes after the video ends: give the first picture's time code with --timecode-start", first.Line, at)
+		return fmt.Errorf("line %d: the first caption, at %v, comes after the video ends: give the first picture's time code with [TimecodeStart]", first.Line, at)
 	}
 	if offset != 0 {
 		t.note("the captions' time codes count from %s", start.Code)

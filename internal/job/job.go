@@ -60,12 +60,12 @@ func CheckReport(path string, streams ...string) error {
 	}
 	for _, s := range streams {
 		if filepath.Clean(s) == filepath.Clean(path) && s != "-" || path == "-" {
-			return fault.Usage.Errorf("--report %q needs a file of its own, such as report.html", path)
+			return fault.Usage.Errorf("[Report] %q needs a file of its own, such as report.html", path)
 		}
 	}
 	// "pack verify --report a.ts b.ts" is an easy slip, and must not cost a stream.
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 && !strings.HasPrefix(strings.ToLower(filepath.Ext(path)), ".htm") {
-		return fault.Usage.Errorf("--report would replace %q, which is not an HTML file: choose another name", path)
+		return fault.Usage.Errorf("[Report] would replace %q, which is not an HTML file: choose another name", path)
 	}
 	return outfile.Check(path, true, streams...)
 }

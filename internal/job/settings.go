@@ -231,12 +231,12 @@ func (s *Settings) check(p constrain.Profile) error {
 		text  string
 	}{
 		{s.Copy && (o.VideoRate != 0 || o.GOP != 0 || s.Size != media.Size{} || s.BitDepth != 0 || s.X265Params != "" || s.Encoder != "x265"),
-			"--copy does not encode, so it does not go with --video-rate, --gop, --size, --bit-depth, --encoder or --x265-params"},
-		{s.Copy && s.Still, "--copy does not go with --still"},
-		{s.Duration != 0 && !s.Still, "--duration is for --still"},
+			"[Copy] does not encode, so it does not go with [VideoRate], [GOP], [Size], [BitDepth], [Encoder] or [X265Params]"},
+		{s.Copy && s.Still, "[Copy] does not go with [Still]"},
+		{s.Duration != 0 && !s.Still, "[Duration] is for [Still]"},
 		{s.Still && (s.FrameRate != media.FrameRate{} || o.GOP != 0 || s.Captions != "" || s.LowDelay),
-			"--still sends one picture a second, so it does not go with --frame-rate, --gop, --captions or --low-delay"},
-		{o.ServiceName != "" && p.Base != constrain.DVB, "--service-name is for --profile dvb, which has an SDT"},
+			"[Still] sends one picture a second, so it does not go with [FrameRate], [GOP], [Captions] or [LowDelay]"},
+		{o.ServiceName != "" && p.Base != constrain.DVB, "[ServiceName] is for [Profile] dvb, which has an SDT"},
 	} {
 		if c.clash {
 			return fault.Usage.Errorf("%s", c.text)

@@ -55,10 +55,10 @@ func (t *transcoder) setStillLength() error {
 	case t.slides == nil && t.length >= media.Second:
 		s.Duration = t.length
 	default:
-		return fault.Usage.Errorf("--still needs to know how long to run: give --duration, or --audio-file")
+		return fault.Usage.Errorf("[Still] needs to know how long to run: give [Duration], or [AudioFile]")
 	}
 	if t.length = t.Settings.Duration; t.stills() < int64(len(t.slides)) {
-		return fault.Usage.Errorf("%d slides need at least a second each: use --duration %ds or more", len(t.slides), len(t.slides))
+		return fault.Usage.Errorf("%d slides need at least a second each: use [Duration] %ds or more", len(t.slides), len(t.slides))
 	}
 	if t.slides != nil {
 		t.note("showed %d images from the folder, in the order of their names", len(t.slides))

@@ -184,7 +184,7 @@ func (t *title) config(plan constrain.Plan) (packager.Config, error) {
 		c.Video.LayerPIDs = append(c.Video.LayerPIDs, free())
 	}
 	if clash || next > 0x1FEF {
-		return c, fault.Usage.Errorf("two streams would share a PID, or run past 8175: change --pmt-pid, --video-pid, --audio-pid or --cue-pid")
+		return c, fault.Usage.Errorf("two streams would share a PID, or run past 8175: change [PMTPID], [VideoPID], [AudioPID] or [CuePID]")
 	}
 	if t.programStream() {
 		return c, c.CheckProgram()

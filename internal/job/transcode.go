@@ -47,7 +47,7 @@ func (t *transcoder) describe(_ context.Context, r *constrain.Request) (err erro
 	}
 	r.Video, t.length, t.encoder = t.source.Format(want), t.source.Duration(), s.Encoder
 	if r.Video.Colour.HDR() && r.Video.BitDepth == 8 {
-		return fault.Usage.Errorf("the source is HDR, which needs Main 10: leave out --bit-depth 8")
+		return fault.Usage.Errorf("the source is HDR, which needs Main 10: leave out [BitDepth] 8")
 	}
 	if s.TemporalLayers {
 		t.layers, r.Layers = 1, 1
@@ -68,7 +68,7 @@ func (t *transcoder) plan(_ context.Context, r constrain.Request) (constrain.Pla
 		return plan, err
 	}
 	if t.Settings.EBP > 0 && t.Settings.EBP < 100*media.Millisecond {
-		return plan, fault.Usage.Errorf("--ebp must be at least 100ms")
+		return plan, fault.Usage.Errorf("[EBP] must be at least 100ms")
 	}
 	return plan, nil
 }
@@ -236,7 +236,7 @@ func (t *transcoder) rescue(_ context.Context, plan constrain.Plan, err error) (
 	case !overshot(err):
 		return plan, err
 	case t.source.Pipe():
-		return plan, fault.Usage.Errorf("%w: raise the rate or --buffer, or read from a file so that pack can try again", err)
+		return plan, fault.Usage.Errorf("%w: raise the rate or [Buffer], or read from a file so that pack can try again", err)
 	case plan.Strain == maxStrain || t.chunks != nil:
 		return plan, tooHard(err)
 	}
@@ -245,5 +245,5 @@ func (t *transcoder) rescue(_ context.Context, plan constrain.Plan, err error) (
 }
 
 func tooHard(err error) error {
-	return fault.Usage.Errorf("the encoder cannot make these pictures small enough (%w): raise the rate or --buffer, or lower --size or --frame-rate", err)
+	return fault.Usage.Errorf("the encoder cannot make these pictures small enough (%w): raise the rate or [Buffer], or lower [Size] or [FrameRate]", err)
 }

@@ -48,7 +48,7 @@ func Check(path string, replace bool, inputs ...string) error {
 	case info.IsDir():
 		return fault.Usage.Errorf("%q is a folder: name the file to write", path)
 	case info.Mode().IsRegular() && !replace:
-		return fault.Usage.Errorf("%q exists: choose another name, or use --force to replace it", path)
+		return fault.Usage.Errorf("%q exists: choose another name, or use [Force] to replace it", path)
 	}
 	return nil
 }
@@ -126,7 +126,7 @@ func (f *File) Keep(suffix string, replace bool) error {
 		// A link, unlike a rename, never replaces. Not every file system has links.
 		err := os.Link(f.temporary, path)
 		if _, missing := os.Lstat(path); errors.Is(err, fs.ErrExist) || err != nil && missing == nil {
-			return fault.Usage.Errorf("%q appeared while pack was working, and is left alone: use --force to replace it", path)
+			return fault.Usage.Errorf("%q appeared while pack was working, and is left alone: use [Force] to replace it", path)
 		} else if err == nil {
 			return nil
 		}

@@ -22,13 +22,13 @@ func (s Start) Offset(first int64, rate media.FrameRate) (int64, error) {
 	offset, err := Frames(s.Code, rate)
 	switch {
 	case err != nil && s.Stated:
-		return 0, fmt.Errorf("--timecode-start: %w", err)
+		return 0, fmt.Errorf("[TimecodeStart]: %w", err)
 	case err != nil:
-		return 0, fmt.Errorf("the source's time code does not suit these times (%w): say where they start with --timecode-start", err)
+		return 0, fmt.Errorf("the source's time code does not suit these times (%w): say where they start with [TimecodeStart]", err)
 	case first >= offset:
 		return offset, nil
 	case s.Stated || first > offset/2:
-		return 0, fmt.Errorf("it comes before the first picture, whose time code is %s; --timecode-start says otherwise", s.Code)
+		return 0, fmt.Errorf("it comes before the first picture, whose time code is %s; [TimecodeStart] says otherwise", s.Code)
 	}
 	return 0, nil // the list plainly counts from zero
 }
