@@ -22,6 +22,7 @@ type Conformer struct {
 	sets    parameterSets
 	parser  hevc.Parser
 	timer   *timer
+	buffers recycle.Pool
 
 	lastSHRAP media.Ticks
 	started   bool
@@ -37,7 +38,7 @@ type Conformer struct {
 }
 
 // Conform returns the conforming pass over source, whose units are Annex B access units in decoding order.
-// It reuses their storage.
+// It only reads them, and hands each back with [media.Recycle].
 func (plan Plan) Conform(p Profile, source media.Source) *Conformer {
 	c := &Conformer{plan: plan, profile: p, source: source, changes: changes{quiet: !plan.copied}}
 	c.timer = newTimer(&c.plan)
@@ -58,13 +59,16 @@ func (c *Conformer) Next() (media.Unit, error) {
 	if err := c.check(&u); err != nil {
 		return u, err
 	}
-	defer recycle.Put(u.Data)
+	defer media.Recycle(c.source, u)
 	if u.Data, err = c.write(&u); err != nil {
 		return u, fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
 	}
 	u.Extras = media.Extras{}
 	return u, c.timer.end(&u)
 }
+
+// Recycle takes back a unit that Next returned, as [media.Recycler] describes.
+func (c *Conformer) Recycle(u media.Unit) { c.buffers.Put(u.Data) }
 
 // read sorts the NAL units of an access unit.
 func (c *Conformer) read(data []byte) error {
@@ -187,7 +191,7 @@ func (c *Conformer) write(u *media.Unit) ([]byte, error) {
 	for _, unit := range c.body {
 		size += nal.StartCodeLen + len(unit)
 	}
-	out, id := recycle.Get(size), c.picture.TemporalID
+	out, id := c.buffers.Get(size), c.picture.TemporalID
 	appendUnit := func(t hevc.Type, rbsp []byte) {
 		out = hevc.Header{Type: t, TemporalID: id}.AppendUnit(append(out, 0, 0, 1), rbsp)
 	}

@@ -8,6 +8,7 @@ import (
 	"pack/internal/avc"
 	"pack/internal/fault"
 	"pack/internal/nal"
+	"pack/internal/recycle"
 	"pack/media"
 )
 
@@ -15,13 +16,15 @@ import (
 // that the stream's HRD describes, so the HRD is removed and the level's own buffers apply. Slices are never touched.
 type AVCConformer struct {
 	changes
-	source media.Source
-	level  uint8
+	source  media.Source
+	level   uint8
+	buffers recycle.Pool
 	// timed is the last base layer SPS as the source has it, if that has an HRD.
 	timed *avc.SPS
 }
 
 // ConformAVC returns the conforming pass over source, whose units are Annex B access units with all their layers.
+// It only reads them, and hands each back with [media.Recycle].
 func (plan Plan) ConformAVC(source media.Source) *AVCConformer {
 	return &AVCConformer{source: source, level: plan.LevelIDC}
 }
@@ -33,7 +36,7 @@ func (c *AVCConformer) Next() (media.Unit, error) {
 		return u, err
 	}
 	const anySlices = 7<<5 | 0x10
-	out := nal.AppendLong(make([]byte, 0, len(u.Data)+8), []byte{byte(avc.TypeAUD), anySlices})
+	out := nal.AppendLong(c.buffers.Get(len(u.Data)+8), []byte{byte(avc.TypeAUD), anySlices})
 	for _, unit := range nal.Units(u.Data) {
 		if unit, err = c.rewrite(unit); err != nil {
 			return u, fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
@@ -42,9 +45,13 @@ func (c *AVCConformer) Next() (media.Unit, error) {
 			out = nal.AppendLong(out, unit)
 		}
 	}
+	media.Recycle(c.source, u)
 	u.Data = out
 	return u, nil
 }
+
+// Recycle takes back a unit that Next returned, as [media.Recycler] describes.
+func (c *AVCConformer) Recycle(u media.Unit) { c.buffers.Put(u.Data) }
 
 // rewrite returns nil for a unit that is dropped.
 func (c *AVCConformer) rewrite(unit []byte) ([]byte, error) {

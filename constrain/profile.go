@@ -28,7 +28,16 @@ type Profile struct {
 	Loudness   media.Loudness // 0 leaves the level alone
 
 	hdLevel, uhdLevel level
+
+	statesAudioPID, statesBuffer bool
 }
+
+// StatesAudioPID reports whether a profile file chose audio_pid. A value that equals the base profile's does not
+// count, since operators start from a printed copy of that. It is false for the built-in profiles.
+func (p Profile) StatesAudioPID() bool { return p.statesAudioPID }
+
+// StatesBuffer reports whether a profile file chose buffer, in the sense of [Profile.StatesAudioPID].
+func (p Profile) StatesBuffer() bool { return p.statesBuffer }
 
 // The built-in profiles.
 const (

@@ -96,6 +96,8 @@ func parseProfile(text string) (Profile, error) {
 	if err := file.apply(&p, text); err != nil {
 		return Profile{}, err
 	}
+	p.statesAudioPID = p.AudioPID != base.AudioPID
+	p.statesBuffer = p.Buffer != base.Buffer
 	// An operator may tighten the standard's limits. To loosen one, the rule must be waived.
 	for _, limit := range []struct {
 		table, key, rule string

@@ -48,6 +48,7 @@ type Video struct {
 	cc      *astiav.CodecContext
 	log     libav.Log
 	packet  *astiav.Packet
+	buffers recycle.Pool
 	// For encoders that take another pixel format, or frames on the device.
 	graph     *libav.Graph
 	converted *astiav.Frame
@@ -164,6 +165,9 @@ func (v *Video) Encode(units []media.Unit, f *astiav.Frame, p Picture) ([]media.
 	return nil, fault.Environment.Errorf("the %s encoder failed: %s", v.backend.name, cmp.Or(v.log.Take(), err.Error()))
 }
 
+// Recycle takes back a unit that Encode returned, as [media.Recycler] describes.
+func (v *Video) Recycle(u media.Unit) { v.buffers.Put(u.Data) }
+
 func (v *Video) send(f *astiav.Frame, p Picture) (err error) {
 	if f == nil {
 		return v.cc.SendFrame(nil)
@@ -199,7 +203,7 @@ func (v *Video) convert(f *astiav.Frame) (_ *astiav.Frame, err error) {
 func (v *Video) unit() (media.Unit, error) {
 	defer v.packet.Unref()
 	index, rate := v.packet.Pts(), v.plan.Video.FrameRate
-	p, data := v.waiting[index], append(recycle.Get(v.packet.Size()), libav.PacketData(v.packet)...)
+	p, data := v.waiting[index], append(v.buffers.Get(v.packet.Size()), libav.PacketData(v.packet)...)
 	delete(v.waiting, index)
 	if v.received == 0 {
 		data = append(v.cc.ExtraData(), data...)

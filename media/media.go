@@ -27,9 +27,30 @@ type CaptionServices struct {
 	Digital uint64 // CEA-708: bit n is service n
 }
 
-// Source yields units in decoding order, then io.EOF. The caller owns each unit's Data.
+// Source yields units in decoding order, then io.EOF.
+//
+// One rule says who owns a buffer. A unit's Data stays valid for as long as its reader keeps it, and no stage of pack
+// writes to the Data that it reads, or to its spare capacity. A reader that has finished with a unit may hand it back
+// with [Recycle]. Only the source that made a buffer ever reuses it, and only after that. A reader that never
+// recycles therefore owns all that pack's sources give it.
 type Source interface {
 	Next() (Unit, error)
+}
+
+// Recycler is a [Source] that can reuse its buffers. A source that passes on the Data of another forwards the call.
+// One that also keeps that Data, or replaces it, must not forward it, nor gain the method by embedding.
+type Recycler interface {
+	// Recycle takes back a unit that this source yielded, at most once, and with Data as it was yielded.
+	// It may be called from another goroutine than Next, and at the same time.
+	Recycle(Unit)
+}
+
+// Recycle hands u back to the source that yielded it. Nothing may use u.Data afterwards.
+// It does nothing unless the source is a [Recycler].
+func Recycle(source Source, u Unit) {
+	if recycler, ok := source.(Recycler); ok {
+		recycler.Recycle(u)
+	}
 }
 
 // PID is a 13-bit transport stream packet identifier.

@@ -56,6 +56,9 @@ func (s *Stage) Next() (media.Unit, error) {
 	return *s.waiting.Pop(), nil
 }
 
+// Recycle hands a unit back to the source, which made its Data.
+func (s *Stage) Recycle(u media.Unit) { media.Recycle(s.source, u) }
+
 func (s *Stage) fill(e *media.Extras) {
 	if s.hasScript {
 		e.Captions = nil

@@ -84,6 +84,7 @@ const maxAccessUnit = 64 << 20
 type grouper struct {
 	packets Packets
 	codec   codec
+	buffers recycle.Pool
 	packet  Packet
 	current *accessUnit
 	// leading holds the units that will open the next access unit, if its first slice comes next.
@@ -139,7 +140,7 @@ func (g *grouper) add(unit []byte) (done *accessUnit, err error) {
 		for _, u := range g.packet.Units {
 			size += 4 + len(u)
 		}
-		g.current = &accessUnit{data: append(recycle.Get(size+len(unit)), g.kept...), pts: g.packet.PTS, timed: g.packet.Timed}
+		g.current = &accessUnit{data: append(g.buffers.Get(size+len(unit)), g.kept...), pts: g.packet.PTS, timed: g.packet.Timed}
 		g.kept, g.packet.Timed, p = g.kept[:0], false, &g.current.picture
 	}
 	if g.current == nil {

@@ -120,6 +120,9 @@ func (r *Reader) Next() (media.Unit, error) {
 	return u, nil
 }
 
+// Recycle takes back a unit that Next returned, as [media.Recycler] describes.
+func (r *Reader) Recycle(u media.Unit) { r.grouper.buffers.Put(u.Data) }
+
 func (r *Reader) read() error {
 	au, err := r.grouper.next()
 	if r.ended = errors.Is(err, io.EOF); err != nil && !r.ended {

@@ -10,7 +10,6 @@ import (
 
 	"pack/constrain"
 	"pack/internal/queue"
-	"pack/internal/recycle"
 	"pack/media"
 	"pack/packager"
 )
@@ -80,8 +79,6 @@ type lookahead struct {
 	step, limit media.Ticks
 	units       queue.Queue[media.Unit]
 	err         error
-	// lent holds the last units given out. The packager has only the one that it sends, and the next.
-	lent [2][]byte
 }
 
 func (l *lookahead) read() {
@@ -101,11 +98,10 @@ func (l *lookahead) Next() (media.Unit, error) {
 	if l.units.Len() == 0 {
 		return media.Unit{}, l.err
 	}
-	u := l.units.Pop()
-	recycle.Put(l.lent[0])
-	l.lent = [2][]byte{l.lent[1], u.Data}
-	return u, nil
+	return l.units.Pop(), nil
 }
+
+func (l *lookahead) Recycle(u media.Unit) { media.Recycle(l.source, u) }
 
 // untilPicturesEnd ends an audio track with the frame that covers the end of the last picture.
 type untilPicturesEnd struct {

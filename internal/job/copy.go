@@ -17,7 +17,6 @@ import (
 	"pack/internal/captions"
 	"pack/internal/elementary"
 	"pack/internal/fault"
-	"pack/internal/recycle"
 	"pack/media"
 	"pack/packager"
 )
@@ -171,7 +170,7 @@ func (c *copier) measure(ctx context.Context, r *constrain.Request) error {
 			return err
 		}
 		c.survey.Add(u)
-		recycle.Put(u.Data)
+		reader.Recycle(u)
 		if c.length = max(c.length, u.PTS+c.timing.Rate.Time(1)); u.RandomAccess && c.Settings.Cues != "" {
 			c.entries = append(c.entries, u.PTS)
 		}

@@ -1,4 +1,4 @@
-// Package recycle reuses the storage of access units, which keeps a copy's data in the processor's cache.
+// Package recycle lets a stage reuse the buffers that it made, which keeps a copy's data in the processor's cache.
 package recycle
 
 import (
@@ -7,38 +7,44 @@ import (
 )
 
 const (
-	classes = 24 // by powers of two, up to 8 MiB
-	// maxHeld bounds the idle bytes of each class.
-	maxHeld = 2 << 20
+	// classes counts the capacities that are kept: the powers of two up to 8 MiB.
+	classes = 24
+	// maxIdleBytes is the amount of idle storage at which a class takes no more.
+	maxIdleBytes = 2 << 20
 )
 
-var pool struct {
-	sync.Mutex
-	free [classes][][]byte
+// Pool holds the idle buffers of one stage. The zero value is ready, and any goroutine may use it.
+type Pool struct {
+	mutex sync.Mutex
+	idle  [classes][][]byte // those of class n have room for at least 1<<n bytes
 }
 
 // Get returns an empty slice with room for at least size bytes.
-func Get(size int) []byte {
+func (p *Pool) Get(size int) []byte {
 	class := bits.Len(uint(max(size, 1) - 1))
 	if class >= classes {
 		return make([]byte, 0, size)
 	}
-	pool.Lock()
-	defer pool.Unlock()
-	if n := len(pool.free[class]); n > 0 {
-		b := pool.free[class][n-1]
-		pool.free[class] = pool.free[class][:n-1]
-		return b
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	last := len(p.idle[class]) - 1
+	if last < 0 {
+		return make([]byte, 0, 1<<class)
 	}
-	return make([]byte, 0, 1<<class)
+	buffer := p.idle[class][last]
+	p.idle[class] = p.idle[class][:last]
+	return buffer
 }
 
-// Put takes storage that nothing refers to any more.
-func Put(b []byte) {
-	class := bits.Len(uint(cap(b))) - 1
-	pool.Lock()
-	defer pool.Unlock()
-	if class >= 0 && class < classes && len(pool.free[class])<<class < maxHeld {
-		pool.free[class] = append(pool.free[class], b[:0])
+// Put takes a buffer that the pool's stage made, and that nothing refers to any more.
+func (p *Pool) Put(buffer []byte) {
+	class := bits.Len(uint(cap(buffer))) - 1
+	if class < 0 || class >= classes {
+		return
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if len(p.idle[class])<<class < maxIdleBytes {
+		p.idle[class] = append(p.idle[class], buffer[:0])
 	}
 }
