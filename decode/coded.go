@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/asticode/go-astiav"
 
@@ -16,6 +15,7 @@ import (
 	"pack/internal/hevc"
 	"pack/internal/libav"
 	"pack/internal/nal"
+	"pack/internal/picture"
 	"pack/media"
 )
 
@@ -130,7 +130,7 @@ func (c *Coded) Notes() []string {
 	if c.hidden > 0 {
 		lines = append(lines, "the edit list hides some pictures that others depend on; a copy has to show them")
 	}
-	if a, b, _, d := libav.Orientation(s.video, nil); !slices.Equal([]int{a, b, d}, []int{1, 0, 1}) {
+	if libav.Orientation(s.video, nil) != picture.Upright {
 		lines = append(lines, "the container says to rotate the picture, which a copy cannot do; leave out [Copy] to turn it upright")
 	}
 	if libav.Stream(s.demuxer.fc, s.video).DolbyVision != 0 {
@@ -148,7 +148,7 @@ func (s *Source) Declared() (c media.Colour, mastering, lightLevel []byte) {
 // Aspect is the sample shape that the container gives for the video, or zero.
 func (s *Source) Aspect() media.Aspect {
 	if sar := s.video.SampleAspectRatio(); sar.Num() > 0 && sar.Den() > 0 {
-		return reduce(sar.Num(), sar.Den())
+		return picture.Reduce(sar.Num(), sar.Den())
 	}
 	return media.Aspect{}
 }

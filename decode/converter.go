@@ -12,6 +12,7 @@ import (
 
 	"pack/internal/fault"
 	"pack/internal/libav"
+	"pack/internal/picture"
 	"pack/internal/queue"
 	"pack/media"
 )
@@ -25,10 +26,11 @@ type timedExtras struct {
 // converter decodes the video and converts each frame to one format, whatever changes in the source.
 type converter struct {
 	*decoder
-	target media.Video
-	look   look
-	graph  *libav.Graph
-	base   astiav.Rational
+	target      media.Video
+	look        picture.Frame
+	pixelFormat astiav.PixelFormat
+	graph       *libav.Graph
+	base        astiav.Rational
 	// held is set while the decoder's frame waits for the old filters to empty.
 	held    bool
 	waiting queue.Queue[timedExtras]
@@ -101,29 +103,32 @@ func (c *converter) advance() error {
 
 func (c *converter) filter() (err error) {
 	s, f := c.source, c.frame
-	l := s.lookOf(f)
-	if l.interlaced && !c.info.Interlaced {
+	l := s.describe(f)
+	if l.Interlaced && !c.info.Interlaced {
 		libav.SetInterlaced(f, libav.Stream(s.demuxer.fc, s.video).TopFirst)
 	}
 	if c.graph != nil {
-		l.topFirst = c.look.topFirst
+		l.TopFirst = c.look.TopFirst
 	}
 	// The deinterlacer lets progressive frames through, so once it is in, it stays.
-	if l.interlaced = l.interlaced || c.look.interlaced; c.graph != nil && l != c.look {
+	if l.Interlaced = l.Interlaced || c.look.Interlaced; c.graph != nil && (l != c.look || f.PixelFormat() != c.pixelFormat) {
 		c.held = true
 		return c.graph.Send(nil)
 	}
 	if c.graph == nil {
-		if l.colour.HDR() != c.target.Colour.HDR() && l.colour.Transfer != unspecified {
+		if l.Colour.HDR() != c.target.Colour.HDR() && l.Colour.Transfer != picture.Unspecified {
 			return fault.Input.Errorf("%q changes between SDR and HDR at %v: split it there, or convert it to one of them", s.path, c.time)
 		}
-		if c.graph, err = libav.NewVideoGraph(f, l.chain(c.target, &s.notes)); err != nil {
+		filters, notes := picture.Filters(l, c.target)
+		s.notes.addLines(notes...)
+		c.pixelFormat = f.PixelFormat()
+		if c.graph, err = libav.NewVideoGraph(f, filters); err != nil {
 			return fault.Input.Errorf("%q: the picture at %v cannot be converted: %w", s.path, c.time, err)
 		}
 		c.look, c.base = l, c.graph.TimeBase()
 	}
 	if c.info.DynamicHDR {
-		s.noteDynamicHDR()
+		s.notes.addLines(picture.DynamicHDRNote)
 	}
 	if e := c.extras(); len(e.Captions) > 0 || e.AFD != 0 {
 		c.waiting.Push(timedExtras{c.time, e})

@@ -12,6 +12,7 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/libav"
+	"pack/internal/picture"
 	"pack/media"
 )
 
@@ -85,7 +86,7 @@ func colourOf(p *astiav.CodecParameters) media.Colour {
 // colour is what the container says of a stream.
 func (d *demuxer) colour(st *astiav.Stream) media.Colour {
 	if st.Index() < len(d.colours) {
-		return fillColour(d.colours[st.Index()], colourOf(st.CodecParameters()))
+		return picture.FillColour(d.colours[st.Index()], colourOf(st.CodecParameters()))
 	}
 	return colourOf(st.CodecParameters())
 }

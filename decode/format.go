@@ -3,11 +3,12 @@
 package decode
 
 import (
-	"cmp"
-	"math"
-	"slices"
+	"strings"
+
+	"github.com/asticode/go-astiav"
 
 	"pack/internal/libav"
+	"pack/internal/picture"
 	"pack/media"
 )
 
@@ -20,85 +21,90 @@ type Want struct {
 	Still bool
 }
 
-// minSide is one coding tree block, below which x265 does not work.
-const minSide = 64
-
 // Format returns the format that the source's pictures are converted to, and notes each change.
 func (s *Source) Format(w Want) media.Video {
-	l := s.lookOf(s.first)
-	v := media.Video{Size: w.Size, FrameRate: w.FrameRate, BitDepth: w.BitDepth, Aspect: media.Aspect{Num: 1, Den: 1}}
-	if w.Size == (media.Size{}) {
-		v.Size, v.Aspect = media.Size{Width: max((l.shown.Width+1)&^1, minSide), Height: max((l.shown.Height+1)&^1, minSide)}, l.aspect
-	} else if w.Size == l.shown {
-		v.Aspect = l.aspect
-	} else if slices.Contains(anamorphic, w.Size) {
-		shape := media.Aspect{Num: 4, Den: 3}
-		if l.shape() > 1.55 {
-			shape = media.Aspect{Num: 16, Den: 9}
-		}
-		v.Aspect = reduce(shape.Num*w.Size.Height, shape.Den*w.Size.Width)
-	}
-	own := s.rate
-	if l.interlaced && l.field == 0 {
-		own.Num *= 2
-	}
-	v.FrameRate = cmp.Or(v.FrameRate, broadcastRate(own))
-	v.Colour = targetColour(l, v.Size)
-	if v.BitDepth == 0 {
-		if v.BitDepth = 8; l.pixels.Depth > 8 || v.Colour.HDR() {
-			v.BitDepth = 10
-		}
-	}
-	if v.Colour.HDR() {
-		v.Mastering, v.LightLevel = libav.HDR10(s.video, s.first)
-	}
-	if libav.Stream(s.demuxer.fc, s.video).DolbyVision != 0 {
-		s.noteDynamicHDR()
-	}
-	switch {
-	case w.Still && s.Duration() > media.Second:
-		s.notes.add("took one picture a second from the video")
-	case !w.Still && v.FrameRate.PerSecond() != own.PerSecond():
-		s.notes.add("changed the frame rate from %v to %v", own, v.FrameRate)
-	}
-	l.chain(v, &s.notes)
-	return v
+	format, notes := picture.Choose(s.PictureFacts(), picture.Want(w))
+	s.notes.addLines(notes...)
+	return format
 }
 
-func (s *Source) noteDynamicHDR() {
-	s.notes.add("dynamic HDR metadata (HDR10+ or Dolby Vision) is not carried through an encode; the picture and its static metadata are")
-}
-
-// anamorphic sizes are broadcast with samples that are not square.
-var anamorphic = []media.Size{{Width: 720, Height: 480}, {Width: 704, Height: 480}, {Width: 720, Height: 576}, {Width: 704, Height: 576}}
-
-var broadcastRates = []media.FrameRate{
-	{Num: 24000, Den: 1001}, {Num: 24, Den: 1}, {Num: 25, Den: 1}, {Num: 30000, Den: 1001},
-	{Num: 30, Den: 1}, {Num: 50, Den: 1}, {Num: 60000, Den: 1001}, {Num: 60, Den: 1},
-}
-
-// broadcastRate is the nearest one. High rates are halved first, so that 100 becomes 50 rather than 60.
-func broadcastRate(r media.FrameRate) media.FrameRate {
-	fps := r.PerSecond()
-	for fps > 90 {
-		fps /= 2
+// PictureFacts describes the video. Its Frame is zero if no picture was decoded, as with Options.Copy.
+func (s *Source) PictureFacts() picture.Facts {
+	facts := picture.Facts{Rate: s.rate, Duration: s.Duration()}
+	if s.video == nil {
+		return facts
 	}
-	return slices.MinFunc(broadcastRates, func(a, b media.FrameRate) int {
-		return cmp.Compare(math.Abs(a.PerSecond()-fps), math.Abs(b.PerSecond()-fps))
-	})
+	facts.Mastering, facts.LightLevel = libav.HDR10(s.video, s.first)
+	facts.DolbyVision = s.videoInfo().DolbyVision
+	if s.first != nil {
+		facts.Frame = s.describe(s.first)
+	}
+	return facts
 }
 
-// reduce gives num:den in its lowest terms, or nearly so if those exceed the VUI's sixteen bits.
-func reduce(num, den int) media.Aspect {
-	for max(num, den) > 0 {
-		a, b := num, den
-		for b != 0 {
-			a, b = b, a%b
-		}
-		if num, den = num/a, den/a; max(num, den) <= math.MaxUint16 {
-			break
-		}
-		num, den = num/2, den/2
+func (s *Source) videoInfo() libav.StreamInfo { return libav.Stream(s.demuxer.fc, s.video) }
+
+func (s *Source) videoCodec() astiav.CodecID { return s.video.CodecParameters().CodecID() }
+
+// describe joins what a decoded frame says of itself with what the container says.
+func (s *Source) describe(frame *astiav.Frame) picture.Frame {
+	info := libav.Info(frame)
+	size := media.Size{Width: frame.Width(), Height: frame.Height()}
+	pixels := libav.Describe(frame.PixelFormat())
+	f := picture.Frame{
+		Coded:       size,
+		Shown:       size,
+		Aspect:      media.Aspect{Num: 1, Den: 1},
+		Pixels:      pixels,
+		Colour:      picture.FillColour(info.Colour, s.demuxer.colour(s.video)),
+		FullRange:   !pixels.RGB && isFullRange(frame),
+		Interlaced:  info.Interlaced || s.onlyContainerSaysInterlaced(),
+		Orientation: libav.Orientation(s.video, s.first),
 	}
-	return media.Aspect{Num: max(num, 1), Den: max(den, 1)}
+	if sar := s.demuxer.fc.GuessSampleAspectRatio(s.video, frame); isPositive(sar) {
+		f.Aspect = picture.Reduce(sar.Num(), sar.Den())
+	}
+	// HEVC codes each field as a picture.
+	if info.Interlaced && s.videoCodec() == astiav.CodecIDHevc {
+		f.FieldDuration = s.rate.Time(1)
+		f.TopFirst = info.TopFirst
+		f.Shown.Height *= 2
+	}
+	if s.videoCodec() == astiav.CodecIDMpeg2Video && isD10Size(size) {
+		wide := f.DisplayAspect() > d10WideFrom
+		f.VBILines = d10VBILines
+		f.Shown.Height -= d10VBILines
+		f.Aspect = picture.SampleAspect(f.Shown, wide)
+	}
+	if f.Orientation.SwapsSides() {
+		f.Shown = media.Size{Width: f.Shown.Height, Height: f.Shown.Width}
+		f.Aspect = media.Aspect{Num: f.Aspect.Den, Den: f.Aspect.Num}
+	}
+	return f
+}
+
+const (
+	// d10VBILines is how much of the vertical blanking D-10 codes above the picture (SMPTE 356M).
+	d10VBILines = 32
+	// d10WideFrom is a display aspect between D-10's 4:3 and its 16:9.
+	d10WideFrom = 1.5
+)
+
+func isD10Size(s media.Size) bool {
+	return s.Width == 720 && (s.Height == 576+d10VBILines || s.Height == 480+d10VBILines)
+}
+
+func isFullRange(frame *astiav.Frame) bool {
+	return frame.ColorRange() == astiav.ColorRangeJpeg || strings.HasPrefix(frame.PixelFormat().Name(), "yuvj")
+}
+
+func isPositive(r astiav.Rational) bool { return r.Num() > 0 && r.Den() > 0 }
+
+// onlyContainerSaysInterlaced is for codecs that have no flag of their own.
+func (s *Source) onlyContainerSaysInterlaced() bool {
+	switch s.videoCodec() {
+	case astiav.CodecIDH264, astiav.CodecIDHevc, astiav.CodecIDMpeg2Video:
+		return false
+	}
+	return s.videoInfo().Interlaced
 }

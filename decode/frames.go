@@ -39,8 +39,8 @@ type Frames struct {
 // Frames returns ErrUnsuitable unless t is one whole 48 kHz track of AC-3, E-AC-3 or AAC-LC.
 func (s *Source) Frames(t Track) (*Frames, error) {
 	p := t.parts[0]
-	params := p.stream.CodecParameters()
-	r := &Frames{source: s, what: fmt.Sprint("audio track ", p.number), syntax: audio.AC3}
+	params := s.audio[p.Stream].CodecParameters()
+	r := &Frames{source: s, what: partName(p), syntax: audio.AC3}
 	r.format = media.Audio{Codec: media.AudioCodec(params.CodecID().Name()), Channels: t.Channels, Language: t.Language, Service: t.Service, Rate: media.BitRate(params.BitRate())}
 	known := r.format.Codec == media.AC3 || r.format.Codec == media.EAC3
 	if r.format.Codec == media.AAC {
@@ -49,11 +49,11 @@ func (s *Source) Frames(t Track) (*Frames, error) {
 		r.syntax, r.raw = audio.ADTS, len(config) >= 2 && s.demuxer.format() != "mpegts"
 		known = params.Profile() == astiav.ProfileAacLow && (!r.raw || config[0] == 0x11 && config[1] == 0x80|byte(t.Channels)<<3)
 	}
-	if !known || len(t.parts) > 1 || p.picks != nil || params.SampleRate() != media.SampleRate || params.ChannelLayout().NbChannels() != t.Channels {
+	if !known || len(t.parts) > 1 || p.Picks != nil || params.SampleRate() != media.SampleRate || params.ChannelLayout().NbChannels() != t.Channels {
 		return nil, ErrUnsuitable
 	}
 	var err error
-	if r.feed, err = s.feed(p.stream); err != nil {
+	if r.feed, err = s.feed(s.audio[p.Stream]); err != nil {
 		return nil, err
 	}
 	r.duration = media.Ticks(r.format.Codec.FrameSamples()) * media.Second / media.SampleRate

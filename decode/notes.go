@@ -18,10 +18,17 @@ type notebook struct {
 }
 
 func (n *notebook) add(format string, args ...any) {
+	n.addLines(fmt.Sprintf(format, args...))
+}
+
+// addLines leaves out those that the notebook already has.
+func (n *notebook) addLines(lines ...string) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if line := fmt.Sprintf(format, args...); !slices.Contains(n.lines, line) {
-		n.lines = append(n.lines, line)
+	for _, line := range lines {
+		if !slices.Contains(n.lines, line) {
+			n.lines = append(n.lines, line)
+		}
 	}
 }
 

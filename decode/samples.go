@@ -12,6 +12,7 @@ import (
 	"pack/internal/exact"
 	"pack/internal/fault"
 	"pack/internal/libav"
+	"pack/internal/sound"
 	"pack/media"
 )
 
@@ -24,16 +25,16 @@ type Samples struct {
 func (s *Source) Samples(t Track) (*Samples, error) {
 	r := new(Samples)
 	for _, p := range t.parts {
-		f, err := s.feed(p.stream)
+		f, err := s.feed(s.audio[p.Stream])
 		var d *decoder
 		if err == nil {
-			d, err = s.newDecoder(f, fmt.Sprint("audio track ", p.number), 1)
+			d, err = s.newDecoder(f, partName(p), 1)
 		}
 		if err != nil {
 			r.Close()
 			return nil, err
 		}
-		r.parts = append(r.parts, &partReader{part: p, decoder: d, out: astiav.AllocFrame(), ready: make([][]float32, p.channels)})
+		r.parts = append(r.parts, &partReader{Part: p, decoder: d, out: astiav.AllocFrame(), ready: make([][]float32, p.Channels)})
 	}
 	return r, nil
 }
@@ -41,10 +42,10 @@ func (s *Source) Samples(t Track) (*Samples, error) {
 // Read fills one plane for each channel.
 func (r *Samples) Read(planes [][]float32) error {
 	for _, p := range r.parts {
-		if err := p.read(planes[:p.channels]); err != nil {
+		if err := p.read(planes[:p.Channels]); err != nil {
 			return err
 		}
-		planes = planes[p.channels:]
+		planes = planes[p.Channels:]
 	}
 	return nil
 }
@@ -87,7 +88,7 @@ const (
 
 // partReader resamples one source track onto the time line.
 type partReader struct {
-	part
+	sound.Part
 	*decoder
 	graph  *libav.Graph
 	input  soundFormat
@@ -162,12 +163,12 @@ func (p *partReader) produce() error {
 		p.planes = libav.Planes(p.out, p.planes)
 		skip := min(p.early, int64(p.out.NbSamples()))
 		for c := range p.ready {
-			if p.picks == nil {
+			if p.Picks == nil {
 				p.ready[c] = p.planes[c][skip:]
-			} else if p.picks[c] < len(p.planes) {
-				p.ready[c] = p.planes[p.picks[c]][skip:]
+			} else if p.Picks[c] < len(p.planes) {
+				p.ready[c] = p.planes[p.Picks[c]][skip:]
 			} else {
-				return fault.Input.Errorf("%q: %s loses channel %d at %v", p.source.path, p.what, p.picks[c]+1, p.time)
+				return fault.Input.Errorf("%q: %s loses channel %d at %v", p.source.path, p.what, p.Picks[c]+1, p.time)
 			}
 		}
 		p.made, p.early = p.made+int64(p.out.NbSamples())-skip, p.early-skip
@@ -190,7 +191,7 @@ func (p *partReader) produce() error {
 	} else if err != nil {
 		return err
 	}
-	if channel := p.bursts.find(p.frame, p.picks); channel >= 0 {
+	if channel := p.bursts.find(p.frame, p.Picks); channel >= 0 {
 		return fault.Input.Errorf("%q: channel %d of %s holds Dolby E or other data (SMPTE ST 337), which would come out as loud noise: "+
 			"leave it out with [AudioTracks], or give decoded sound with [AudioFile]", p.source.path, channel+1, p.what)
 	}
@@ -228,7 +229,7 @@ func (p *partReader) observe() media.Ticks {
 func (p *partReader) resample() (err error) {
 	f := p.frame
 	input := formatOf(f)
-	if p.picks != nil || f.ChannelLayout().NbChannels() == p.channels && p.channels <= 2 {
+	if p.Picks != nil || f.ChannelLayout().NbChannels() == p.Channels && p.Channels <= 2 {
 		libav.Unlabel(f) // channels are taken as they come; a lone "left" would otherwise be mixed down
 	}
 	if p.graph == nil {
@@ -250,8 +251,8 @@ func (p *partReader) chain(f *astiav.Frame) string {
 	// async is the most samples a second by which drift is taken up: 1 %. first_pts would be applied again when that begins.
 	chain := fmt.Sprintf("aresample=%d:async=%d:min_comp=0.001:min_hard_comp=%g:rematrix_maxval=1,aformat=sample_fmts=fltp",
 		media.SampleRate, max(f.SampleRate()/100, 2), maxDrift.Seconds())
-	if layout := f.ChannelLayout(); p.picks == nil && (layout.NbChannels() != p.channels || libav.Labelled(layout)) {
-		chain += ":channel_layouts=" + libav.Layout(p.channels).String()
+	if layout := f.ChannelLayout(); p.Picks == nil && (layout.NbChannels() != p.Channels || libav.Labelled(layout)) {
+		chain += ":channel_layouts=" + libav.Layout(p.Channels).String()
 	}
 	return chain
 }

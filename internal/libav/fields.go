@@ -21,6 +21,7 @@ import (
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/picture"
 	"pack/media"
 )
 
@@ -151,17 +152,10 @@ func Unlabel(f *astiav.Frame) {
 	l.order, l.nb_channels, inner[C.AVFrame](f).channel_layout = C.AV_CHANNEL_ORDER_UNSPEC, n, 0
 }
 
-// Pixels describes a pixel format.
-type Pixels struct {
-	Depth      int
-	RGB, Alpha bool
-	Chroma     string // "4:2:0", "4:2:2" and so on
-}
-
 // Describe reads a pixel format's descriptor.
-func Describe(f astiav.PixelFormat) Pixels {
+func Describe(f astiav.PixelFormat) picture.Pixels {
 	d := C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(f))
-	p := Pixels{Depth: int(d.comp[0].depth), RGB: d.flags&(C.AV_PIX_FMT_FLAG_RGB|C.AV_PIX_FMT_FLAG_PAL) != 0, Alpha: d.flags&C.AV_PIX_FMT_FLAG_ALPHA != 0}
+	p := picture.Pixels{Depth: int(d.comp[0].depth), RGB: d.flags&(C.AV_PIX_FMT_FLAG_RGB|C.AV_PIX_FMT_FLAG_PAL) != 0, Alpha: d.flags&C.AV_PIX_FMT_FLAG_ALPHA != 0}
 	p.Chroma = map[[2]int]string{{0, 0}: "4:4:4", {1, 0}: "4:2:2", {1, 1}: "4:2:0", {2, 0}: "4:1:1"}[[2]int{int(d.log2_chroma_w), int(d.log2_chroma_h)}]
 	if d.nb_components < 3 && !p.RGB {
 		p.Chroma = "4:0:0"
@@ -232,21 +226,50 @@ func MissingBytes(fc *astiav.FormatContext, s *astiav.Stream) int64 {
 // Discard tells the demuxer to skip a stream.
 func Discard(s *astiav.Stream) { inner[C.AVStream](s).discard = C.AVDISCARD_ALL }
 
-// Orientation returns the top left four entries of the display matrix, as -1, 0 or 1.
-func Orientation(s *astiav.Stream, f *astiav.Frame) (a, b, c, d int) {
-	m := sideData(f, C.AV_FRAME_DATA_DISPLAYMATRIX)
-	if m == nil {
-		m = streamData(inner[C.AVStream](s), C.AV_PKT_DATA_DISPLAYMATRIX)
+// Orientation reads the display matrix of the frame, which may be nil, or else of the stream.
+// It rounds to the nearest right angle.
+func Orientation(s *astiav.Stream, f *astiav.Frame) picture.Orientation {
+	matrix := frameOrStreamData(s, f, C.AV_FRAME_DATA_DISPLAYMATRIX, C.AV_PKT_DATA_DISPLAYMATRIX)
+	const side, entrySize = 3, 4
+	if len(matrix) < side*side*entrySize {
+		return picture.Upright
 	}
-	if len(m) < 36 {
-		return 1, 0, 0, 1
+	entry := func(row, column int) float64 {
+		return float64(int32(binary.NativeEndian.Uint32(matrix[(row*side+column)*entrySize:])))
 	}
-	entry := func(i int) float64 { return float64(int32(binary.NativeEndian.Uint32(m[4*i:]))) }
-	sign := func(i int) int { return int(math.Copysign(1, entry(i))) }
-	if math.Abs(entry(1)) > math.Abs(entry(0)) {
-		return 0, sign(1), sign(3), 0
+	// The entries have the names that libavutil/display.h gives them.
+	a, b := entry(0, 0), entry(0, 1)
+	c, d := entry(1, 0), entry(1, 1)
+	if math.Abs(b) > math.Abs(a) {
+		switch {
+		case b >= 0 && c < 0:
+			return picture.TurnClockwise
+		case b < 0 && c >= 0:
+			return picture.TurnAnticlockwise
+		case b < 0:
+			return picture.TurnClockwiseAndFlip
+		}
+		return picture.TurnAnticlockwiseAndFlip
 	}
-	return sign(0), 0, 0, sign(4)
+	switch {
+	case a < 0 && d < 0:
+		return picture.TurnHalf
+	case a < 0:
+		return picture.FlipHorizontally
+	case d < 0:
+		return picture.FlipVertically
+	}
+	return picture.Upright
+}
+
+// frameOrStreamData returns side data that a frame, which may be nil, or else its stream has.
+func frameOrStreamData(
+	s *astiav.Stream, f *astiav.Frame, inFrame C.enum_AVFrameSideDataType, inStream C.enum_AVPacketSideDataType,
+) []byte {
+	if data := sideData(f, inFrame); data != nil {
+		return data
+	}
+	return streamData(inner[C.AVStream](s), inStream)
 }
 
 // HDR10 returns the payloads of the mastering display and light level SEI messages (H.265 D.2.28, D.2.35),
