@@ -41,15 +41,21 @@ type Pack struct {
 
 // Append appends the header. The rate must be a multiple of RateStep.
 func (p Pack) Append(dst []byte) []byte {
-	scr := (p.SCR%mpegts.PCRSpan + mpegts.PCRSpan) % mpegts.PCRSpan
-	base := int64(scr / mpegts.ClockPerTick)
+	base, extension := p.SCR.BaseAndExtension()
 	var w bits.Writer
-	w.U(2, 1)
-	for _, f := range [...][2]int64{{3, base >> 30}, {15, base >> 15}, {15, base}, {9, int64(scr % mpegts.ClockPerTick)}, {22, int64(p.Rate / RateStep)}} {
-		w.U(int(f[0]), f[1])
+	withMarker := func(width int, value int64) {
+		w.U(width, value)
 		w.Ones(1)
 	}
-	w.U(1+5+3, 0x1F8) // no stuffing
+	w.U(2, 0b01)
+	withMarker(3, base>>30) // system_clock_reference_base
+	withMarker(15, base>>15)
+	withMarker(15, base)
+	withMarker(9, extension)               // system_clock_reference_extension
+	withMarker(22, int64(p.Rate/RateStep)) // program_mux_rate
+	w.Ones(1)                              // marker_bit
+	w.Ones(5)                              // reserved
+	w.U(3, 0)                              // pack_stuffing_length
 	return append(append(dst, PackStart...), w.Bytes()...)
 }
 
@@ -145,7 +151,7 @@ func AppendMap(dst []byte, version uint8, streams []mpegts.Stream) []byte {
 		list = append(append(list, byte(s.Type), byte(s.PID), byte(len(loop)>>8), byte(len(loop))), loop...)
 	}
 	length := 10 + len(list)
-	head := []byte{0, 0, 1, codeMap, byte(length >> 8), byte(length), 0xE0 | version&0x1F, 0xFF, 0, 0, byte(len(list) >> 8), byte(len(list))}
+	head := []byte{0, 0, 1, codeMap, byte(length >> 8), byte(length), 0xE0 | version&mpegts.VersionMask, 0xFF, 0, 0, byte(len(list) >> 8), byte(len(list))}
 	return append(dst, mpegts.AppendCRC(append(head, list...))...)
 }
 

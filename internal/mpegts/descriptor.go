@@ -103,6 +103,15 @@ func Language(code string, s media.Service) Descriptor {
 // Alignment returns a data stream alignment descriptor (2.6.10).
 func Alignment(kind uint8) Descriptor { return Descriptor{TagAlignment, []byte{kind}} }
 
+// CueIdentifier returns SCTE 35's cue identifier descriptor, for a PID that may carry any command.
+func CueIdentifier() Descriptor {
+	const allCommands = 1 // cue_stream_type
+	return Descriptor{TagCueIdentifier, []byte{allCommands}}
+}
+
+// AdaptationData returns the descriptor that announces private data in adaptation fields (SCTE 128-2).
+func AdaptationData() Descriptor { return Descriptor{Tag: TagAdaptationData} }
+
 // CaptionService returns a caption service descriptor (ATSC A/65 6.9.2), which holds up to sixteen services.
 func CaptionService(s media.CaptionServices, language string, wide bool) Descriptor {
 	data, shape := []byte{0xE0}, byte(0x3F)

@@ -41,6 +41,15 @@ type Hierarchy struct {
 	Embedded                   int
 }
 
+// BaseHierarchy describes a base layer.
+func BaseHierarchy() Hierarchy {
+	const noLayer = 0x3F // hierarchy_embedded_layer_index is undefined for a base (2.6.7)
+	return Hierarchy{
+		Type:     HierarchyBase,
+		Embedded: noLayer,
+	}
+}
+
 // ParseHierarchy reads the descriptor's data.
 func ParseHierarchy(data []byte) (Hierarchy, error) {
 	r := bits.NewReader(data)
@@ -55,6 +64,9 @@ func ParseHierarchy(data []byte) (Hierarchy, error) {
 
 // Range is an inclusive range of layer ids.
 type Range struct{ Min, Max int }
+
+// RangeOf returns the range that holds only id.
+func RangeOf(id int) Range { return Range{id, id} }
 
 // Holds reports whether id is in the range.
 func (r Range) Holds(id int) bool { return id >= r.Min && id <= r.Max }

@@ -125,7 +125,7 @@ func (f *Framer) hunt(b []byte, last bool) []byte {
 func (f *Framer) opensRun(b []byte, stride int) bool {
 	run := func(from int) (n int) {
 		for at := from; n < syncRun && at+4 <= len(b); at, n = at+stride, n+1 {
-			if b[at] != SyncByte || b[at+3]&0x30 == 0 {
+			if b[at] != SyncByte || b[at+3]&(adaptationMask|payloadMask) == 0 {
 				return 0
 			}
 		}

@@ -14,6 +14,29 @@ const (
 	SyncByte    = 0x47
 	// PCRByte is the index of the byte that a PCR times: it holds the last bit of the base (2.4.2.2).
 	PCRByte = 10
+	// AdaptationHeaderLen is that of adaptation_field_length and the flags after it (2.4.3.4).
+	AdaptationHeaderLen = 2
+	// PCRLen is the length of a PCR or an OPCR.
+	PCRLen = 6
+	// StuffingByte pads adaptation fields, null packets and the payload after a section.
+	StuffingByte = 0xFF
+)
+
+// The masks of the packet header's bytes 1 and 3 (Table 2-2).
+//
+//	byte 0  sync_byte
+//	byte 1  error:1  unit start:1  priority:1  PID, high part:5
+//	byte 2  PID, low part:8
+//	byte 3  scrambling:2  adaptation field:1  payload:1  continuity_counter:4
+const (
+	errorMask     = 0x80
+	unitStartMask = 0x40
+	pidHighMask   = 0x1F
+
+	scramblingMask = 0xC0
+	adaptationMask = 0x20
+	payloadMask    = 0x10
+	CounterMask    = 0x0F
 )
 
 // Assigned PIDs (Table 2-3; EN 300 468 for the SDT).
@@ -22,6 +45,16 @@ const (
 	PIDCAT  media.PID = 1
 	PIDSDT  media.PID = 0x11
 	PIDNull media.PID = 0x1FFF
+)
+
+// The PIDs that a PMT or an elementary stream may have.
+const (
+	// H.222.0 Table 2-3 starts at 0x10, but DVB's tables have those up to 0x1F (EN 300 468 5.1.3).
+	FirstPID media.PID = 0x20
+	LastPID  media.PID = 0x1FFE
+	// Cable keeps more at both ends (SCTE 54 7.9.4).
+	FirstCablePID media.PID = 0x30
+	LastCablePID  media.PID = 0x1FEF
 )
 
 // Clock is a time or a duration on the 27 MHz system clock.
@@ -37,6 +70,12 @@ const (
 
 // ClockOf converts from the 90 kHz clock.
 func ClockOf(t media.Ticks) Clock { return Clock(t) * ClockPerTick }
+
+// BaseAndExtension folds c into the two fields of a PCR or an SCR (2.4.2.2).
+func (c Clock) BaseAndExtension() (base, extension int64) {
+	wrapped := (c%PCRSpan + PCRSpan) % PCRSpan
+	return int64(wrapped / ClockPerTick), int64(wrapped % ClockPerTick)
+}
 
 // Since is c minus earlier, taking the shorter way round the wrap.
 func (c Clock) Since(earlier Clock) Clock {
@@ -68,25 +107,25 @@ func (s Stamp) Since(earlier Stamp) media.Ticks {
 type Packet [PacketSize]byte
 
 // PID is the packet identifier.
-func (p *Packet) PID() media.PID { return media.PID(p[1]&0x1F)<<8 | media.PID(p[2]) }
+func (p *Packet) PID() media.PID { return media.PID(p[1]&pidHighMask)<<8 | media.PID(p[2]) }
 
 // Damaged is the transport_error_indicator.
-func (p *Packet) Damaged() bool { return p[1]&0x80 != 0 }
+func (p *Packet) Damaged() bool { return p[1]&errorMask != 0 }
 
 // Start is the payload_unit_start_indicator.
-func (p *Packet) Start() bool { return p[1]&0x40 != 0 }
+func (p *Packet) Start() bool { return p[1]&unitStartMask != 0 }
 
 // Scrambled reports whether transport_scrambling_control is set.
-func (p *Packet) Scrambled() bool { return p[3]&0xC0 != 0 }
+func (p *Packet) Scrambled() bool { return p[3]&scramblingMask != 0 }
 
 // HasAdaptation reports whether an adaptation field is present.
-func (p *Packet) HasAdaptation() bool { return p[3]&0x20 != 0 }
+func (p *Packet) HasAdaptation() bool { return p[3]&adaptationMask != 0 }
 
 // HasPayload reports whether a payload is present.
-func (p *Packet) HasPayload() bool { return p[3]&0x10 != 0 }
+func (p *Packet) HasPayload() bool { return p[3]&payloadMask != 0 }
 
 // Counter is the continuity_counter.
-func (p *Packet) Counter() uint8 { return p[3] & 0x0F }
+func (p *Packet) Counter() uint8 { return p[3] & CounterMask }
 
 // Flags is the flag byte of an adaptation field (2.4.3.4).
 type Flags uint8
@@ -113,7 +152,7 @@ func (p *Packet) Flags() Flags {
 
 // PCR returns the program clock reference, if the packet has one.
 func (p *Packet) PCR() (Clock, bool) {
-	if p.Flags()&HasPCR == 0 || p[4] < 7 || p[4] >= PayloadSize {
+	if p.Flags()&HasPCR == 0 || p[4] < 1+PCRLen || p[4] >= PayloadSize {
 		return 0, false
 	}
 	base := Clock(p[6])<<25 | Clock(p[7])<<17 | Clock(p[8])<<9 | Clock(p[9])<<1 | Clock(p[10])>>7
@@ -145,10 +184,10 @@ func (p *Packet) PrivateData() ([]byte, error) {
 	}
 	flags, at, end := p.Flags(), 6, 5+length
 	if flags&HasPCR != 0 {
-		at += 6
+		at += PCRLen
 	}
 	if flags&HasOPCR != 0 {
-		at += 6
+		at += PCRLen
 	}
 	if flags&HasSplice != 0 {
 		at++
@@ -159,7 +198,8 @@ func (p *Packet) PrivateData() ([]byte, error) {
 			continue
 		}
 		start := at + 1
-		if at = start; at <= end {
+		at = start
+		if at <= end {
 			at += int(p[start-1])
 		}
 		if field == HasPrivate && at <= end {

@@ -140,7 +140,10 @@ func (h *PESHeader) readOptional(flags byte, rest []byte) (err error) {
 	return err
 }
 
-// Append appends the header of a packet with payload bytes of data. A negative payload leaves it unbounded.
+// Unbounded leaves a packet's length unstated, as only video in a transport stream may (2.4.3.7).
+const Unbounded = -1
+
+// Append appends the header of a packet with payload bytes of data, or of an Unbounded one.
 func (h PESHeader) Append(dst []byte, payload int) []byte {
 	start := len(dst)
 	dst = append(dst, 0, 0, 1, byte(h.ID), 0, 0, 0x80, 0, 0)

@@ -28,6 +28,9 @@ const (
 	maxSection      = 4096
 )
 
+// VersionMask covers the five bits of a version_number.
+const VersionMask = 0x1F
+
 var crcTable = func() (table [256]uint32) {
 	for i := range table {
 		c := uint32(i) << 24
@@ -67,7 +70,7 @@ func ParseSection(b []byte) (Section, error) {
 		return Section{}, fmt.Errorf("a %d-byte section is not in the long form", len(b))
 	}
 	return Section{
-		Table: TableID(b[0]), Extension: binary.BigEndian.Uint16(b[3:]), Version: b[5] >> 1 & 0x1F, Next: b[5]&1 == 0,
+		Table: TableID(b[0]), Extension: binary.BigEndian.Uint16(b[3:]), Version: b[5] >> 1 & VersionMask, Next: b[5]&1 == 0,
 		Number: b[6], Last: b[7], Body: b[longHeader : len(b)-crcLen],
 	}, nil
 }
@@ -117,7 +120,7 @@ func (a *Assembler) Add(payload []byte, start bool, found func(section []byte)) 
 			a.Reset()
 		}
 	}
-	for len(rest) > 0 && rest[0] != 0xFF {
+	for len(rest) > 0 && rest[0] != StuffingByte {
 		var bad error
 		if rest, bad = a.fill(rest, found); bad != nil {
 			return bad
