@@ -1,9 +1,6 @@
 package packager
 
 import (
-	"math"
-
-	"pack/internal/exact"
 	"pack/internal/mpegts"
 	"pack/media"
 )
@@ -11,73 +8,73 @@ import (
 // The buffer arithmetic here errs on the safe side throughout: a packet counts as present from
 // the start of its slot, and as gone only when its last byte has left.
 
-type clock = mpegts.Clock
-
-const (
-	millisecond       = mpegts.ClockSecond / 1000
-	longAgo     clock = math.MinInt64 / 2
-	farOff      clock = math.MaxInt64 / 2
-)
-
-// slot is the time that one packet of the multiplex occupies.
-type slot struct {
-	start, end clock
-	pcr        clock
+// leakyBucket is a buffer that drains at a fixed rate, and takes one packet's bytes at a time.
+// Its fullness is kept as the time that it needs to drain.
+type leakyBucket struct {
+	packetTime mpegts.Clock // to drain one packet
+	maxBacklog mpegts.Clock // the fullness at which one more packet just fits
+	emptyAt    mpegts.Clock
 }
 
-// timeFor is how long bytes take at rate, rounded up.
-func timeFor(bytes int64, rate media.BitRate) clock {
-	return clock(exact.Ceil(8*bytes, int64(mpegts.ClockSecond), int64(rate)))
-}
-
-// bucket is a buffer that drains at a fixed rate, and takes a fixed load at a time.
-type bucket struct {
-	load  clock // to drain one load
-	slack clock // the backlog at which one more load just fits
-	empty clock // when it will be empty
-}
-
-func (b *bucket) resize(size, load int64, rate media.BitRate) {
-	if b.load == 0 {
-		b.empty = longAgo
+// configure sets the size and the rate, and keeps the time at which the buffer will be empty.
+func (b *leakyBucket) configure(size, packetBytes int64, rate media.BitRate) {
+	if b.packetTime == 0 {
+		b.emptyAt = distantPast
 	}
-	b.load, b.slack = timeFor(load, rate), timeFor(size-load, rate)-1
+	b.packetTime = timeFor(packetBytes, rate)
+	b.maxBacklog = timeFor(size-packetBytes, rate) - 1 // timeFor rounds up
 }
 
-func (b *bucket) hasRoom(now clock) bool { return b.empty-now <= b.slack }
+func (b *leakyBucket) hasRoom(now mpegts.Clock) bool { return b.emptyAt-now <= b.maxBacklog }
 
-// add returns when the load will have left.
-func (b *bucket) add(now clock) clock {
-	b.empty = max(b.empty, now) + b.load
-	return b.empty
+// add puts a packet in, and returns when it will have left.
+func (b *leakyBucket) add(now mpegts.Clock) mpegts.Clock {
+	b.emptyAt = max(b.emptyAt, now) + b.packetTime
+	return b.emptyAt
 }
 
+// TB holds 512 bytes (H.222.0 2.4.2.3), and must be empty once a second (2.4.2.6).
 const (
 	transportBufferSize = 512
-	// TB must be empty once a second. After this long it is left to drain, which takes far less than the rest.
-	drainAfter = 500 * millisecond
+	// After maxBusy without being empty, TB is left to drain, which takes far less than the rest of the second.
+	maxBusy = 500 * millisecond
+	// A PCR cannot wait, so it may enter until maxBusyForPCR.
+	maxBusyForPCR = 900 * millisecond
 )
 
 // transportBuffer is TB.
 type transportBuffer struct {
-	bucket
-	busySince clock
+	leakyBucket
+	busySince mpegts.Clock // when it was last empty
 }
 
 func (b *transportBuffer) setRate(rx media.BitRate) {
-	b.resize(transportBufferSize, mpegts.PacketSize, rx)
+	b.configure(transportBufferSize, mpegts.PacketSize, rx)
 }
 
 // admits reports whether an ordinary packet may be sent.
-func (b *transportBuffer) admits(now clock) bool {
-	return b.empty <= now || b.hasRoom(now) && now-b.busySince < drainAfter
+func (b *transportBuffer) admits(now mpegts.Clock) bool {
+	return b.emptyAt <= now || (b.hasRoom(now) && now-b.busySince < maxBusy)
 }
 
-// add returns when the packet's last byte leaves.
-func (b *transportBuffer) add(s slot) clock {
-	if b.empty <= s.start {
+// admitsPCR reports whether a packet with a PCR that is due may be sent.
+func (b *transportBuffer) admitsPCR(now mpegts.Clock) bool {
+	return b.hasRoom(now) && (b.emptyAt <= now || now-b.busySince <= maxBusyForPCR)
+}
+
+// add puts a packet in, and returns when its last byte leaves.
+func (b *transportBuffer) add(s slot) mpegts.Clock {
+	if b.emptyAt <= s.start {
 		b.busySince = s.start
 	}
-	b.empty = max(b.bucket.add(s.start), s.end)
-	return b.empty
+	drained := b.leakyBucket.add(s.start)
+	b.emptyAt = max(drained, s.end) // no byte leaves before it has come
+	return b.emptyAt
+}
+
+// bufferedUnit is what has been sent of an access unit, which stays in a decoder's buffer until it is removed.
+type bufferedUnit struct {
+	removal mpegts.Clock
+	bytes   int64
+	layer   int // for video
 }

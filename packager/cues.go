@@ -7,41 +7,53 @@ import (
 	"pack/internal/mpegts"
 )
 
-// cueTrack sends SCTE 35 sections, which pass through no buffer of the model.
-type cueTrack struct {
-	sectionWriter
+// cueSender sends SCTE 35 sections, which pass through no buffer of the model.
+type cueSender struct {
 	config  *Config
-	wire    *wire
-	release clock
+	out     *packetWriter
+	section sectionWriter
+	release mpegts.Clock // when the section in hand may be sent
 }
 
-func newCueTrack(c *Config, w *wire) (*cueTrack, error) {
-	t := &cueTrack{config: c, wire: w, release: farOff}
-	if t.pid = c.Cues.PID; c.Cues.Source == nil {
-		return t, nil
+func newCueSender(c *Config, out *packetWriter) (*cueSender, error) {
+	s := &cueSender{
+		config:  c,
+		out:     out,
+		release: never,
 	}
-	return t, t.next()
+	s.section.pid = c.Cues.PID
+	if c.Cues.Source == nil {
+		return s, nil
+	}
+	return s, s.nextSection()
 }
 
-func (t *cueTrack) entry() mpegts.Stream {
-	const allCommands = 1
-	identifier := mpegts.Descriptor{Tag: mpegts.TagCueIdentifier, Data: []byte{allCommands}}
-	return mpegts.Stream{Type: mpegts.TypeSCTE35, PID: t.pid, Descriptors: mpegts.Descriptors{identifier}}
+func (s *cueSender) pmtEntry() mpegts.Stream {
+	return mpegts.Stream{
+		Type:        mpegts.TypeSCTE35,
+		PID:         s.section.pid,
+		Descriptors: mpegts.Descriptors{mpegts.CueIdentifier()},
+	}
 }
 
-func (t *cueTrack) next() error {
-	u, err := t.config.Cues.Source.Next()
-	if t.release = farOff; errors.Is(err, io.EOF) {
+func (s *cueSender) nextSection() error {
+	u, err := s.config.Cues.Source.Next()
+	if errors.Is(err, io.EOF) {
+		s.release = never
 		return nil
 	}
-	t.load(u.Data)
-	t.release = mpegts.ClockOf(t.config.Start + u.DTS)
-	return err
+	if err != nil {
+		return err
+	}
+	s.section.load(u.Data)
+	s.release = s.config.systemTime(u.DTS)
+	return nil
 }
 
-func (t *cueTrack) send() error {
-	if t.put(t.wire) {
-		return t.next()
+func (s *cueSender) send() error {
+	complete := s.section.writePacket(s.out)
+	if complete {
+		return s.nextSection()
 	}
 	return nil
 }

@@ -6,10 +6,12 @@ import (
 	"pack/media"
 )
 
-// splitter is what the scheduler needs to know of a video codec.
+// splitter is what the packager needs to know of a video codec.
 type splitter interface {
-	// split appends the PES packets of one access unit, lowest layer first. changed says that the layers' specs have changed.
-	split(pieces []piece, u media.Unit) (_ []piece, changed bool, err error)
+	// split appends the layers of one access unit, lowest first. They may point into its Data.
+	// specsChanged says that specs now gives another answer.
+	split(units []layerUnit, picture media.Unit) (_ []layerUnit, specsChanged bool, err error)
+	// specs describes each layer, lowest first.
 	specs() []layerSpec
 }
 
@@ -20,69 +22,80 @@ func newSplitter(v *Video) splitter {
 	return newHEVCSplitter(v)
 }
 
-// piece is the part of an access unit that one PID carries.
-type piece struct {
+// noPosition stands for an offset where there is nothing to point at.
+const noPosition = -1
+
+// layerUnit is the part of an access unit that one layer carries. In a transport stream it is one PES packet.
+type layerUnit struct {
 	layer    int
 	data     []byte
 	pts, dts media.Ticks
-	// tref is the DTS of the piece below, where that differs.
+	// tref is the DTS of the layer below, where that differs.
 	tref    media.Ticks
 	hasTREF bool
 	// due is when the top layer's decoder removes it, which is never after dts.
 	due          media.Ticks
 	randomAccess bool
 	boundary     bool
-	// priorityAt is where the start code of its first intra slice is, if it is to be marked; otherwise -1.
+	// priorityAt is where in data the first intra slice's start code is. The packet that holds it gets
+	// elementary_stream_priority_indicator. It is noPosition if no packet does, or once that one has been sent.
 	priorityAt int
 }
 
+func (u *layerUnit) awaitsPriority() bool { return u.priorityAt != noPosition }
+
 // layerSpec is the signalling and the buffers of one video PID.
 type layerSpec struct {
-	kind        mpegts.StreamType
+	streamType  mpegts.StreamType
 	descriptors mpegts.Descriptors
-	rx, leak    media.BitRate
-	mb          int64 // bytes
+	rx          media.BitRate // from TB to MB
+	rbx         media.BitRate // from MB to EB
+	mbSize      int64         // bytes
 	// hrd gives the size of EB for a decoder of this layer and those below.
 	hrd nal.Schedule
 }
 
 // muxAllowance is BSmux plus BSoh for a level's NAL rate, in bytes (H.222.0 2.14.3.1, 2.17.2).
 func muxAllowance(maxRate media.BitRate) int64 {
-	rate := int64(max(maxRate, 2_000_000))
-	return (rate/250 + rate/750) / 8
+	const leastRate = 2_000_000
+	rate := int64(max(maxRate, leastRate))
+	bsMux := rate / 250 // 4 ms
+	bsOh := rate / 750
+	return (bsMux + bsOh) / 8
 }
 
 // layer is the state of one video PID.
 type layer struct {
 	layerSpec
-	channel
+	pidCounter
 	tb transportBuffer
-	mb bucket
-	// level is what has been sent of this layer and those below and is still stored. It may reach capacity.
-	level, capacity int64
+	mb leakyBucket
+	// fullness is the bytes of this layer and those below that have been sent and not yet removed.
+	// It may reach capacity.
+	fullness, capacity int64
 }
 
-func (l *layer) configure(spec layerSpec, managed bool) {
-	l.layerSpec, l.capacity = spec, spec.hrd.Size.Bytes()
+func (l *layer) configure(spec layerSpec, hrdManaged bool) {
+	l.layerSpec = spec
 	l.tb.setRate(spec.rx)
-	l.mb.resize(spec.mb, mpegts.PayloadSize, spec.leak)
-	if managed {
-		l.capacity = spec.mb // the HRD takes care of EB, and data waits in MB
+	l.mb.configure(spec.mbSize, mpegts.PayloadSize, spec.rbx)
+	l.capacity = spec.hrd.Size.Bytes()
+	if hrdManaged {
+		l.capacity = spec.mbSize // the HRD takes care of EB, and data waits in MB
 	}
 }
 
-// appendBaseDescriptors announces the boundaries and captions, which only the base layer carries.
-func (v *Video) appendBaseDescriptors(list mpegts.Descriptors, services media.CaptionServices, size media.Size, aspect media.Aspect) mpegts.Descriptors {
+// baseDescriptors announces the boundaries and captions, which only the base layer carries.
+func (v *Video) baseDescriptors(captions media.CaptionServices, size media.Size, sar media.Aspect) mpegts.Descriptors {
+	var list mpegts.Descriptors
 	if v.Boundaries {
-		list = append(list, mpegts.Descriptor{Tag: mpegts.TagAdaptationData})
+		list = append(list, mpegts.AdaptationData())
 	}
-	if services == (media.CaptionServices{}) {
-		return list
+	if captions != (media.CaptionServices{}) {
+		width := size.Width * max(sar.Num, 1)
+		height := size.Height * max(sar.Den, 1)
+		wide := 2*width > 3*height // 3:2 lies between 4:3 and 16:9
+		list = append(list, mpegts.CaptionService(captions, languageCode(v.CaptionLanguage), wide))
 	}
-	language := v.CaptionLanguage
-	if len(language) != 3 {
-		language = "und"
-	}
-	wide := 2*size.Width*max(aspect.Num, 1) > 3*size.Height*max(aspect.Den, 1)
-	return append(list, mpegts.CaptionService(services, language, wide))
+	return list
 }

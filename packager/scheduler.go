@@ -4,160 +4,163 @@ import (
 	"context"
 	"io"
 
-	"pack/internal/exact"
 	"pack/internal/mpegts"
 )
+
+// tablesHeadStart is how long before the first audio packet the stream starts, for the PAT and PMT to go first.
+const tablesHeadStart = 50 * millisecond
 
 // scheduler decides what goes into each slot of the multiplex. The order of precedence is: a PCR
 // that is due, the tables, audio, cues, video, and last a null packet. Those before video are small and
 // paced, so video sees an even share of the rate.
 type scheduler struct {
 	config *Config
-	wire   *wire
+	out    *packetWriter
 	tables *tables
-	video  *videoTrack
-	audio  []*audioTrack
-	cues   *cueTrack
+	video  *videoSender
+	audio  []*audioSender
+	cues   *cueSender
 
-	// The slot starts remainder/MuxRate of a cycle after slot.start.
-	slot            slot
-	remainder       int64
-	step, stepExtra int64
-	pcrAt, pcrExtra int64
-	// audioFrom is the earliest time at which any audio packet is released.
-	audioFrom clock
+	timer slotTimer
+	slot  slot // the one being filled
+	// audioRelease is the earliest time at which any audio packet may be sent.
+	audioRelease mpegts.Clock
 }
 
-func newScheduler(ctx context.Context, w io.Writer, c *Config) (*scheduler, error) {
-	s := &scheduler{config: c, wire: newWire(ctx, w), audioFrom: longAgo}
-	const byteTime = 8 * int64(mpegts.ClockSecond)
-	rate := int64(c.MuxRate)
-	s.step, s.stepExtra = mpegts.PacketSize*byteTime/rate, mpegts.PacketSize*byteTime%rate
-	pcrTime := mpegts.PCRByte*byteTime + rate/2
-	s.pcrAt, s.pcrExtra = pcrTime/rate, pcrTime%rate
-	slotTime := clock(exact.Ceil(mpegts.PacketSize, byteTime, rate))
-
-	var err error
-	if s.video, err = newVideoTrack(c, s.wire, slotTime); err != nil {
+func newScheduler(ctx context.Context, w io.Writer, c *Config, pictures *pictureReader) (*scheduler, error) {
+	s := &scheduler{
+		config:       c,
+		out:          newPacketWriter(ctx, w),
+		audioRelease: distantPast,
+	}
+	video, err := newVideoTrack(c, pictures)
+	if err != nil {
 		return nil, err
 	}
-	start := s.video.release
+	start := video.release
 	for i := range c.Audio {
-		a, err := newAudioTrack(c, i, s.wire)
+		track, err := newAudioTrack(c, i)
 		if err != nil {
 			return nil, err
 		}
-		const tableTime = 50 * millisecond
-		s.audio, start = append(s.audio, a), min(start, a.release-tableTime)
+		sender := newAudioSender(track, s.out)
+		s.audio = append(s.audio, sender)
+		start = min(start, sender.release-tablesHeadStart)
 	}
-	if s.cues, err = newCueTrack(c, s.wire); err != nil {
+	s.cues, err = newCueSender(c, s.out)
+	if err != nil {
 		return nil, err
 	}
-	s.tables = newTables(c, s.wire, slotTime, start)
-	s.slot.end, s.video.began = start, start
-	return s, s.announce()
+	slotTime := timeFor(mpegts.PacketSize, c.MuxRate)
+	s.video = newVideoSender(video, s.out, slotTime, start)
+	s.tables = newTables(c, s.out, slotTime, start)
+	s.timer = newSlotTimer(c.MuxRate, start)
+	return s, s.updatePMT()
 }
 
-// announce puts the PMT for the tracks as they now stand into force.
-func (s *scheduler) announce() error {
-	pmt := mpegts.PMT{PCRPID: s.config.Video.PID, Streams: s.video.entries()}
+// updatePMT puts the PMT for the tracks as they now stand into force.
+func (s *scheduler) updatePMT() error {
+	pmt := mpegts.PMT{
+		PCRPID:  s.config.Video.PID,
+		Streams: s.video.pmtEntries(),
+	}
 	for _, a := range s.audio {
-		pmt.Streams = append(pmt.Streams, a.entry)
+		pmt.Streams = append(pmt.Streams, a.pmtEntry)
 	}
 	if s.config.Cues.Source != nil {
-		pmt.Descriptors, pmt.Streams = mpegts.Descriptors{mpegts.Registration("CUEI")}, append(pmt.Streams, s.cues.entry())
+		pmt.Descriptors = mpegts.Descriptors{mpegts.Registration("CUEI")}
+		pmt.Streams = append(pmt.Streams, s.cues.pmtEntry())
 	}
-	s.video.changed = false
-	return s.tables.set(pmt)
-}
-
-func (s *scheduler) advance() {
-	rate := int64(s.config.MuxRate)
-	s.slot.start = s.slot.end
-	if s.slot.pcr = s.slot.start + clock(s.pcrAt); s.remainder+s.pcrExtra >= rate {
-		s.slot.pcr++
-	}
-	s.slot.end += clock(s.step)
-	if s.remainder += s.stepExtra; s.remainder >= rate {
-		s.slot.end, s.remainder = s.slot.end+1, s.remainder-rate
-	}
+	s.video.specsChanged = false
+	return s.tables.setPMT(pmt)
 }
 
 func (s *scheduler) run(ctx context.Context) error {
-	for s.advance(); !s.finished(); s.advance() {
-		if err := s.fill(); err != nil {
+	for {
+		s.slot = s.timer.advance()
+		if s.finished() {
+			return s.out.flush()
+		}
+		if err := s.fillSlot(); err != nil {
 			return err
 		}
-		if s.wire.full() {
-			if err := s.wire.flush(); err != nil {
-				return err
-			}
-			if err := context.Cause(ctx); err != nil {
-				return err
-			}
+		if !s.out.full() {
+			continue
+		}
+		if err := s.out.flush(); err != nil {
+			return err
+		}
+		if err := context.Cause(ctx); err != nil {
+			return err
 		}
 	}
-	return s.wire.flush()
 }
 
 // drained holds once everything has been sent, and the last picture decoded.
 func (s *scheduler) drained() bool {
-	return s.video.ended && s.audioFrom == farOff && s.slot.start > s.video.lastDecode
+	return s.video.ended && s.audioRelease == never && s.slot.start > s.video.lastDecode
 }
 
-// finished holds once a PCR has also timed the last packets.
+// finished holds once the stream has also ended with a PCR, which times the packets before it.
 func (s *scheduler) finished() bool {
-	return s.drained() && s.slot.start-s.video.lastPCR < clock(s.step)
+	return s.drained() && s.slot.start-s.video.lastPCR < s.timer.length.whole
 }
 
-func (s *scheduler) fill() error {
-	if s.video.changed {
-		if err := s.announce(); err != nil {
+// fillSlot writes exactly one packet.
+func (s *scheduler) fillSlot() error {
+	now := s.slot.start
+	if s.video.specsChanged {
+		if err := s.updatePMT(); err != nil {
 			return err
 		}
 	}
-	if s.video.urgent(s.slot) || s.drained() && s.video.layers[0].tb.admits(s.slot.start) {
-		return s.video.sendUrgent(s.slot)
+	closingPCR := s.drained() && s.video.base().tb.admits(now)
+	if closingPCR || s.video.pcrDue(s.slot) {
+		return s.video.sendPCR(s.slot)
 	}
-	if s.slot.start >= s.tables.due {
-		if sent, err := s.tables.send(s.slot); sent || err != nil {
+	if now >= s.tables.release {
+		sent, err := s.tables.send(s.slot)
+		if sent || err != nil {
 			return err
 		}
 	}
-	// Nothing goes out before the PMT that describes it, and video goes first.
-	if s.tables.announced && s.video.lastPCR != longAgo {
-		if s.slot.start >= s.audioFrom {
-			if sent, err := s.sendAudio(); sent || err != nil {
+	// Audio and cues wait for the PMT that describes them, and for the first PCR.
+	if s.tables.pmtSent && s.video.pcrSent() {
+		if now >= s.audioRelease {
+			sent, err := s.sendAudio()
+			if sent || err != nil {
 				return err
 			}
 		}
-		if s.slot.start >= s.cues.release {
+		if now >= s.cues.release {
 			return s.cues.send()
 		}
 	}
-	if s.tables.current {
-		if sent, err := s.video.send(s.slot); sent || err != nil {
+	if s.tables.pmtCurrent {
+		sent, err := s.video.send(s.slot)
+		if sent || err != nil {
 			return err
 		}
 	}
-	s.wire.putNull()
+	s.out.writeNull()
 	return nil
 }
 
-// sendAudio serves the track whose frame is due first.
+// sendAudio serves the track whose frame is due first, of those that may send.
 func (s *scheduler) sendAudio() (sent bool, err error) {
-	var next *audioTrack
+	var first *audioSender
 	for _, a := range s.audio {
-		if a.ready(s.slot) && (next == nil || a.decode < next.decode) {
-			next = a
+		a.removeDecoded(s.slot.start)
+		if a.ready(s.slot) && (first == nil || a.decode < first.decode) {
+			first = a
 		}
 	}
-	if next != nil {
-		err = next.send(s.slot)
+	if first != nil {
+		err = first.send(s.slot)
 	}
-	s.audioFrom = farOff
+	s.audioRelease = never
 	for _, a := range s.audio {
-		s.audioFrom = min(s.audioFrom, a.release)
+		s.audioRelease = min(s.audioRelease, a.release)
 	}
-	return next != nil, err
+	return first != nil, err
 }

@@ -8,143 +8,184 @@ import (
 	"pack/media"
 )
 
-// The buffers for the tables (H.222.0 2.4.2.3). The slowest drain is assumed.
+// The system buffers, TBsys and Bsys, which the PAT and the PMT pass through (H.222.0 2.4.2.3).
 const (
 	systemRx         media.BitRate = 1_000_000
-	systemDrain      media.BitRate = 80_000
+	systemDrain      media.BitRate = 80_000 // the slowest that Bsys drains at any mux rate
 	systemBufferSize               = 1536
 )
 
+const transportStreamID = 1
+
+// DVB allows 2 s between SDTs. One is ready long before that, so it can wait for the other tables.
 const (
-	transportStreamID = 1
-	sdtInterval       = media.Second / 2
+	sdtMaxInterval = 2 * media.Second
+	sdtLead        = 1500 * millisecond
+	// firstSDTDelay lets the first video packet go before it.
+	firstSDTDelay = 50 * millisecond
 )
-
-// sectionWriter cuts one section into transport packets.
-type sectionWriter struct {
-	channel
-	payloads []byte // the pointer field, the section and its padding
-	sent     int    // bytes
-}
-
-func (w *sectionWriter) load(section []byte) {
-	w.payloads, w.sent = append(append(w.payloads[:0], 0), section...), 0
-	for len(w.payloads)%mpegts.PayloadSize != 0 {
-		w.payloads = append(w.payloads, 0xFF) // SCTE 54 7.5 rules out an adaptation field
-	}
-}
-
-// put writes the next packet, and reports whether it was the last.
-func (w *sectionWriter) put(out *wire) bool {
-	out.put(&w.channel, &marks{start: w.sent == 0}, w.payloads[w.sent:][:mpegts.PayloadSize])
-	w.sent = (w.sent + mpegts.PayloadSize) % len(w.payloads)
-	return w.sent == 0
-}
 
 // table repeats one section.
 type table struct {
 	sectionWriter
-	interval      clock
-	lead          clock // how long before its deadline it is started
-	due, deadline clock
-	buffered      bool // it passes through the system buffers
+	interval mpegts.Clock // the longest between two copies
+	lead     mpegts.Clock // how long before its deadline a copy is started
+	release  mpegts.Clock // when the next copy may start
+	deadline mpegts.Clock // when it must be complete
+	buffered bool         // it passes through the system buffers
 }
 
 // tables sends the PAT, the PMT and, for DVB, the SDT.
 type tables struct {
 	config   *Config
-	wire     *wire
-	slotTime clock
+	out      *packetWriter
+	slotTime mpegts.Clock
 	list     []*table // in order of precedence
 	pmt      *table
-	body     []byte // of the PMT
-	version  uint8
-	waiting  []byte // a PMT that replaces the one being sent
+	sdt      *table // nil without DVB
+
+	pmtBody    []byte
+	pmtVersion uint8
+	nextPMT    []byte // a section that replaces the one being sent, once that is complete
+	pmtSent    bool   // some PMT has been sent
+	pmtCurrent bool   // the last one sent is up to date
 
 	tb transportBuffer
-	b  bucket
-	// due is the earliest time at which any table is due.
-	due clock
-	// announced is set once a PMT has been sent, and current while the last one sent is up to date.
-	announced, current bool
+	b  leakyBucket
+	// release is the earliest time at which any table may be sent.
+	release mpegts.Clock
 }
 
-func newTables(c *Config, w *wire, slotTime, start clock) *tables {
-	t := &tables{config: c, wire: w, slotTime: slotTime, due: start}
-	t.tb.setRate(systemRx)
-	t.b.resize(systemBufferSize, mpegts.PayloadSize, systemDrain)
-	add := func(pid media.PID, interval media.Ticks) *table {
-		tb := &table{interval: mpegts.ClockOf(interval), due: start, buffered: pid != mpegts.PIDSDT}
-		tb.pid, tb.deadline, tb.lead = pid, start+tb.interval, t.leadFor(1)
-		t.list = append(t.list, tb)
-		return tb
+func newTables(c *Config, out *packetWriter, slotTime, start mpegts.Clock) *tables {
+	t := &tables{
+		config:   c,
+		out:      out,
+		slotTime: slotTime,
+		release:  start,
 	}
-	pat := mpegts.MarshalPAT(mpegts.Program{Number: c.Program, PID: c.PMTPID})
-	add(mpegts.PIDPAT, c.PATInterval).load(mpegts.Section{Table: mpegts.TablePAT, Extension: transportStreamID, Body: pat}.Marshal())
-	t.pmt = add(c.PMTPID, c.PMTInterval)
+	t.tb.setRate(systemRx)
+	t.b.configure(systemBufferSize, mpegts.PayloadSize, systemDrain)
+
+	program := mpegts.Program{
+		Number: c.Program,
+		PID:    c.PMTPID,
+	}
+	pat := t.add(mpegts.PIDPAT, c.PATInterval, start)
+	pat.load(mpegts.Section{
+		Table:     mpegts.TablePAT,
+		Extension: transportStreamID,
+		Body:      mpegts.MarshalPAT(program),
+	}.Marshal())
+	t.pmt = t.add(c.PMTPID, c.PMTInterval, start)
 	if c.DVB {
-		// DVB allows 2 s, so this one can wait for the others, and for the first video packet.
-		sdt := add(mpegts.PIDSDT, 4*sdtInterval)
-		sdt.lead, sdt.due = 3*mpegts.ClockOf(sdtInterval), start+50*millisecond
+		t.sdt = t.add(mpegts.PIDSDT, sdtMaxInterval, start)
+		t.sdt.buffered = false
+		t.sdt.lead = sdtLead
+		t.sdt.release = start + firstSDTDelay
 	}
 	return t
 }
 
-// leadFor leaves time for a table's packets, for those that take precedence, and for TB to drain.
-func (t *tables) leadFor(packets int) clock {
-	return clock(2*packets+2) * max(t.slotTime, t.tb.load)
+// add appends a table that has no section yet.
+func (t *tables) add(pid media.PID, interval media.Ticks, start mpegts.Clock) *table {
+	added := &table{
+		interval: mpegts.ClockOf(interval),
+		lead:     t.leadFor(1),
+		release:  start,
+		deadline: start + mpegts.ClockOf(interval),
+		buffered: true,
+	}
+	added.pid = pid
+	t.list = append(t.list, added)
+	return added
 }
 
-// set replaces the PMT, if it differs.
-func (t *tables) set(pmt mpegts.PMT) error {
+// leadFor leaves time for a table's packets, for those that take precedence, and for TB to drain.
+func (t *tables) leadFor(packets int) mpegts.Clock {
+	return mpegts.Clock(2*packets+2) * max(t.slotTime, t.tb.packetTime)
+}
+
+// setPMT replaces the PMT, if it differs, and has it sent at once.
+func (t *tables) setPMT(pmt mpegts.PMT) error {
 	body := pmt.Marshal()
-	if bytes.Equal(body, t.body) {
+	if bytes.Equal(body, t.pmtBody) {
 		return nil
 	}
-	if t.body != nil {
-		t.version = (t.version + 1) & 0x1F
-	} else if t.config.DVB {
-		sdt := mpegts.MarshalSDT(t.config.Program, pmt.Streams[0].Type, t.config.ServiceName)
-		t.list[len(t.list)-1].load(mpegts.Section{Table: mpegts.TableSDT, Extension: transportStreamID, Body: sdt}.Marshal())
+	if t.pmtBody != nil {
+		t.pmtVersion = (t.pmtVersion + 1) & mpegts.VersionMask
+	} else if t.sdt != nil {
+		t.loadSDT(pmt.Streams[0].Type)
 	}
-	t.body, t.current, t.due, t.pmt.due = body, false, longAgo, longAgo
-	t.waiting = mpegts.Section{Table: mpegts.TablePMT, Extension: t.config.Program, Version: t.version, Body: body}.Marshal()
-	if len(t.waiting) > mpegts.MaxTableSection {
+	t.pmtBody = body
+	t.pmtCurrent = false
+	t.pmt.release = distantPast
+	t.release = distantPast
+	t.nextPMT = mpegts.Section{
+		Table:     mpegts.TablePMT,
+		Extension: t.config.Program,
+		Version:   t.pmtVersion,
+		Body:      body,
+	}.Marshal()
+	if len(t.nextPMT) > mpegts.MaxTableSection {
 		return fault.Usage.Errorf("%d streams need a PMT of %d bytes, and the limit is %d: use fewer audio tracks",
-			len(pmt.Streams), len(t.waiting), mpegts.MaxTableSection)
+			len(pmt.Streams), len(t.nextPMT), mpegts.MaxTableSection)
 	}
 	return nil
 }
 
+func (t *tables) loadSDT(video mpegts.StreamType) {
+	t.sdt.load(mpegts.Section{
+		Table:     mpegts.TableSDT,
+		Extension: transportStreamID,
+		Body:      mpegts.MarshalSDT(t.config.Program, video, t.config.ServiceName),
+	}.Marshal())
+}
+
+// send writes a packet of the first table that may send one, if there is any.
 func (t *tables) send(s slot) (sent bool, err error) {
-	t.due = farOff
-	for _, tb := range t.list {
-		if s.start >= tb.due && !sent && (!tb.buffered || t.tb.admits(s.start) && t.b.hasRoom(s.start)) {
-			sent, err = true, t.put(tb, s)
+	t.release = never
+	for _, each := range t.list {
+		if !sent && t.ready(each, s.start) {
+			err = t.writePacket(each, s)
+			sent = true
 		}
-		t.due = min(t.due, tb.due)
+		t.release = min(t.release, each.release)
 	}
 	return sent, err
 }
 
-func (t *tables) put(tb *table, s slot) error {
-	if tb == t.pmt && tb.sent == 0 && t.waiting != nil {
-		tb.load(t.waiting)
-		t.waiting, tb.lead = nil, t.leadFor(len(tb.payloads)/mpegts.PayloadSize+1)
+func (t *tables) ready(which *table, now mpegts.Clock) bool {
+	if now < which.release {
+		return false
 	}
-	if tb.buffered {
-		t.b.add(t.tb.add(s))
+	return !which.buffered || (t.tb.admits(now) && t.b.hasRoom(now))
+}
+
+func (t *tables) writePacket(which *table, s slot) error {
+	if which == t.pmt && which.offset == 0 && t.nextPMT != nil {
+		which.load(t.nextPMT)
+		which.lead = t.leadFor(which.packets() + 1) // the PAT may come between
+		t.nextPMT = nil
 	}
-	if !tb.put(t.wire) {
+	if which.buffered {
+		leavesTB := t.tb.add(s)
+		t.b.add(leavesTB)
+	}
+	complete := which.writePacket(t.out)
+	if !complete {
 		return nil
 	}
-	if s.end > tb.deadline {
-		return fault.Usage.Errorf("at a mux rate of %v the table on PID %d cannot keep its interval: raise the rate, or use fewer tracks", t.config.MuxRate, tb.pid)
+	if s.end > which.deadline {
+		return fault.Usage.Errorf("at a mux rate of %v the table on PID %d cannot keep its interval: "+
+			"raise the rate, or use fewer tracks", t.config.MuxRate, which.pid)
 	}
-	tb.deadline = s.start + tb.interval
-	if tb.due = tb.deadline - tb.lead; tb == t.pmt {
-		if t.announced, t.current = true, t.waiting == nil; !t.current {
-			tb.due = longAgo
+	which.deadline = s.start + which.interval
+	which.release = which.deadline - which.lead
+	if which == t.pmt {
+		t.pmtSent = true
+		t.pmtCurrent = t.nextPMT == nil
+		if !t.pmtCurrent {
+			which.release = distantPast
 		}
 	}
 	return nil

@@ -10,55 +10,45 @@ import (
 	"pack/media"
 )
 
-const (
-	pcrInterval = 40 * millisecond
-	// maxStampGap is the longest time between two PTSs (H.222.0 2.7.4).
-	maxStampGap = 700 * millisecond
-	// sliceLead is a start code, a NAL unit header and one byte: what the packet with the priority flag must hold.
-	sliceLead = 6
-)
+// maxStampGap is the longest time between two PTSs (H.222.0 2.7.4).
+const maxStampGap = 700 * millisecond
 
-// boundaryMark is an encoder boundary point: registered private data, with the fragment and segment flags.
-var boundaryMark = []byte{0xDF, 5, 'E', 'B', 'P', '0', 0xC0}
-
-// videoTrack sends the video in decoding order, each picture as early as its buffers and the delay allow.
+// videoTrack steps through the video in decoding order, one layer of one access unit at a time. It knows when each
+// may be sent and what EB holds. The transport stream and the program stream both draw on it.
 type videoTrack struct {
 	Video
 	config   *Config
-	wire     *wire
+	pictures *pictureReader
 	splitter splitter
 	layers   []layer
-	stored   queue.Queue[stored]
-	// changed asks for a new PMT before the next packet.
-	changed bool
+	// specsChanged asks for a new PMT or program stream map before the next packet.
+	specsChanged bool
+	ended        bool
 
-	// The next unit is read ahead, to know which is the last.
-	ahead    media.Unit
-	aheadErr error
-	// offered counts the slots that the other streams have left to the video since the stream began.
-	offered int64
-	began   clock
+	units []layerUnit // of the access unit in hand
+	index int         // in units, of the one being sent
+	pes   pesCutter   // what is left of it
+	// That unit may be sent from release on, and must be in EB before deadline.
+	release, deadline mpegts.Clock
 
-	pieces            []piece // the first is being sent
-	spare             []piece
-	pes               pesWriter
-	release, deadline clock
-	hrdFree           clock // when the HRD will have taken in all that has been sent
-	ended             bool
-	lastDecode        clock
-
-	slotTime, lastPCR clock
+	buffered   queue.Queue[bufferedUnit] // the last is the unit being sent
+	hrdFree    mpegts.Clock              // when the HRD will have taken in all that has been sent
+	lastDecode mpegts.Clock              // of the access unit in hand
 }
 
-func newVideoTrack(c *Config, w *wire, slotTime clock) (*videoTrack, error) {
+func newVideoTrack(c *Config, pictures *pictureReader) (*videoTrack, error) {
 	t := &videoTrack{
-		Video: c.Video, config: c, wire: w, slotTime: slotTime, splitter: newSplitter(&c.Video),
-		lastPCR: longAgo, lastDecode: longAgo, hrdFree: longAgo,
+		Video:      c.Video,
+		config:     c,
+		pictures:   pictures,
+		splitter:   newSplitter(&c.Video),
+		hrdFree:    distantPast,
+		lastDecode: distantPast,
 	}
-	for _, pid := range append([]media.PID{t.PID}, t.LayerPIDs...) {
-		t.layers = append(t.layers, layer{channel: channel{pid: pid}})
+	for _, pid := range t.pids() {
+		t.layers = append(t.layers, layer{pidCounter: pidCounter{pid: pid}})
 	}
-	if err := t.next(); err != nil {
+	if err := t.nextUnit(); err != nil {
 		return nil, err
 	}
 	if t.ended {
@@ -67,233 +57,163 @@ func newVideoTrack(c *Config, w *wire, slotTime clock) (*videoTrack, error) {
 	return t, nil
 }
 
-func (t *videoTrack) entries() (list []mpegts.Stream) {
+// unit is the one being sent. There is none once the video has ended.
+func (t *videoTrack) unit() *layerUnit { return &t.units[t.index] }
+
+// base is the lowest layer, whose PID carries the PCR.
+func (t *videoTrack) base() *layer { return &t.layers[0] }
+
+func (t *videoTrack) pmtEntries() []mpegts.Stream {
+	var entries []mpegts.Stream
 	for _, l := range t.layers {
-		list = append(list, mpegts.Stream{Type: l.kind, PID: l.pid, Descriptors: l.descriptors})
+		entries = append(entries, mpegts.Stream{
+			Type:        l.streamType,
+			PID:         l.pid,
+			Descriptors: l.descriptors,
+		})
 	}
-	return list
+	return entries
 }
 
-// read splits the next access unit.
-func (t *videoTrack) read() error {
-	if t.lastDecode == longAgo {
-		t.ahead, t.aheadErr = t.Source.Next()
-	}
-	u, err := t.ahead, t.aheadErr
-	if err == nil {
-		t.ahead, t.aheadErr = t.Source.Next()
-	}
-	if t.ended = errors.Is(err, io.EOF); t.ended {
-		t.release = farOff
-		return nil
-	} else if err != nil {
-		return err
-	}
-	decode, first := mpegts.ClockOf(t.config.Start+u.DTS), t.lastDecode == longAgo
-	switch {
-	case first && !u.RandomAccess:
-		return fault.Input.Errorf("the video does not begin with a random access point")
-	case u.PTS < u.DTS || decode <= t.lastDecode || !first && !t.Stills && decode-t.lastDecode > maxStampGap:
-		return fault.Input.Errorf("the video's time stamps run backwards, or pause for more than 700 ms, at %v", u.PTS)
-	}
-	t.lastDecode = decode
-	if t.spare, t.changed, err = t.splitter.split(t.spare[:0], u); err != nil {
-		return err
-	}
-	if t.pieces = t.spare; t.changed {
-		for i, spec := range t.splitter.specs() {
-			t.layers[i].configure(spec, t.HRDManaged)
-		}
-		if rx := t.layers[0].rx; t.layers[0].tb.load > pcrInterval/3 {
-			return fault.Usage.Errorf("the video's transport buffer drains at %v, too slowly for the PCR: signal a higher HRD rate", rx)
-		}
-	}
-	return nil
-}
-
-// next moves on to the next PES packet.
-func (t *videoTrack) next() error {
-	if len(t.pieces) > 0 {
-		t.pieces = t.pieces[1:]
-	}
-	if len(t.pieces) == 0 {
-		if err := t.read(); err != nil || t.ended {
+// nextUnit moves on to the next layer of the access unit, or else to the next access unit.
+func (t *videoTrack) nextUnit() error {
+	t.index++
+	if t.index >= len(t.units) {
+		err := t.readAccessUnit()
+		if err != nil || t.ended {
 			return err
 		}
 	}
-	p, start := &t.pieces[0], t.config.Start
-	t.pes.load(t.header(p), p.data, false)
-	t.deadline = mpegts.ClockOf(start + p.due)
+	u := t.unit()
+	t.pes.load(t.pesHeader(u), u.data, mpegts.Unbounded)
+	t.deadline = t.config.systemTime(u.due)
 	t.release = t.deadline - mpegts.ClockOf(t.config.Delay)
-	until := mpegts.ClockOf(start + p.dts)
+	removal := t.config.systemTime(u.dts)
 	if t.HRDManaged {
-		// The HRD starts on a picture when it is free, and at most a full buffer's time before removal (H.265 C.3.2).
-		const rounding = 4 * mpegts.ClockPerTick
-		hrd := t.layers[len(t.layers)-1].hrd
-		begin := max(t.hrdFree, t.deadline-timeFor(hrd.Size.Bytes(), hrd.Rate))
-		t.hrdFree = begin + timeFor(int64(len(p.data)), hrd.Rate)
-		t.deadline, until = begin-rounding-millisecond, t.hrdFree+rounding
+		t.deadline, removal = t.scheduleByHRD(u)
 	}
-	if errors.Is(t.aheadErr, io.EOF) && t.offered > 0 && len(t.layers) == 1 && len(t.config.Audio) > 0 {
-		t.holdBack()
-	}
-	t.stored.Push(stored{until: until, layer: p.layer})
-	return t.checkSlicePosition(p)
+	t.buffered.Push(bufferedUnit{
+		removal: removal,
+		layer:   u.layer,
+	})
+	return t.checkSlicePosition(u)
 }
 
-// holdBack sends the last picture near the end of the stream. Audio runs on for the length of the video's lead,
-// and players look for each stream's last time stamp in only the final 500 kB.
-func (t *videoTrack) holdBack() {
-	const sought, audioAfter = 400_000, 100 * millisecond
-	l := &t.layers[0]
-	each := max(l.tb.load, l.mb.load, (t.lastPCR+pcrInterval-t.began)/clock(t.offered))
-	need := 20*millisecond + clock(t.pes.left()/mpegts.PayloadSize+8)*each*3/2
-	t.release = max(t.release, t.deadline-max(need, timeFor(sought, t.config.MuxRate)-audioAfter))
+// scheduleByHRD books the time in which the HRD takes a unit in. The unit must be in MB before that starts,
+// and has left it when that ends.
+func (t *videoTrack) scheduleByHRD(u *layerUnit) (deadline, removal mpegts.Clock) {
+	// The stream states the HRD's delays in whole ticks, so its times may differ from ours by a few.
+	const rounding = 4 * mpegts.ClockPerTick
+	hrd := t.layers[len(t.layers)-1].hrd
+	// The HRD starts on a picture when it is free, and at most a full buffer's time before removal (H.265 C.3.2).
+	earliest := t.config.systemTime(u.due) - timeFor(hrd.Size.Bytes(), hrd.Rate)
+	begin := max(t.hrdFree, earliest)
+	t.hrdFree = begin + timeFor(int64(len(u.data)), hrd.Rate)
+	return begin - rounding - millisecond, t.hrdFree + rounding
 }
 
-func (t *videoTrack) header(p *piece) mpegts.PESHeader {
-	start := t.config.Start
+// readAccessUnit splits the next access unit into units, or ends the video.
+func (t *videoTrack) readAccessUnit() error {
+	picture, err := t.pictures.next()
+	if errors.Is(err, io.EOF) {
+		t.ended = true
+		t.release = never
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if err := t.checkOrder(picture); err != nil {
+		return err
+	}
+	t.lastDecode = t.config.systemTime(picture.DTS)
+	t.index = 0
+	t.units, t.specsChanged, err = t.splitter.split(t.units[:0], picture)
+	if err != nil {
+		return err
+	}
+	if t.specsChanged {
+		return t.configureLayers()
+	}
+	return nil
+}
+
+// checkOrder refuses a picture that cannot follow the one before.
+func (t *videoTrack) checkOrder(picture media.Unit) error {
+	first := t.lastDecode == distantPast
+	if first && !picture.RandomAccess {
+		return fault.Input.Errorf("the video does not begin with a random access point")
+	}
+	decode := t.config.systemTime(picture.DTS)
+	backwards := picture.PTS < picture.DTS || decode <= t.lastDecode
+	paused := !first && !t.Stills && decode-t.lastDecode > maxStampGap
+	if backwards || paused {
+		return fault.Input.Errorf("the video's time stamps run backwards, or pause for more than 700 ms, at %v",
+			picture.PTS)
+	}
+	return nil
+}
+
+func (t *videoTrack) configureLayers() error {
+	for i, spec := range t.splitter.specs() {
+		t.layers[i].configure(spec, t.HRDManaged)
+	}
+	// TB holds fewer than three packets, and all must drain between two PCRs.
+	if t.base().tb.packetTime > pcrInterval/3 {
+		return fault.Usage.Errorf("the video's transport buffer drains at %v, too slowly for the PCR: "+
+			"signal a higher HRD rate", t.base().rx)
+	}
+	return nil
+}
+
+func (t *videoTrack) pesHeader(u *layerUnit) mpegts.PESHeader {
 	return mpegts.PESHeader{
-		ID: mpegts.IDVideo, Aligned: true, HasPTS: true, HasDTS: p.dts != p.pts, HasTREF: p.hasTREF,
-		PTS: mpegts.StampOf(start + p.pts), DTS: mpegts.StampOf(start + p.dts), TREF: mpegts.StampOf(start + p.tref),
+		ID:      mpegts.IDVideo,
+		Aligned: true,
+		HasPTS:  true,
+		HasDTS:  u.dts != u.pts,
+		HasTREF: u.hasTREF,
+		PTS:     t.config.stamp(u.pts),
+		DTS:     t.config.stamp(u.dts),
+		TREF:    t.config.stamp(u.tref),
 	}
 }
 
-func (t *videoTrack) checkSlicePosition(p *piece) error {
-	first, second := t.firstMarks(p), marks{priority: true}
-	if room := first.room() + second.room() - len(t.pes.header) - sliceLead; t.Cable && p.priorityAt > room {
-		return fault.Usage.Errorf("the SHRAP at %v has %d bytes of parameter sets and SEI before its first slice, and SCTE 215-2 6.4.2.1 "+
-			"leaves room for %d: encode it again without [Copy], or use [Profile] h222", p.pts, p.priorityAt, room)
-	}
-	return nil
-}
-
-func (t *videoTrack) firstMarks(p *piece) marks {
-	// On the PCR's PID, only a packet with a PCR may announce random access (H.222.0 2.4.3.5).
-	m := marks{start: true, randomAccess: p.randomAccess, hasPCR: p.randomAccess && p.layer == 0}
-	if p.boundary && t.Boundaries {
-		m.private = boundaryMark
-	}
-	return m
-}
-
-// urgent reports whether this is the last slot in which the PCR is on time.
-func (t *videoTrack) urgent(s slot) bool {
-	return t.lastPCR != longAgo && s.pcr+t.slotTime-t.lastPCR > pcrInterval
-}
-
-// sendUrgent sends the PCR, with data if there is any that may go.
-func (t *videoTrack) sendUrgent(s slot) error {
-	base := &t.layers[0]
-	if !base.tb.hasRoom(s.start) || s.start-base.tb.busySince > 900*millisecond && base.tb.empty > s.start {
-		return late("the PCR", media.Ticks(s.start/mpegts.ClockPerTick)-t.config.Start, t.config)
-	}
-	// A new picture is left alone, as its PMT may not have gone out yet.
-	if !t.ended && t.pieces[0].layer == 0 && t.pes.sent > 0 && t.fits(s) {
-		return t.put(s, true)
-	}
-	t.putPCR(s)
-	return nil
-}
-
-func (t *videoTrack) putPCR(s slot) {
-	t.wire.put(&t.layers[0].channel, &marks{hasPCR: true, pcr: s.pcr}, nil)
-	t.layers[0].tb.add(s)
-	t.lastPCR = s.pcr
-}
-
-func (t *videoTrack) send(s slot) (bool, error) {
-	if t.offered++; s.start < t.release {
-		if t.lastPCR == longAgo {
-			t.putPCR(s)
-			return true, nil
-		}
-		return false, nil
-	}
-	p := &t.pieces[0]
-	if s.start > t.deadline {
-		return false, late("the picture", p.pts, t.config)
-	}
-	if !t.layers[p.layer].tb.admits(s.start) || !t.fits(s) {
-		return false, nil
-	}
-	// A packet sent this late carries the PCR, since it might leave no room in TB for another in time.
-	early := max(8*millisecond, 2*t.slotTime+t.layers[0].tb.load)
-	// A SHRAP's second packet has no room for one.
-	spared := p.priorityAt >= 0 && t.pes.sent == 1
-	return true, t.put(s, p.layer == 0 && !spared && s.pcr-t.lastPCR > pcrInterval-early)
-}
-
-// hasRoom reports whether every EB that is to hold them has room for up to this many more bytes of the piece in hand.
-func (t *videoTrack) hasRoom(now clock, bytes int) bool {
-	for t.stored.Len() > 1 && t.stored.Front().until <= now {
-		gone := t.stored.Pop()
-		for i := gone.layer; i < len(t.layers); i++ {
-			t.layers[i].level -= gone.bytes
+// removeDecoded takes the units that have been decoded by now out of each EB.
+func (t *videoTrack) removeDecoded(now mpegts.Clock) {
+	for t.buffered.Len() > 1 && t.buffered.Front().removal <= now {
+		decoded := t.buffered.Pop()
+		for i := decoded.layer; i < len(t.layers); i++ {
+			t.layers[i].fullness -= decoded.bytes
 		}
 	}
-	need := int64(min(bytes, t.pes.left()))
-	for i := t.pieces[0].layer; i < len(t.layers); i++ {
-		if t.layers[i].level+need > t.layers[i].capacity {
+}
+
+// ebHasRoom reports whether up to this many more bytes of the unit fit the EB of its layer, and of each above.
+func (t *videoTrack) ebHasRoom(bytes int) bool {
+	need := int64(min(bytes, t.pes.bytesLeft()))
+	for i := t.unit().layer; i < len(t.layers); i++ {
+		if t.layers[i].fullness+need > t.layers[i].capacity {
 			return false
 		}
 	}
 	return true
 }
 
-func (t *videoTrack) store(bytes int) {
-	t.stored.Back().bytes += int64(bytes)
-	for i := t.pieces[0].layer; i < len(t.layers); i++ {
-		t.layers[i].level += int64(bytes)
+// delivered records that more bytes of the unit will be in EB at a time, and moves on if they were its last.
+// Moving on may hand the picture back to its source, so the bytes must have been copied out by now.
+func (t *videoTrack) delivered(bytes int, at mpegts.Clock) error {
+	t.buffered.Back().bytes += int64(bytes)
+	for i := t.unit().layer; i < len(t.layers); i++ {
+		t.layers[i].fullness += int64(bytes)
 	}
-}
-
-// arrived takes the time at which what has been sent is in EB.
-func (t *videoTrack) arrived(at clock) error {
-	switch {
-	case at >= t.deadline:
-		return late("the picture", t.pieces[0].pts, t.config)
-	case t.pes.left() == 0:
-		return t.next()
+	if at >= t.deadline {
+		return t.lateError()
+	}
+	if t.pes.bytesLeft() == 0 {
+		return t.nextUnit()
 	}
 	return nil
 }
 
-// fits reports whether MB and every EB have room for the next packet.
-func (t *videoTrack) fits(s slot) bool {
-	p := &t.pieces[0]
-	packets := 1
-	if t.pes.sent == 0 && p.priorityAt >= 0 {
-		packets = 2 // the second must be free to follow, with no PCR-only packet between
-	}
-	l := &t.layers[p.layer]
-	return t.hasRoom(s.start, packets*mpegts.PayloadSize) && (t.HRDManaged || l.mb.hasRoom(max(s.start, l.tb.empty)-clock(packets-1)*l.mb.load))
-}
-
-func (t *videoTrack) put(s slot, withPCR bool) error {
-	p := &t.pieces[0]
-	l := &t.layers[p.layer]
-	var m marks
-	if t.pes.sent == 0 {
-		m = t.firstMarks(p)
-	}
-	if m.hasPCR, m.pcr = m.hasPCR || withPCR, s.pcr; m.hasPCR {
-		t.lastPCR = s.pcr
-	}
-	room := m.room()
-	if at := p.priorityAt - (len(p.data) - t.pes.left()); p.priorityAt >= 0 && at < room {
-		if m.priority = true; at+sliceLead <= m.room() {
-			room, p.priorityAt = m.room(), -1
-		} else {
-			m.priority, room = false, at // the start code moves whole into the next packet
-		}
-	}
-	payload := t.pes.take(room)
-	t.wire.put(&l.channel, &m, payload)
-	t.store(len(payload))
-	arrival := l.tb.add(s)
-	if !t.HRDManaged {
-		arrival = l.mb.add(arrival)
-	}
-	return t.arrived(arrival)
-}
+func (t *videoTrack) lateError() error { return t.config.lateError("the picture", t.unit().pts) }

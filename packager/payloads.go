@@ -1,0 +1,67 @@
+package packager
+
+import "pack/internal/mpegts"
+
+// pesCutter cuts one PES packet into payloads.
+type pesCutter struct {
+	// header and data are what is left to send. data is the source's memory, and is only read.
+	header, data []byte
+	payloadsSent int
+
+	headerSpace  [32]byte
+	firstPayload [mpegts.PayloadSize]byte // where the header and the first data are joined
+}
+
+// load starts on a PES packet. length is that of data, or mpegts.Unbounded.
+func (p *pesCutter) load(h mpegts.PESHeader, data []byte, length int) {
+	p.header = h.Append(p.headerSpace[:0], length)
+	p.data = data
+	p.payloadsSent = 0
+}
+
+func (p *pesCutter) started() bool { return p.payloadsSent > 0 }
+
+func (p *pesCutter) bytesLeft() int { return len(p.header) + len(p.data) }
+
+// take returns the next payload, of at most room bytes. The header always fits the first.
+func (p *pesCutter) take(room int) []byte {
+	n := min(room-len(p.header), len(p.data))
+	payload := p.data[:n]
+	p.data = p.data[n:]
+	p.payloadsSent++
+	if len(p.header) == 0 {
+		return payload
+	}
+	joined := append(p.firstPayload[:0], p.header...)
+	p.header = nil
+	return append(joined, payload...)
+}
+
+// sectionWriter cuts one section into transport packets. After the last it starts again.
+type sectionWriter struct {
+	pidCounter
+	padded []byte // the pointer_field, the section and its stuffing
+	offset int    // in padded, of the next payload
+}
+
+// load copies a section in.
+func (w *sectionWriter) load(section []byte) {
+	const pointerField = 0 // the section follows at once
+	w.padded = append(w.padded[:0], pointerField)
+	w.padded = append(w.padded, section...)
+	// SCTE 54 7.5 rules out padding in an adaptation field.
+	for len(w.padded)%mpegts.PayloadSize != 0 {
+		w.padded = append(w.padded, mpegts.StuffingByte)
+	}
+	w.offset = 0
+}
+
+func (w *sectionWriter) packets() int { return len(w.padded) / mpegts.PayloadSize }
+
+// writePacket writes the next packet, and reports whether it was the section's last.
+func (w *sectionWriter) writePacket(out *packetWriter) bool {
+	end := w.offset + mpegts.PayloadSize
+	out.write(&w.pidCounter, &packetFields{unitStart: w.offset == 0}, w.padded[w.offset:end])
+	w.offset = end % len(w.padded)
+	return w.offset == 0
+}
