@@ -5,7 +5,6 @@ package decode
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"io"
 
 	"github.com/asticode/go-astiav"
@@ -21,145 +20,152 @@ import (
 
 // Coded delivers the video's NAL units without decoding them.
 type Coded struct {
-	repairs
+	source *Source
 	feed   *feed
-	isAVC  bool
+	damage damageLog
+
 	config nal.Config // its LengthSize is 0 for a byte stream
-	fresh  bool       // its parameter sets have not been delivered
+	// configIsNew is set until its parameter sets have been delivered.
+	configIsNew bool
+	// hasHidden is set once a picture has come that the edit list hides.
+	hasHidden bool
+
+	// The latest packet, its NAL units, and the latest time that a packet had.
 	packet *astiav.Packet
 	units  [][]byte
 	time   media.Ticks
-	hidden int
 }
-
-// IsAVC reports whether the video is H.264.
-func (s *Source) IsAVC() bool { return s.video.CodecParameters().CodecID() == astiav.CodecIDH264 }
 
 // Coded fails unless the video is HEVC or AVC.
 func (s *Source) Coded() (*Coded, error) {
-	params := s.video.CodecParameters()
-	if params.CodecID() != astiav.CodecIDHevc && !s.IsAVC() {
-		return nil, fault.Usage.Errorf("%q holds %s video, and [Copy] carries only HEVC and AVC: leave out [Copy] to encode it", s.path, params.CodecID().Name())
+	if s.videoCodec() != astiav.CodecIDHevc && !s.IsAVC() {
+		return nil, fault.Usage.Errorf("%q holds %s video, and [Copy] carries only HEVC and AVC: "+
+			"leave out [Copy] to encode it", s.name, s.videoCodec().Name())
 	}
-	c := &Coded{repairs: repairs{source: s, what: "the video"}, isAVC: s.IsAVC()}
-	if !s.demuxer.capture {
-		if err := c.configure(params.ExtraData()); err != nil {
+	c := &Coded{source: s, damage: damageLog{source: s, stream: videoName}}
+	if !s.demuxer.capture { // a capture has its parameter sets in the stream
+		if err := c.configure(s.video.CodecParameters().ExtraData()); err != nil {
 			return nil, err
 		}
 	}
 	var err error
-	c.feed, err = s.feed(s.video)
+	c.feed, err = s.newFeed(s.video)
 	return c, err
 }
 
-func (c *Coded) configure(record []byte) (err error) {
-	record, c.fresh = bytes.Clone(record), true
+// configure reads libav's extradata, which is a decoder configuration record (ISO/IEC 14496-15) or a byte stream.
+func (c *Coded) configure(extradata []byte) error {
+	extradata = bytes.Clone(extradata)
+	c.configIsNew = true
+	var err error
 	switch {
-	case len(record) == 0 || bytes.HasPrefix(record, []byte{0, 0, 1}) || bytes.HasPrefix(record, []byte{0, 0, 0, 1}):
-		c.config = nal.Config{}
-		for _, unit := range nal.Units(record) {
-			c.config.ParameterSets = append(c.config.ParameterSets, unit)
-		}
-	case c.isAVC:
-		c.config, err = avc.ParseConfig(record)
+	case len(extradata) == 0 || hasStartCode(extradata):
+		c.config = nal.Config{ParameterSets: appendUnits(nil, extradata)}
+	case c.source.IsAVC():
+		c.config, err = avc.ParseConfig(extradata)
 	default:
-		c.config, err = hevc.ParseConfig(record)
+		c.config, err = hevc.ParseConfig(extradata)
 	}
 	if err != nil {
-		return fault.Input.Errorf("%q: %w", c.source.path, err)
+		return fault.Input.Errorf("%q: %w", c.source.name, err)
 	}
 	return nil
 }
 
-// Next returns the units of the next packet, which are valid until the call after, and its time in the container if it has one.
+// hasStartCode reports whether data begins as a byte stream does (H.265 B.2.1).
+func hasStartCode(data []byte) bool {
+	return bytes.HasPrefix(data, []byte{0, 0, 1}) || bytes.HasPrefix(data, []byte{0, 0, 0, 1})
+}
+
+func appendUnits(units [][]byte, byteStream []byte) [][]byte {
+	for _, unit := range nal.Units(byteStream) {
+		units = append(units, unit)
+	}
+	return units
+}
+
+// Next returns the units of the next packet, which are valid until the call after,
+// and its time in the container if it has one.
 func (c *Coded) Next() (units [][]byte, pts media.Ticks, timed bool, err error) {
-	c.free()
+	c.freePacket()
 	c.packet, err = c.feed.next()
-	if c.packet != nil && c.packet.Pts() != astiav.NoPtsValue && !c.source.untimed {
-		c.time, timed = c.feed.ticks(c.packet.Pts()), true
+	if c.packet == nil {
+		return nil, 0, false, c.explain(err)
 	}
-	if c.packet != nil {
-		if record := c.packet.SideData(astiav.PacketSideDataTypeNewExtradata); len(record) > 0 {
-			if err := c.configure(record); err != nil {
-				return nil, 0, false, err
-			}
+	timed = c.packet.Pts() != astiav.NoPtsValue && !c.source.untimed
+	if timed {
+		c.time = c.feed.ticks(c.packet.Pts())
+	}
+	if extradata := c.packet.SideData(astiav.PacketSideDataTypeNewExtradata); len(extradata) > 0 {
+		if err := c.configure(extradata); err != nil {
+			return nil, 0, false, err
 		}
-		err = cmp.Or(err, c.split())
 	}
-	if _, damaged := errors.AsType[damage](err); damaged {
-		if !c.feed.demuxer.capture || !c.feed.endsWithin(2) {
-			return nil, 0, false, fault.Input.Errorf("%q: the video is damaged at %v (%w), and a copy cannot mend it: get a good copy, or encode it with [Conceal]",
-				c.source.path, max(c.time-c.source.origin, 0), err)
-		}
-		c.cutEnd, err = true, io.EOF
+	if c.packet.Flags().Has(astiav.PacketFlagDiscard) {
+		c.hasHidden = true
 	}
-	if err != nil {
-		return nil, 0, false, err
+	splitErr := c.split()
+	if err := cmp.Or(err, splitErr); err != nil {
+		return nil, 0, false, c.explain(err)
 	}
 	return c.units, c.time, timed, nil
 }
 
+// explain turns damage into the user's error, or into io.EOF at the end of a capture. Other errors pass through.
+func (c *Coded) explain(err error) error {
+	if !isDamage(err) {
+		return err
+	}
+	if c.feed.atCaptureEnd() {
+		c.damage.cutEnd = true
+		return io.EOF
+	}
+	at := max(c.time-c.source.origin, 0)
+	return fault.Input.Errorf("%q: the video is damaged at %v (%w), and a copy cannot mend it: "+
+		"get a good copy, or encode it with [Conceal]", c.source.name, at, err)
+}
+
+// split sets units to those of the packet, after any that the container keeps apart from it.
 func (c *Coded) split() error {
-	if c.units = c.units[:0]; c.fresh {
-		c.units, c.fresh = append(c.units, c.config.ParameterSets...), false
+	c.units = c.units[:0]
+	if c.configIsNew {
+		c.units = append(c.units, c.config.ParameterSets...)
+		c.configIsNew = false
 	}
 	// Declarative SEI from the sample entry must be there wherever decoding can start.
 	if c.packet.Flags().Has(astiav.PacketFlagKey) {
 		c.units = append(c.units, c.config.SEI...)
 	}
-	if c.packet.Flags().Has(astiav.PacketFlagDiscard) {
-		c.hidden++
-	}
 	data := libav.PacketData(c.packet)
 	if c.config.LengthSize == 0 {
-		for _, unit := range nal.Units(data) {
-			c.units = append(c.units, unit)
-		}
+		c.units = appendUnits(c.units, data)
 		return nil
 	}
 	var err error
-	if c.units, err = c.config.SplitSample(c.units, data); err != nil {
-		return damage(err.Error())
+	c.units, err = c.config.SplitSample(c.units, data)
+	if err != nil {
+		return damageError(err.Error())
 	}
 	return nil
 }
 
 // Notes lists what a copy cannot keep.
 func (c *Coded) Notes() []string {
-	s, lines := c.source, c.notes()
-	if c.hidden > 0 {
+	lines := c.damage.notes()
+	if c.hasHidden {
 		lines = append(lines, "the edit list hides some pictures that others depend on; a copy has to show them")
 	}
-	if libav.Orientation(s.video, nil) != picture.Upright {
-		lines = append(lines, "the container says to rotate the picture, which a copy cannot do; leave out [Copy] to turn it upright")
+	if libav.Orientation(c.source.video, nil) != picture.Upright {
+		lines = append(lines,
+			"the container says to rotate the picture, which a copy cannot do; leave out [Copy] to turn it upright")
 	}
-	if libav.Stream(s.demuxer.fc, s.video).DolbyVision != 0 {
+	if c.source.videoInfo().DolbyVision != 0 {
 		lines = append(lines, "the Dolby Vision data stays in the video, but the PMT does not announce it")
 	}
 	return lines
 }
 
-// Declared is the colour and the HDR10 metadata that the container gives for the video.
-func (s *Source) Declared() (c media.Colour, mastering, lightLevel []byte) {
-	mastering, lightLevel = libav.HDR10(s.video, nil)
-	return s.demuxer.colour(s.video), mastering, lightLevel
-}
-
-// Aspect is the sample shape that the container gives for the video, or zero.
-func (s *Source) Aspect() media.Aspect {
-	if sar := s.video.SampleAspectRatio(); sar.Num() > 0 && sar.Den() > 0 {
-		return picture.Reduce(sar.Num(), sar.Den())
-	}
-	return media.Aspect{}
-}
-
-// Timed reports whether the container gives its pictures times.
-func (s *Source) Timed() bool { return !s.untimed }
-
-// SetOrigin says which time of the container the output starts at, for a source whose video is not decoded.
-func (s *Source) SetOrigin(t media.Ticks) { s.origin = t }
-
-func (c *Coded) free() {
+func (c *Coded) freePacket() {
 	if c.packet != nil {
 		c.packet.Free()
 		c.packet = nil
@@ -168,6 +174,6 @@ func (c *Coded) free() {
 
 // Close releases the reader.
 func (c *Coded) Close() {
-	c.free()
+	c.freePacket()
 	c.feed.close()
 }

@@ -17,37 +17,59 @@ import (
 	"pack/media"
 )
 
-// timedExtras waits while its frame is in the filters.
+// timedExtras are the captions and AFD of a frame that is still inside libav.
 type timedExtras struct {
-	time media.Ticks
-	media.Extras
+	time   media.Ticks
+	extras media.Extras
+}
+
+// mergeExtras keeps the captions of both, and the later AFD.
+func mergeExtras(earlier, later media.Extras) media.Extras {
+	merged := earlier
+	merged.Captions = append(merged.Captions, later.Captions...)
+	if later.AFD != 0 {
+		merged.AFD = later.AFD
+	}
+	return merged
 }
 
 // converter decodes the video and converts each frame to one format, whatever changes in the source.
 type converter struct {
-	*decoder
-	target      media.Video
-	look        picture.Frame
+	source  *Source
+	decoder *decoder
+	target  media.Video
+
+	// graph is nil until the first frame, and is built anew whenever the frames stop matching input.
+	graph    *libav.Graph
+	input    videoInput
+	timeBase astiav.Rational // of the graph's output
+	// flushing is set while the decoder's frame waits for the old graph to empty.
+	flushing bool
+	pending  queue.Queue[timedExtras]
+}
+
+// videoInput is what a graph is built for.
+type videoInput struct {
+	picture.Frame
 	pixelFormat astiav.PixelFormat
-	graph       *libav.Graph
-	base        astiav.Rational
-	// held is set while the decoder's frame waits for the old filters to empty.
-	held    bool
-	waiting queue.Queue[timedExtras]
 }
 
 func (s *Source) newConverter(target media.Video) (*converter, error) {
-	f, err := s.feed(s.video)
+	f, err := s.newFeed(s.video)
 	if err != nil {
 		return nil, err
 	}
 	const maxThreads = 8 // each holds a frame, and the encoder needs the cores more
-	d, err := s.newDecoder(f, "the video", min(runtime.GOMAXPROCS(0), maxThreads))
+	d, err := s.newDecoder(f, videoName, min(runtime.GOMAXPROCS(0), maxThreads))
 	if err != nil {
 		return nil, err
 	}
-	d.nominal = s.rate.Time(1)
-	return &converter{decoder: d, target: target}, nil
+	d.nominalDuration = s.rate.Time(1)
+	return &converter{
+		source:  s,
+		decoder: d,
+		target:  target,
+	}, nil
 }
 
 func (c *converter) close() {
@@ -64,18 +86,15 @@ func (c *converter) next(out *astiav.Frame) (media.Ticks, media.Extras, error) {
 		}
 		switch {
 		case err == nil:
-			t := media.Ticks(astiav.RescaleQ(out.Pts(), c.base, tickBase))
-			var e media.Extras
-			for c.waiting.Len() > 0 && c.waiting.Front().time <= t {
-				e = merge(e, c.waiting.Pop().Extras)
-			}
-			return t, e, nil
-		case errors.Is(err, io.EOF) && c.held:
+			t := toTicks(out.Pts(), c.timeBase)
+			return t, c.extrasUpTo(t), nil
+		case errors.Is(err, io.EOF) && c.flushing:
 			c.graph.Free()
-			c.graph, c.held = nil, false
-			err = c.filter()
+			c.graph = nil
+			c.flushing = false
+			err = c.filterFrame()
 		case errors.Is(err, libav.ErrAgain):
-			err = c.advance()
+			err = c.decodeFrame()
 		}
 		if err != nil {
 			return 0, media.Extras{}, err
@@ -83,14 +102,16 @@ func (c *converter) next(out *astiav.Frame) (media.Ticks, media.Extras, error) {
 	}
 }
 
-func merge(e, later media.Extras) media.Extras {
-	if e.Captions = append(e.Captions, later.Captions...); later.AFD != 0 {
-		e.AFD = later.AFD
+func (c *converter) extrasUpTo(t media.Ticks) media.Extras {
+	var extras media.Extras
+	for c.pending.Len() > 0 && c.pending.Front().time <= t {
+		extras = mergeExtras(extras, c.pending.Pop().extras)
 	}
-	return e
+	return extras
 }
 
-func (c *converter) advance() error {
+// decodeFrame gives the graph one more frame, or the end of the video.
+func (c *converter) decodeFrame() error {
 	_, err := c.decoder.next()
 	switch {
 	case errors.Is(err, io.EOF) && c.graph != nil:
@@ -98,44 +119,58 @@ func (c *converter) advance() error {
 	case err != nil:
 		return err
 	}
-	return c.filter()
+	return c.filterFrame()
 }
 
-func (c *converter) filter() (err error) {
-	s, f := c.source, c.frame
-	l := s.describe(f)
-	if l.Interlaced && !c.info.Interlaced {
-		libav.SetInterlaced(f, libav.Stream(s.demuxer.fc, s.video).TopFirst)
-	}
-	if c.graph != nil {
-		l.TopFirst = c.look.TopFirst
+// filterFrame sends the decoder's frame into the graph. If the graph does not suit it, it starts to flush that instead.
+func (c *converter) filterFrame() error {
+	d := c.decoder
+	input := videoInput{Frame: c.source.describe(d.frame), pixelFormat: d.frame.PixelFormat()}
+	if input.Interlaced && !d.info.Interlaced {
+		libav.SetInterlaced(d.frame, c.source.videoInfo().TopFirst)
 	}
 	// The deinterlacer lets progressive frames through, so once it is in, it stays.
-	if l.Interlaced = l.Interlaced || c.look.Interlaced; c.graph != nil && (l != c.look || f.PixelFormat() != c.pixelFormat) {
-		c.held = true
+	input.Interlaced = input.Interlaced || c.input.Interlaced
+
+	if c.graph == nil {
+		if err := c.buildGraph(input); err != nil {
+			return err
+		}
+	}
+	// Single fields alternate in parity, which is no change of format.
+	input.TopFirst = c.input.TopFirst
+	if input != c.input {
+		c.flushing = true
 		return c.graph.Send(nil)
 	}
-	if c.graph == nil {
-		if l.Colour.HDR() != c.target.Colour.HDR() && l.Colour.Transfer != picture.Unspecified {
-			return fault.Input.Errorf("%q changes between SDR and HDR at %v: split it there, or convert it to one of them", s.path, c.time)
-		}
-		filters, notes := picture.Filters(l, c.target)
-		s.notes.addLines(notes...)
-		c.pixelFormat = f.PixelFormat()
-		if c.graph, err = libav.NewVideoGraph(f, filters); err != nil {
-			return fault.Input.Errorf("%q: the picture at %v cannot be converted: %w", s.path, c.time, err)
-		}
-		c.look, c.base = l, c.graph.TimeBase()
+
+	if d.info.DynamicHDR {
+		c.source.notes.addLines(picture.DynamicHDRNote)
 	}
-	if c.info.DynamicHDR {
-		s.notes.addLines(picture.DynamicHDRNote)
+	if extras := d.takeExtras(); len(extras.Captions) > 0 || extras.AFD != 0 {
+		c.pending.Push(timedExtras{time: d.time, extras: extras})
 	}
-	if e := c.extras(); len(e.Captions) > 0 || e.AFD != 0 {
-		c.waiting.Push(timedExtras{c.time, e})
+	d.frame.SetPts(int64(d.time))
+	if err := c.graph.Send(d.frame); err != nil {
+		return fmt.Errorf("converting the picture at %v: %w", d.time, err)
 	}
-	f.SetPts(int64(c.time))
-	if err := c.graph.Send(f); err != nil {
-		return fmt.Errorf("converting the picture at %v: %w", c.time, err)
+	return nil
+}
+
+func (c *converter) buildGraph(input videoInput) error {
+	s, d := c.source, c.decoder
+	if input.Colour.Transfer != picture.Unspecified && input.Colour.HDR() != c.target.Colour.HDR() {
+		return fault.Input.Errorf("%q changes between SDR and HDR at %v: split it there, or convert it to one of them",
+			s.name, d.time)
 	}
+	filters, notes := picture.Filters(input.Frame, c.target)
+	s.notes.addLines(notes...)
+	graph, err := libav.NewVideoGraph(d.frame, filters)
+	if err != nil {
+		return fault.Input.Errorf("%q: the picture at %v cannot be converted: %w", s.name, d.time, err)
+	}
+	c.graph = graph
+	c.input = input
+	c.timeBase = graph.TimeBase()
 	return nil
 }

@@ -19,10 +19,17 @@ import (
 	"pack/media"
 )
 
+func (s *Source) isCues(stream *astiav.Stream) bool {
+	if stream.CodecParameters().CodecID().Name() == "scte_35" {
+		return true
+	}
+	return s.demuxer.format() == "mpegts" && isUnregisteredCues(stream)
+}
+
 // isUnregisteredCues reports a cue stream whose program does not register CUEI, which libav therefore does not read.
-func isUnregisteredCues(st *astiav.Stream) bool {
-	p := st.CodecParameters()
-	return p.CodecID() == astiav.CodecIDNone && p.CodecTag() == astiav.CodecTag(mpegts.TypeSCTE35)
+func isUnregisteredCues(stream *astiav.Stream) bool {
+	params := stream.CodecParameters()
+	return params.CodecID() == astiav.CodecIDNone && params.CodecTag() == astiav.CodecTag(mpegts.TypeSCTE35)
 }
 
 // Cues returns the SCTE 35 sections of a transport stream. Each unit's DTS is when the section came, and
@@ -35,73 +42,119 @@ func (s *Source) Cues(ctx context.Context) (cues []media.Unit, err error) {
 		s.notes.add("SCTE 35 cues are not carried from a pipe, because they must be known before encoding")
 		return nil, nil
 	}
-	damaged := 0
-	// shift is what has been added to the source's clock to close its jumps.
-	add := func(section []byte, at, shift media.Ticks) {
-		cue, err := scte35.Parse(section)
-		if err != nil || mpegts.CRC(section) != 0 || cue.Encrypted {
-			damaged++
-			return
-		}
-		u := media.Unit{Data: bytes.Clone(section), PTS: at, DTS: at}
-		if cue.Timed {
-			u.PTS += cue.Time.Since(mpegts.StampOf(at + s.origin - shift))
-		}
-		cues = append(cues, u)
-	}
+	c := cueCollector{source: s}
 	if isUnregisteredCues(s.cues) {
-		err = s.readSections(ctx, add)
+		err = c.readFile(ctx)
 	} else {
-		var at, shift media.Ticks
-		err = s.each(ctx, s.cues, func(f *feed, p *astiav.Packet) bool {
-			if p.Dts() != astiav.NoPtsValue { // libav gives a section the time of the last PCR
-				at = f.ticks(p.Dts()) - s.origin
-			}
-			if offsets := f.demuxer.joins.offsets; len(offsets) > 0 {
-				shift = offsets[len(offsets)-1]
-			}
-			add(libav.PacketData(p), at, shift)
-			return true
-		})
+		err = c.readWithLibav(ctx)
 	}
-	if damaged > 0 {
-		s.notes.add("%d SCTE 35 sections are damaged or encrypted, and are not carried", damaged)
+	if c.damaged > 0 {
+		s.notes.add("%d SCTE 35 sections are damaged or encrypted, and are not carried", c.damaged)
 	}
-	return cues, err
+	return c.cues, err
 }
 
-// readSections finds the cues without libav, and gives each the time of the last picture before it.
-func (s *Source) readSections(ctx context.Context, add func(section []byte, at, shift media.Ticks)) error {
-	file, err := os.Open(strings.TrimPrefix(s.url, "file:"))
+// cueCollector puts the sections of a cue stream on the title's time line.
+type cueCollector struct {
+	source  *Source
+	cues    []media.Unit
+	damaged int
+
+	// now is how far into the title the reading is, and offset is what has been added to the source's clock by then
+	// to close its jumps.
+	now    media.Ticks
+	offset media.Ticks
+
+	// These two serve readFile.
+	sections  mpegts.Assembler
+	seenVideo bool
+}
+
+// fromNow is how long after now a time stamp of the source lies.
+func (c *cueCollector) fromNow(stamp mpegts.Stamp) media.Ticks {
+	return stamp.Since(mpegts.StampOf(c.now + c.source.origin - c.offset))
+}
+
+func (c *cueCollector) add(section []byte) {
+	cue, err := scte35.Parse(section)
+	if err != nil || mpegts.CRC(section) != 0 || cue.Encrypted {
+		c.damaged++
+		return
+	}
+	unit := media.Unit{
+		Data: bytes.Clone(section),
+		PTS:  c.now,
+		DTS:  c.now,
+	}
+	if cue.Timed {
+		unit.PTS += c.fromNow(cue.Time)
+	}
+	c.cues = append(c.cues, unit)
+}
+
+func (c *cueCollector) readWithLibav(ctx context.Context) error {
+	return c.source.scan(ctx, c.source.cues, func(f *feed, p *astiav.Packet) bool {
+		if p.Dts() != astiav.NoPtsValue { // libav gives a section the time of the last PCR
+			c.now = f.ticks(p.Dts()) - c.source.origin
+		}
+		c.offset = f.demuxer.jumps.offset
+		c.add(libav.PacketData(p))
+		return true
+	})
+}
+
+// readFile finds the cues without libav, and gives each the time of the last picture before it.
+func (c *cueCollector) readFile(ctx context.Context) error {
+	file, err := os.Open(strings.TrimPrefix(c.source.url, fileScheme))
 	if err != nil {
 		return fault.Environment.Wrap(err)
 	}
 	defer func() { _ = file.Close() }()
-	var (
-		sections  mpegts.Assembler
-		at, shift media.Ticks
-	)
-	cuePID, videoPID, timed := media.PID(s.cues.ID()), media.PID(s.video.ID()), false
-	framer := mpegts.Framer{LostSync: func(_, _ int64) {}, Packets: func(run []byte, stride int) {
-		for ; len(run) > 0; run = run[stride:] {
-			if p := (*mpegts.Packet)(run); p.PID() == cuePID && p.HasPayload() {
-				_ = sections.Add(p.Payload(), p.Start(), func(section []byte) { add(section, at, shift) }) // add counts what is damaged
-			} else if h, err := mpegts.ParsePESHeader(p.Payload()); p.PID() == videoPID && p.Start() && err == nil && h.HasPTS {
-				step := h.DTS.Since(mpegts.StampOf(at + s.origin - shift))
-				if timed && (step > maxStepForward || step < -maxStepBack) {
-					shift, step = shift+s.rate.Time(1)-step, s.rate.Time(1)
-				}
-				at, timed = at+step, true
-			}
+	framer := mpegts.Framer{
+		Packets:  c.readPackets,
+		LostSync: func(_, _ int64) {}, // the real pass reports damage
+	}
+	const blockSize = 64 << 10
+	block := make([]byte, blockSize)
+	for {
+		n, readErr := file.Read(block)
+		err := errors.Join(readErr, framer.Add(block[:n]), context.Cause(ctx))
+		if errors.Is(err, io.EOF) && ctx.Err() == nil {
+			return fault.Input.Wrap(framer.Close())
 		}
-	}}
-	for buf := make([]byte, 1<<16); err == nil; {
-		var n int
-		n, err = file.Read(buf)
-		err = errors.Join(err, framer.Add(buf[:n]), context.Cause(ctx))
+		if err != nil {
+			return fault.Input.Wrap(err)
+		}
 	}
-	if errors.Is(err, io.EOF) && ctx.Err() == nil {
-		err = framer.Close()
+}
+
+// readPackets takes transport packets that start stride bytes apart.
+func (c *cueCollector) readPackets(run []byte, stride int) {
+	cuePID := media.PID(c.source.cues.ID())
+	videoPID := media.PID(c.source.video.ID())
+	for ; len(run) > 0; run = run[stride:] {
+		p := (*mpegts.Packet)(run)
+		switch {
+		case p.PID() == cuePID && p.HasPayload():
+			_ = c.sections.Add(p.Payload(), p.Start(), c.add) // add counts what is damaged
+		case p.PID() == videoPID && p.Start():
+			c.followVideo(p.Payload())
+		}
 	}
-	return fault.Input.Wrap(err)
+}
+
+// followVideo moves now to the picture that this PES packet starts. A jump counts as one frame.
+func (c *cueCollector) followVideo(pes []byte) {
+	header, err := mpegts.ParsePESHeader(pes)
+	if err != nil || !header.HasPTS {
+		return
+	}
+	step := c.fromNow(header.DTS)
+	if c.seenVideo && isJump(step) {
+		frame := c.source.rate.Time(1)
+		c.offset += frame - step
+		step = frame
+	}
+	c.now += step
+	c.seenVideo = true
 }

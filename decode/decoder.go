@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -16,68 +17,95 @@ import (
 	"pack/media"
 )
 
+// videoName is what messages call the video stream.
+const videoName = "the video"
+
 // decoder turns a feed into frames with times, and judges the damage that it meets.
 type decoder struct {
-	repairs
+	source *Source
 	feed   *feed
 	cc     *astiav.CodecContext
 	log    libav.Log
-	frame  *astiav.Frame
 	video  bool
+	// origin is the container's time for the start of the title.
 	origin media.Ticks
+	// nominalDuration is that of a picture that states none.
+	nominalDuration media.Ticks
 
-	keyed    bool // a key frame has been sent
-	draining bool
+	damage damageLog
+	// reportFrom is the time before which damage is ignored, because another reader covers that part.
+	reportFrom media.Ticks
+
+	started  bool // a capture's video has reached its first key frame
+	examined int  // packets that were read in search of that key frame
+	draining bool // the feed has ended
 	frames   int64
-	// Of the last frame, from the source's first picture.
-	time, duration media.Ticks
-	info           libav.FrameInfo
-	// nominal is a frame's duration where it states none.
-	nominal media.Ticks
-	// quietUntil is the time before which damage is another reader's business, after a seek.
-	quietUntil media.Ticks
-	skipped    int // packets before the first key frame
-	// afds holds those of the HEVC pictures that are being decoded, since libav does not read them.
+	// afds holds the AFD codes of the HEVC pictures that are being decoded, since libav does not read them.
 	afds []timedExtras
+
+	// The latest frame. Its time counts from the start of the title.
+	frame    *astiav.Frame
+	info     libav.FrameInfo
+	time     media.Ticks
+	duration media.Ticks
 }
 
-func (s *Source) newDecoder(f *feed, what string, threads int) (*decoder, error) {
-	params := f.stream.CodecParameters()
-	codec := astiav.FindDecoder(params.CodecID())
+// newDecoder takes over f, and closes it even on failure. Messages call the stream by name.
+func (s *Source) newDecoder(f *feed, name string, threads int) (*decoder, error) {
+	id := f.stream.CodecParameters().CodecID()
+	codec := astiav.FindDecoder(id)
 	if codec == nil {
 		f.close()
-		return nil, fault.Input.Errorf("%q: libav has no decoder for %s, which is %s", s.path, what, params.CodecID().Name())
+		return nil, fault.Input.Errorf("%q: libav has no decoder for %s, which is %s", s.name, name, id.Name())
 	}
 	d := &decoder{
-		repairs: repairs{source: s, what: what}, feed: f, cc: astiav.AllocCodecContext(codec), frame: astiav.AllocFrame(),
-		video: params.MediaType() == astiav.MediaTypeVideo, quietUntil: -1 << 62,
+		source:     s,
+		feed:       f,
+		cc:         astiav.AllocCodecContext(codec),
+		video:      isVideo(f.stream),
+		origin:     s.origin,
+		damage:     damageLog{source: s, stream: name},
+		reportFrom: distantPast,
+		frame:      astiav.AllocFrame(),
 	}
-	d.origin = s.originOf(d.video)
+	if !d.video {
+		d.origin = s.soundOrigin()
+	}
 	d.log = libav.WatchCodec(d.cc, astiav.LogLevelError)
-	d.cc.SetThreadCount(threads)
-	// These decoders flag the frames that they conceal. The others must be asked to fail.
-	detect := "crccheck+explode"
-	switch params.CodecID() {
-	case astiav.CodecIDH264, astiav.CodecIDMpeg2Video, astiav.CodecIDMpeg1Video, astiav.CodecIDMpeg4:
-		detect = "crccheck"
-	case astiav.CodecIDHevc:
-		detect = "explode" // its checksums cost as much again as decoding
-	}
-	err := errors.Join(
-		params.ToCodecContext(d.cc), libav.SetOption(d.cc, "err_detect", detect),
-		libav.SetOption(d.cc, "pkt_timebase", f.timeBase.String()),
-	)
-	if id := params.CodecID(); id == astiav.CodecIDAc3 || id == astiav.CodecIDEac3 {
-		err = errors.Join(err, libav.SetOption(d.cc, "drc_scale", "0")) // keep the full dynamic range
-	}
-	if err == nil {
-		err = d.cc.Open(codec, nil)
-	}
-	if err != nil {
+	if err := d.open(codec, threads); err != nil {
 		d.close()
-		return nil, fault.Input.Errorf("%q: %s cannot be decoded: %w", s.path, what, err)
+		return nil, fault.Input.Errorf("%q: %s cannot be decoded: %w", s.name, name, err)
 	}
 	return d, nil
+}
+
+func (d *decoder) open(codec *astiav.Codec, threads int) error {
+	params := d.feed.stream.CodecParameters()
+	id := params.CodecID()
+	d.cc.SetThreadCount(threads)
+	err := errors.Join(
+		params.ToCodecContext(d.cc),
+		libav.SetOption(d.cc, "err_detect", errorDetection(id)),
+		libav.SetOption(d.cc, "pkt_timebase", d.feed.timeBase.String()),
+	)
+	if id == astiav.CodecIDAc3 || id == astiav.CodecIDEac3 {
+		err = errors.Join(err, libav.SetOption(d.cc, "drc_scale", "0")) // keep the full dynamic range
+	}
+	if err != nil {
+		return err
+	}
+	return d.cc.Open(codec, nil)
+}
+
+// errorDetection is the value of libav's err_detect option with which a decoder tells us of damage.
+func errorDetection(id astiav.CodecID) string {
+	switch id {
+	case astiav.CodecIDH264, astiav.CodecIDMpeg2Video, astiav.CodecIDMpeg1Video, astiav.CodecIDMpeg4:
+		return "crccheck" // these flag the frames that they conceal; the others must be asked to fail
+	case astiav.CodecIDHevc:
+		return "explode" // its checksums cost as much again as decoding
+	}
+	return "crccheck+explode"
 }
 
 func (d *decoder) close() {
@@ -87,6 +115,9 @@ func (d *decoder) close() {
 	d.feed.close()
 }
 
+// end is the time at which the latest frame ends.
+func (d *decoder) end() media.Ticks { return d.time + d.duration }
+
 // next returns the next frame, which is valid until the call after.
 func (d *decoder) next() (*astiav.Frame, error) {
 	for {
@@ -94,16 +125,19 @@ func (d *decoder) next() (*astiav.Frame, error) {
 		err := libav.EOF(d.cc.ReceiveFrame(d.frame))
 		switch {
 		case err == nil:
-			if keep, err := d.received(); keep || err != nil {
-				return d.frame, err
+			d.timeFrame()
+			var drop bool
+			drop, err = d.checkFrame()
+			if err == nil && !drop {
+				d.frames++
+				return d.frame, nil
 			}
-			continue
 		case errors.Is(err, io.EOF):
 			return nil, err
 		case errors.Is(err, libav.ErrAgain):
-			err = d.send()
+			err = d.sendPacket()
 		default:
-			_, err = d.judge(d.time+d.duration, err)
+			_, err = d.judge(d.end(), err)
 		}
 		if err != nil {
 			return nil, err
@@ -111,109 +145,145 @@ func (d *decoder) next() (*astiav.Frame, error) {
 	}
 }
 
-func (d *decoder) send() error {
+// sendPacket reads one packet, and gives it to libav unless it is of no use.
+func (d *decoder) sendPacket() error {
 	p, err := d.feed.next()
-	at := d.time + d.duration
+	at := d.end()
 	if p != nil {
 		defer p.Free()
 		if p.Pts() != astiav.NoPtsValue {
 			at = d.feed.ticks(p.Pts()) - d.origin
 		}
 	}
-	if _, ok := errors.AsType[damage](err); ok {
+	switch {
+	case isDamage(err):
 		if _, err := d.judge(at, err); err != nil || p == nil {
 			return err
 		}
-	} else if errors.Is(err, io.EOF) {
+	case errors.Is(err, io.EOF):
 		d.draining = true
-	} else if err != nil {
+		return d.submit(nil, at)
+	case err != nil:
 		return fault.Environment.Wrap(err)
 	}
-	if p != nil && d.video && !d.keyed && d.feed.demuxer.capture {
-		// A stream with gradual refresh has no key frames at all, so the wait is bounded.
-		const patience = 1000
-		if d.skipped++; !p.Flags().Has(astiav.PacketFlagKey) && d.skipped < patience {
-			d.cutStart = d.quietUntil < 0
+	if d.video && d.feed.demuxer.capture && !d.started {
+		d.lookForKeyFrame(p)
+		if !d.started {
 			return nil
 		}
-		d.keyed = true
 	}
-	if p != nil && p.Size() == 0 {
+	if p.Size() == 0 {
 		return nil // an empty packet would end the stream
 	}
-	if p != nil && d.cc.CodecID() == astiav.CodecIDHevc {
+	if d.cc.CodecID() == astiav.CodecIDHevc {
 		if code, ok := captions.FindAFD(libav.PacketData(p)); ok {
-			d.afds = append(d.afds, timedExtras{at, media.Extras{AFD: code}})
+			d.afds = append(d.afds, timedExtras{time: at, extras: media.Extras{AFD: code}})
 		}
 	}
-	if err := libav.EOF(d.cc.SendPacket(p)); err != nil && !errors.Is(err, io.EOF) {
-		_, err = d.judge(at, err)
-		return err
-	}
-	return nil
+	return d.submit(p, at)
 }
 
-func (d *decoder) received() (keep bool, err error) {
-	d.info = libav.Info(d.frame)
-	duration := d.feed.ticks(d.info.Duration)
-	if !d.video {
-		duration = media.Ticks(d.frame.NbSamples()) * media.Second / media.Ticks(d.frame.SampleRate())
-	} else if duration <= 0 || d.info.Interlaced { // a field-coded frame states the duration of one field
-		duration = max(duration, d.nominal)
+// lookForKeyFrame sets started if decoding can begin with p.
+func (d *decoder) lookForKeyFrame(p *astiav.Packet) {
+	// A stream with gradual refresh has no key frames at all, so the search is bounded.
+	const maxPackets = 1000
+	d.examined++
+	d.started = p.Flags().Has(astiav.PacketFlagKey) || d.examined >= maxPackets
+	if !d.started {
+		d.damage.cutStart = d.reportFrom < 0 // only the reader of the title's start says so
 	}
+}
+
+// submit gives libav the packet for this time, or nil for the end.
+func (d *decoder) submit(p *astiav.Packet, at media.Ticks) error {
+	err := libav.EOF(d.cc.SendPacket(p))
+	if err == nil || errors.Is(err, io.EOF) {
+		return nil
+	}
+	_, err = d.judge(at, err)
+	return err
+}
+
+// timeFrame sets info, time and duration for the frame that has just been received.
+func (d *decoder) timeFrame() {
+	d.info = libav.Info(d.frame)
 	switch {
 	case d.video && d.source.untimed:
-		d.time, duration = d.source.rate.Time(d.frames), d.nominal
+		d.time = d.source.rate.Time(d.frames)
 	case d.info.Time != astiav.NoPtsValue:
 		d.time = d.feed.ticks(d.info.Time) - d.origin
 	default:
-		d.time += d.duration
+		d.time = d.end()
 	}
-	d.duration = duration
-	// HEVC's decoder makes up a missing reference picture, and only logs that.
-	if text := d.log.Take(); d.info.Damaged || strings.HasPrefix(text, "Could not find ref") {
-		if text == "" {
-			text = "the decoder had to conceal errors"
-		}
-		if ordinary, err := d.judge(d.time, damage(text)); ordinary || err != nil {
-			return false, err
-		}
-	}
-	d.frames++
-	return true, nil
+	d.duration = d.frameDuration()
 }
 
-// extras takes those of the last frame.
-func (d *decoder) extras() media.Extras {
-	e := libav.TakeExtras(d.frame)
-	d.afds = slices.DeleteFunc(d.afds, func(afd timedExtras) bool {
-		if afd.time <= d.time {
-			e.AFD = afd.AFD
-		}
-		return afd.time <= d.time
-	})
-	return e
-}
-
-// judge returns an error for damage, unless it is concealed or is the ordinary ragged end of a capture.
-func (d *decoder) judge(at media.Ticks, cause error) (ordinary bool, err error) {
-	if text := d.log.Take(); text != "" {
-		cause = damage(text)
-	}
-	// One PES packet may hold many audio frames.
-	head, tail := int64(1), 3
+func (d *decoder) frameDuration() media.Ticks {
 	if !d.video {
-		head, tail = 2, 32
+		return media.Ticks(d.frame.NbSamples()) * media.Second / media.Ticks(d.frame.SampleRate())
 	}
-	switch capture := d.feed.demuxer.capture; {
-	case at < d.quietUntil:
+	if d.source.untimed {
+		return d.nominalDuration
+	}
+	stated := d.feed.ticks(d.info.Duration)
+	if stated <= 0 || d.info.Interlaced { // a field-coded frame states the duration of one field
+		return max(stated, d.nominalDuration)
+	}
+	return stated
+}
+
+// checkFrame judges any damage in the latest frame, and says whether to leave the frame out.
+func (d *decoder) checkFrame() (drop bool, err error) {
+	logged := d.log.Take()
+	// HEVC's decoder makes up a missing reference picture, and only logs that.
+	if !d.info.Damaged && !strings.HasPrefix(logged, "Could not find ref") {
 		return false, nil
-	case d.frames < head && (capture || !d.video):
-		d.cutStart = true
-	case capture && (d.draining || d.feed.endsWithin(tail)):
-		d.cutEnd = true
-	default:
-		return false, d.damaged(at, cause)
 	}
-	return true, nil
+	return d.judge(d.time, damageError(cmp.Or(logged, "the decoder had to conceal errors")))
+}
+
+// How far from each end of a stream an incomplete frame is expected. One PES packet may hold many audio frames.
+const (
+	videoHeadFrames  = 1
+	videoTailPackets = 3
+	audioHeadFrames  = 2
+	audioTailPackets = 32
+)
+
+// judge returns an error for damage, unless it is concealed or is only where the stream was cut, which atEdge reports.
+func (d *decoder) judge(at media.Ticks, cause error) (atEdge bool, err error) {
+	if logged := d.log.Take(); logged != "" {
+		cause = damageError(logged)
+	}
+	capture := d.feed.demuxer.capture
+	atStart := capture && d.frames < videoHeadFrames
+	tailPackets := videoTailPackets
+	if !d.video {
+		atStart = d.frames < audioHeadFrames
+		tailPackets = audioTailPackets
+	}
+	switch {
+	case at < d.reportFrom:
+		return false, nil
+	case atStart:
+		d.damage.cutStart = true
+		return true, nil
+	case capture && (d.draining || d.feed.endsWithin(tailPackets)):
+		d.damage.cutEnd = true
+		return true, nil
+	}
+	return false, d.damage.conceal(at, cause)
+}
+
+// takeExtras removes the captions and AFD from the latest frame, and returns them.
+func (d *decoder) takeExtras() media.Extras {
+	extras := libav.TakeExtras(d.frame)
+	isDue := func(afd timedExtras) bool { return afd.time <= d.time }
+	for _, afd := range d.afds {
+		if isDue(afd) {
+			extras.AFD = afd.extras.AFD
+		}
+	}
+	d.afds = slices.DeleteFunc(d.afds, isDue)
+	return extras
 }

@@ -16,107 +16,140 @@ import (
 	"pack/media"
 )
 
+// Kinds of container, by the names of libav's demuxers.
+var (
+	// captureFormats may start, end and jump anywhere.
+	captureFormats = []string{"mpegts", "mpeg", "hevc", "h264", "mpegvideo"}
+	// untimedFormats give their pictures no times.
+	untimedFormats = []string{"hevc", "h264"}
+	// textArtFormats are what libav takes a text file for. Nobody means to broadcast them.
+	textArtFormats = []string{"tty", "bin", "xbin", "adf", "idf"}
+)
+
 // demuxer reads a container and deals its packets out to feeds. A file gets one for each feed, so
 // that bad interleaving costs no memory. A pipe has only one, which its feeds share.
 type demuxer struct {
-	mu    sync.Mutex
-	fc    *astiav.FormatContext
-	log   libav.Log
-	feeds []*feed
-	// colours holds what the header says of each stream. Probing replaces that with what the codec says, even if that is nothing.
-	colours []media.Colour
-	// capture is set for formats that may start, end and jump anywhere.
+	fc  *astiav.FormatContext
+	log libav.Log
+	// capture is set for captureFormats.
 	capture bool
-	joins   joins
-	// history holds a pipe's first packets, until every feed has been made.
+	// headerColours holds what the header says of each stream.
+	// Probing replaces libav's copy with what the codec says, even if that is nothing.
+	headerColours []media.Colour
+
+	mu    sync.Mutex // guards reading, the fields below, and the feeds' queues
+	feeds []*feed
+	jumps jumpCloser
+	// history holds a pipe's first packets while recording is set, which is until every feed has been made.
 	history   []*astiav.Packet
 	recording bool
-	err       error
-	// trouble is what the demuxer complained of and has not yet been passed on.
-	trouble string
+	// err is what ended the reading.
+	err error
+	// complaint is an error that libav only logged, and that has not yet been passed on to a feed.
+	complaint string
 }
 
-// reading says how a demuxer is used.
-type reading struct {
-	// known skips the probing of streams, which decodes some of each.
-	known bool
-	// sparse reads no further than each packet, for a stream that is a small part of the file.
-	sparse bool
+type demuxOptions struct {
+	// skipProbe saves decoding some of each stream, where they are described already.
+	skipProbe bool
+	// unbuffered reads no further than each packet, for a stream that is a small part of the file.
+	unbuffered bool
 }
 
-func openDemuxer(url string, how reading) (*demuxer, error) {
+func openDemuxer(url string, o demuxOptions) (*demuxer, error) {
 	d := &demuxer{fc: astiav.AllocFormatContext()}
 	d.log = libav.WatchFormat(d.fc)
-	options := astiav.NewDictionary()
-	defer options.Free()
-	// A path is a path: no network, and no numbered sequence for a name with a percent sign.
-	err := errors.Join(options.Set("protocol_whitelist", "file,pipe", 0), options.Set("pattern_type", "none", 0))
-	if err == nil {
-		err = d.fc.OpenInput(url, nil, options)
-	}
-	if err == nil && how.sparse {
-		libav.ReadDirectly(d.fc)
-	}
-	if err != nil {
+	if err := d.openInput(url); err != nil {
 		defer d.log.Free()
 		if text := d.log.Take(); text != "" {
 			return nil, errors.New(text)
 		}
 		return nil, err
 	}
-	for _, st := range d.fc.Streams() {
-		d.colours = append(d.colours, colourOf(st.CodecParameters()))
+	if o.unbuffered {
+		libav.ReadDirectly(d.fc)
 	}
-	if !how.known {
-		err = d.fc.FindStreamInfo(nil)
+	for _, stream := range d.fc.Streams() {
+		d.headerColours = append(d.headerColours, colourOf(stream))
 	}
-	if err != nil {
-		d.close()
-		return nil, err
+	if !o.skipProbe {
+		if err := d.fc.FindStreamInfo(nil); err != nil {
+			d.close()
+			return nil, err
+		}
 	}
 	d.log.Take() // the packets that were read ahead are judged as they are decoded
-	d.capture = slices.Contains([]string{"mpegts", "mpeg", "hevc", "h264", "mpegvideo"}, d.format())
+	d.capture = slices.Contains(captureFormats, d.format())
 	return d, nil
 }
 
-func colourOf(p *astiav.CodecParameters) media.Colour {
-	return media.Colour{Primaries: uint8(p.ColorPrimaries()), Transfer: uint8(p.ColorTransferCharacteristic()), Matrix: uint8(p.ColorSpace())}
-}
-
-// colour is what the container says of a stream.
-func (d *demuxer) colour(st *astiav.Stream) media.Colour {
-	if st.Index() < len(d.colours) {
-		return picture.FillColour(d.colours[st.Index()], colourOf(st.CodecParameters()))
+func (d *demuxer) openInput(url string) error {
+	options := astiav.NewDictionary()
+	defer options.Free()
+	// A path is a path: no network, and no numbered sequence for a name with a percent sign.
+	err := errors.Join(
+		options.Set("protocol_whitelist", "file,pipe", 0),
+		options.Set("pattern_type", "none", 0),
+	)
+	if err != nil {
+		return err
 	}
-	return colourOf(st.CodecParameters())
+	return d.fc.OpenInput(url, nil, options)
 }
-
-func (d *demuxer) format() string { return d.fc.InputFormat().Name() }
 
 func (d *demuxer) close() {
-	d.forget()
+	d.stopRecording()
 	for _, f := range d.feeds {
-		f.drain()
+		f.discardQueue()
 	}
 	d.fc.CloseInput()
 	d.log.Free()
 }
 
-// forget ends the recording of a pipe's first packets.
-func (d *demuxer) forget() {
+func (d *demuxer) format() string { return d.fc.InputFormat().Name() }
+
+// indexed reports whether the container lists every packet's place and times, as MOV and MP4 do.
+func (d *demuxer) indexed() bool { return strings.HasPrefix(d.format(), "mov,") }
+
+// colour is what the container says of a stream.
+func (d *demuxer) colour(stream *astiav.Stream) media.Colour {
+	if stream.Index() < len(d.headerColours) {
+		return picture.FillColour(d.headerColours[stream.Index()], colourOf(stream))
+	}
+	return colourOf(stream)
+}
+
+func colourOf(stream *astiav.Stream) media.Colour {
+	params := stream.CodecParameters()
+	return media.Colour{
+		Primaries: uint8(params.ColorPrimaries()),
+		Transfer:  uint8(params.ColorTransferCharacteristic()),
+		Matrix:    uint8(params.ColorSpace()),
+	}
+}
+
+// stopRecording frees a pipe's first packets. A feed that is made after this misses them.
+func (d *demuxer) stopRecording() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for _, p := range d.history {
 		p.Free()
 	}
-	d.history, d.recording = nil, false
+	d.history = nil
+	d.recording = false
 }
 
+// subscribe makes a feed of the stream with this index, starting with its recorded packets.
 func (d *demuxer) subscribe(index int) *feed {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	f := &feed{demuxer: d, stream: d.fc.Streams()[index], index: index}
-	f.timeBase = f.stream.TimeBase()
+	stream := d.fc.Streams()[index]
+	f := &feed{
+		demuxer:  d,
+		stream:   stream,
+		index:    index,
+		timeBase: stream.TimeBase(),
+	}
 	for _, p := range d.history {
 		if p.StreamIndex() == index {
 			f.push(p.Clone())
@@ -126,52 +159,60 @@ func (d *demuxer) subscribe(index int) *feed {
 	return f
 }
 
-// read takes one packet from the container.
+// read takes one packet from the container, or sets err. The caller holds mu.
 func (d *demuxer) read() {
 	p := astiav.AllocPacket()
 	d.err = libav.EOF(d.fc.ReadFrame(p))
 	if text := d.log.Take(); text != "" && !d.capture {
-		d.trouble = text
+		d.complaint = text
 	}
 	if d.err != nil {
 		p.Free()
-		d.checkEnd()
+		d.checkIndex()
 		return
 	}
 	if d.capture {
-		d.joins.mend(d.fc, p)
+		d.jumps.correct(d.fc, p)
 	}
 	if d.recording {
 		d.history = append(d.history, p.Clone())
 	}
-	var taker *feed
+	d.deliver(p)
+}
+
+// deliver gives p itself to the last feed that wants it, and a clone to any other.
+func (d *demuxer) deliver(p *astiav.Packet) {
+	var last *feed
 	for _, f := range d.feeds {
 		if f.index != p.StreamIndex() {
 			continue
 		}
-		if taker != nil {
-			taker.push(p.Clone())
+		if last != nil {
+			last.push(p.Clone())
 		}
-		taker = f
+		last = f
 	}
-	if taker == nil {
+	if last == nil {
 		p.Free()
-	} else {
-		taker.push(p)
+		return
 	}
+	last.push(p)
 }
 
-// indexed reports whether the container lists every packet's place and times, as MOV and MP4 do.
-func (d *demuxer) indexed() bool { return strings.HasPrefix(d.format(), "mov,") }
+func (d *demuxer) takeComplaint() string {
+	complaint := d.complaint
+	d.complaint = ""
+	return complaint
+}
 
-// checkEnd finds a file that was cut between two packets, which libav takes for its end.
-func (d *demuxer) checkEnd() {
-	if !d.indexed() || d.trouble != "" {
+// checkIndex finds a file that was cut between two packets, which libav takes for its end.
+func (d *demuxer) checkIndex() {
+	if !d.indexed() || d.complaint != "" {
 		return
 	}
 	for _, f := range d.feeds {
 		if n := libav.MissingBytes(d.fc, d.fc.Streams()[f.index]); n > 0 {
-			d.trouble = fmt.Sprintf("its index points %d bytes past its end", n)
+			d.complaint = fmt.Sprintf("its index points %d bytes past its end", n)
 		}
 	}
 }

@@ -10,9 +10,21 @@ import (
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/fault"
+	"pack/internal/libav"
 	"pack/internal/queue"
 	"pack/media"
 )
+
+const (
+	// maxBacklog is how many bytes of another stream a pipe may hold while it looks for this one's next packet.
+	maxBacklog = 128 << 20
+	// A stream below this rate is so small a part of a master that reading ahead fetches mostly other streams.
+	smallStreamRate media.BitRate = 1_000_000
+)
+
+// errStarved means that a pipe has nothing for this stream, and reading on would hold too much of the others.
+var errStarved = errors.New("the stream has paused")
 
 // feed is the packets of one stream.
 type feed struct {
@@ -20,79 +32,129 @@ type feed struct {
 	stream   *astiav.Stream
 	index    int
 	timeBase astiav.Rational
-	owned    bool // the demuxer serves no other feed
-	patient  bool // it may make other feeds queue without limit
+	// ownsDemuxer is set if the demuxer serves no other feed.
+	ownsDemuxer bool
+	// unlimitedBacklog exempts the feed from maxBacklog, so that it is never starved.
+	unlimitedBacklog bool
 
-	queue queue.Queue[packet]
-	bytes int
+	queue       queue.Queue[queuedPacket]
+	queuedBytes int
 }
 
-// packet is a packet and the trouble, if any, that the demuxer had just before it.
-type packet struct {
+type queuedPacket struct {
 	*astiav.Packet
-	trouble string
+	complaint string // what the demuxer logged just before it, if anything
+}
+
+// newFeed returns the packets of one stream from the start.
+func (s *Source) newFeed(stream *astiav.Stream) (*feed, error) {
+	if s.pipe {
+		f := s.demuxer.subscribe(stream.Index())
+		f.unlimitedBacklog = isVideo(stream) // silence can stand in for sound, but nothing for pictures
+		return f, nil
+	}
+	d, err := s.reopen(stream)
+	if err != nil {
+		return nil, fault.Environment.Errorf("%q cannot be opened again: %w", s.name, err)
+	}
+	f := d.subscribe(stream.Index())
+	f.ownsDemuxer = true
+	f.unlimitedBacklog = true
+	if s.demuxer.indexed() {
+		f.stream = stream // the new demuxer has not probed its own
+	}
+	return f, nil
+}
+
+// reopen opens the file again, to read one stream.
+func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
+	indexed := s.demuxer.indexed()
+	small := stream != s.video && media.BitRate(stream.CodecParameters().BitRate()) < smallStreamRate
+	d, err := openDemuxer(s.url, demuxOptions{skipProbe: indexed, unbuffered: indexed && small})
+	if err != nil {
+		return nil, err
+	}
+	if d.fc.NbStreams() <= stream.Index() {
+		d.close()
+		return nil, errors.New("its streams have changed")
+	}
+	for _, other := range d.fc.Streams() {
+		// All that is carried of a capture is read, so that every reader closes its jumps alike.
+		needed := other.Index() == stream.Index() || d.capture && s.carries(other.Index())
+		if !needed {
+			libav.Discard(other)
+		}
+	}
+	return d, nil
+}
+
+// carries reports whether the stream with this index is the video, the cues or an audio track.
+func (s *Source) carries(index int) bool {
+	matches := func(stream *astiav.Stream) bool { return stream != nil && stream.Index() == index }
+	return matches(s.video) || matches(s.cues) || slices.ContainsFunc(s.audio, matches)
 }
 
 func (f *feed) push(p *astiav.Packet) {
-	f.queue.Push(packet{p, f.demuxer.trouble})
-	f.bytes, f.demuxer.trouble = f.bytes+p.Size(), ""
+	f.queue.Push(queuedPacket{Packet: p, complaint: f.demuxer.takeComplaint()})
+	f.queuedBytes += p.Size()
 }
 
-func (f *feed) drain() {
+func (f *feed) discardQueue() {
 	for f.queue.Len() > 0 {
 		f.queue.Pop().Free()
 	}
-	f.bytes = 0
+	f.queuedBytes = 0
 }
 
-// errStarved means that a pipe has nothing for this stream, and reading on would hold too much of the others.
-var errStarved = errors.New("the stream has paused")
-
-// damage is an error that decoding can go on from.
-type damage string
-
-func (d damage) Error() string { return string(d) }
-
+// fill reads until n packets are queued, the container ends, or the backlog is too large.
 func (f *feed) fill(n int) {
-	const maxBacklog = 128 << 20
 	d := f.demuxer
+	isFull := func(other *feed) bool { return other.queuedBytes > maxBacklog }
 	for f.queue.Len() < n && d.err == nil {
-		if !f.patient && slices.ContainsFunc(d.feeds, func(other *feed) bool { return other.bytes > maxBacklog }) {
+		if !f.unlimitedBacklog && slices.ContainsFunc(d.feeds, isFull) {
 			return
 		}
 		d.read()
 	}
 }
 
-// next returns a packet for the caller to free. It may come with damage.
+// next returns a packet for the caller to free. A damageError may come with a packet or without one.
 func (f *feed) next() (*astiav.Packet, error) {
+	f.demuxer.mu.Lock()
+	defer f.demuxer.mu.Unlock()
+	f.fill(1)
+	if f.queue.Len() == 0 {
+		return nil, f.whyEmpty()
+	}
+	p := f.queue.Pop()
+	f.queuedBytes -= p.Size()
+	switch {
+	case p.complaint != "":
+		return p.Packet, damageError(p.complaint)
+	case p.Flags().Has(astiav.PacketFlagCorrupt):
+		return p.Packet, damageError("data is missing from a packet")
+	}
+	return p.Packet, nil
+}
+
+// whyEmpty says why no packet could be read. It reports a damaged end once, and io.EOF after that.
+func (f *feed) whyEmpty() error {
 	d := f.demuxer
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if f.fill(1); f.queue.Len() > 0 {
-		p := f.queue.Pop()
-		switch f.bytes -= p.Size(); {
-		case p.trouble != "":
-			return p.Packet, damage(p.trouble)
-		case p.Flags().Has(astiav.PacketFlagCorrupt):
-			return p.Packet, damage("data is missing from a packet")
+	complaint := d.takeComplaint()
+	if d.err == nil {
+		return errStarved
+	}
+	if complaint == "" {
+		switch {
+		case errors.Is(d.err, astiav.ErrEio):
+			return fmt.Errorf("reading failed: %w", d.err)
+		case errors.Is(d.err, io.EOF):
+			return io.EOF
 		}
-		return p.Packet, nil
+		complaint = d.err.Error()
 	}
-	trouble, err := d.trouble, d.err
-	switch d.trouble = ""; {
-	case err == nil:
-		return nil, errStarved
-	case errors.Is(err, astiav.ErrEio) && trouble == "":
-		return nil, fmt.Errorf("reading failed: %w", err)
-	case trouble != "":
-		d.err = io.EOF
-		return nil, damage("the file is cut short or corrupt: " + trouble)
-	case !errors.Is(err, io.EOF):
-		d.err = io.EOF
-		return nil, damage("the file is cut short or corrupt: " + err.Error())
-	}
-	return nil, io.EOF
+	d.err = io.EOF
+	return damageError("the file is cut short or corrupt: " + complaint)
 }
 
 // endsWithin reports whether fewer than n packets are left.
@@ -103,28 +165,30 @@ func (f *feed) endsWithin(n int) bool {
 	return f.queue.Len() < n && f.demuxer.err != nil
 }
 
-func (f *feed) ticks(t int64) media.Ticks {
-	return media.Ticks(astiav.RescaleQ(t, f.timeBase, tickBase))
-}
+// atCaptureEnd reports whether the packet just read is a capture's last or last but one, which may be incomplete.
+func (f *feed) atCaptureEnd() bool { return f.demuxer.capture && f.endsWithin(2) }
 
-var tickBase = astiav.NewRational(1, int(media.Second))
+// ticks converts a time in the stream's own base.
+func (f *feed) ticks(t int64) media.Ticks { return toTicks(t, f.timeBase) }
 
 // seek moves to a key frame at or before t. It is only for a feed that owns its demuxer.
 func (f *feed) seek(t media.Ticks) error {
-	f.drain()
+	f.discardQueue()
 	d := f.demuxer
-	d.err, d.joins = nil, joins{}
-	return d.fc.SeekFrame(f.index, astiav.RescaleQ(int64(t), tickBase, f.timeBase), astiav.NewSeekFlags(astiav.SeekFlagBackward))
+	d.err = nil
+	d.jumps = jumpCloser{}
+	target := astiav.RescaleQ(int64(t), tickBase, f.timeBase)
+	return d.fc.SeekFrame(f.index, target, astiav.NewSeekFlags(astiav.SeekFlagBackward))
 }
 
 func (f *feed) close() {
 	d := f.demuxer
-	if f.owned {
+	if f.ownsDemuxer {
 		d.close()
 		return
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	f.drain()
+	f.discardQueue()
 	d.feeds = slices.DeleteFunc(d.feeds, func(other *feed) bool { return other == f })
 }

@@ -42,6 +42,23 @@ func (s *Source) PictureFacts() picture.Facts {
 	return facts
 }
 
+// IsAVC reports whether the video is H.264.
+func (s *Source) IsAVC() bool { return s.videoCodec() == astiav.CodecIDH264 }
+
+// Declared is the colour and the HDR10 metadata that the container gives for the video.
+func (s *Source) Declared() (c media.Colour, mastering, lightLevel []byte) {
+	mastering, lightLevel = libav.HDR10(s.video, nil)
+	return s.demuxer.colour(s.video), mastering, lightLevel
+}
+
+// Aspect is the sample shape that the container gives for the video, or zero.
+func (s *Source) Aspect() media.Aspect {
+	if sar := s.video.SampleAspectRatio(); isPositive(sar) {
+		return picture.Reduce(sar.Num(), sar.Den())
+	}
+	return media.Aspect{}
+}
+
 func (s *Source) videoInfo() libav.StreamInfo { return libav.Stream(s.demuxer.fc, s.video) }
 
 func (s *Source) videoCodec() astiav.CodecID { return s.video.CodecParameters().CodecID() }

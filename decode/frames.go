@@ -18,59 +18,138 @@ import (
 // ErrUnsuitable means that a track cannot pass through as it is, and must be encoded again.
 var ErrUnsuitable = errors.New("it cannot pass through")
 
+// Why a frame cannot pass through.
+var (
+	errFrameDamaged  = errors.New("it is damaged")
+	errFrameUnusual  = errors.New("it has an unusual layout or kind of service")
+	errFormatChanges = errors.New("its format changes")
+	errGapOrDrift    = errors.New("it has a gap or drifts")
+)
+
 // Frames delivers a track's coded frames untouched, as long as they are of one format and without gaps.
 type Frames struct {
 	source *Source
 	feed   *feed
-	what   string
+	name   string // for messages
 	format media.Audio
 	syntax audio.Codec
-	raw    bool // AAC without its ADTS headers
-	first  audio.Frame
+	// needsADTS is set for AAC that the container stores without headers.
+	needsADTS     bool
+	frameDuration media.Ticks
 
-	ahead    []byte // the frame that was read to learn the format
-	start    media.Ticks
-	count    int64
-	duration media.Ticks
+	// The first frame's header and time. firstData holds the frame itself, until Next has delivered it.
+	first     audio.Frame
+	start     media.Ticks
+	firstData []byte
+
+	count    int64 // frames read, from the first
 	ended    bool
-	cut      bool
+	cutStart bool // sound from before the picture was left out
+}
+
+// codedFrame is one packet of the track.
+type codedFrame struct {
+	data []byte
+	// time counts from the start of the title, and means something only if timed is set.
+	time  media.Ticks
+	timed bool
+	// damaged is set if the demuxer had its doubts.
+	damaged bool
 }
 
 // Frames returns ErrUnsuitable unless t is one whole 48 kHz track of AC-3, E-AC-3 or AAC-LC.
 func (s *Source) Frames(t Track) (*Frames, error) {
-	p := t.parts[0]
-	params := s.audio[p.Stream].CodecParameters()
-	r := &Frames{source: s, what: partName(p), syntax: audio.AC3}
-	r.format = media.Audio{Codec: media.AudioCodec(params.CodecID().Name()), Channels: t.Channels, Language: t.Language, Service: t.Service, Rate: media.BitRate(params.BitRate())}
-	known := r.format.Codec == media.AC3 || r.format.Codec == media.EAC3
-	if r.format.Codec == media.AAC {
-		// An AudioSpecificConfig of low complexity, at 48 kHz, with a plain layout and 1024 samples.
-		config := params.ExtraData()
-		r.syntax, r.raw = audio.ADTS, len(config) >= 2 && s.demuxer.format() != "mpegts"
-		known = params.Profile() == astiav.ProfileAacLow && (!r.raw || config[0] == 0x11 && config[1] == 0x80|byte(t.Channels)<<3)
-	}
-	if !known || len(t.parts) > 1 || p.Picks != nil || params.SampleRate() != media.SampleRate || params.ChannelLayout().NbChannels() != t.Channels {
+	part := t.parts[0]
+	stream := s.audio[part.Stream]
+	if len(t.parts) > 1 || part.Picks != nil || !s.canPassThrough(stream, t.Channels) {
 		return nil, ErrUnsuitable
 	}
-	var err error
-	if r.feed, err = s.feed(s.audio[p.Stream]); err != nil {
+	f, err := s.newFeed(stream)
+	if err != nil {
 		return nil, err
 	}
-	r.duration = media.Ticks(r.format.Codec.FrameSamples()) * media.Second / media.SampleRate
-	if r.ahead, err = r.read(); err != nil {
+	params := stream.CodecParameters()
+	codec := media.AudioCodec(params.CodecID().Name())
+	r := &Frames{
+		source: s,
+		feed:   f,
+		name:   partName(part),
+		format: media.Audio{
+			Codec:    codec,
+			Channels: t.Channels,
+			Rate:     media.BitRate(params.BitRate()),
+			Language: t.Language,
+			Service:  t.Service,
+		},
+		syntax:        audio.AC3,
+		frameDuration: media.Ticks(codec.FrameSamples()) * media.Second / media.SampleRate,
+	}
+	if codec == media.AAC {
+		r.syntax = audio.ADTS
+		r.needsADTS = s.audioSpecificConfig(stream) != nil
+	}
+	if err := r.readFirst(); err != nil {
 		r.Close()
-		if errors.Is(err, io.EOF) {
-			err = ErrUnsuitable
-		}
 		return nil, err
 	}
+	return r, nil
+}
+
+// canPassThrough judges a stream by what the container says of it.
+func (s *Source) canPassThrough(stream *astiav.Stream, channels int) bool {
+	params := stream.CodecParameters()
+	if params.SampleRate() != media.SampleRate || params.ChannelLayout().NbChannels() != channels {
+		return false
+	}
+	switch media.AudioCodec(params.CodecID().Name()) {
+	case media.AC3, media.EAC3:
+		return true
+	case media.AAC:
+		config := s.audioSpecificConfig(stream)
+		return params.Profile() == astiav.ProfileAacLow && (config == nil || bytes.Equal(config, plainAAC(channels)))
+	}
+	return false
+}
+
+// audioSpecificConfig returns the first two bytes of an AAC stream's, or nil if its frames have ADTS headers instead.
+func (s *Source) audioSpecificConfig(stream *astiav.Stream) []byte {
+	const size = 2
+	config := stream.CodecParameters().ExtraData()
+	if len(config) < size || s.demuxer.format() == "mpegts" {
+		return nil
+	}
+	return config[:size]
+}
+
+// plainAAC is the AudioSpecificConfig (ISO/IEC 14496-3 1.6.2.1) that says what our ADTS headers do. Its last three
+// bits are zero: frames of 1024 samples, no core coder and no extension.
+func plainAAC(channels int) []byte {
+	const (
+		audioObjectType        = 2 // 5 bits: low complexity
+		samplingFrequencyIndex = 3 // 4 bits: 48 kHz
+	)
+	channelConfiguration := channels // 4 bits
+	config := audioObjectType<<11 | samplingFrequencyIndex<<7 | channelConfiguration<<3
+	return []byte{byte(config >> 8), byte(config)}
+}
+
+// readFirst completes the format from the first frame.
+func (r *Frames) readFirst() error {
+	data, err := r.read()
+	if errors.Is(err, io.EOF) {
+		return ErrUnsuitable
+	}
+	if err != nil {
+		return err
+	}
+	r.firstData = data
 	if r.format.Codec == media.AC3 {
 		r.format.Service = media.Service(r.first.Service)
 	}
 	if r.format.Codec != media.AAC || r.format.Rate == 0 {
 		r.format.Rate = r.first.Rate()
 	}
-	return r, nil
+	return nil
 }
 
 // Format describes the frames. For AAC the rate is only the container's claim.
@@ -81,78 +160,132 @@ func (r *Frames) Dialnorm() media.Loudness { return media.Loudness(r.first.Dialn
 
 // Next returns the next frame. The first is the one that overlaps the first picture, or comes after it.
 func (r *Frames) Next() (u media.Unit, err error) {
-	if u.Data, r.ahead = r.ahead, nil; u.Data == nil {
+	if r.firstData != nil {
+		u.Data = r.firstData
+		r.firstData = nil
+	} else {
 		u.Data, err = r.read()
 	}
-	u.PTS = r.start + media.Ticks(r.count-1)*r.duration
+	u.PTS = r.end() - r.frameDuration
 	u.DTS = u.PTS
 	return u, err
 }
 
+// end is the time at which the frames read so far end.
+func (r *Frames) end() media.Ticks { return r.start + media.Ticks(r.count)*r.frameDuration }
+
+// read returns the next frame that belongs in the output.
 func (r *Frames) read() ([]byte, error) {
 	for !r.ended {
-		p, err := r.feed.next()
-		if p == nil {
-			if r.ended = errors.Is(err, io.EOF); r.ended {
-				break
-			}
+		frame, err := r.readPacket()
+		if errors.Is(err, io.EOF) {
+			r.ended = true
+			break
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrUnsuitable, err)
 		}
-		data, at, timed := bytes.Clone(libav.PacketData(p)), r.feed.ticks(p.Pts())-r.source.originOf(false), p.Pts() != astiav.NoPtsValue
-		if p.Free(); r.raw {
-			data = audio.WrapADTS(data, r.format.Channels)
-		}
-		problem := r.check(data, at, timed, err)
-		switch capture := r.feed.demuxer.capture; {
-		case r.count == 0 && (problem != "" && capture && at < media.Second || timed && at < -r.duration):
-			r.cut = r.cut || at < -edgeTolerance
-		case problem == "":
-			if r.count++; r.count == 1 {
-				r.start = at
+		header, problem := r.check(frame)
+		switch {
+		case r.count == 0 && r.comesBeforeStart(frame, problem):
+			r.cutStart = r.cutStart || frame.time < -edgeTolerance
+		case problem == nil:
+			if r.count == 0 {
+				r.first = header
+				r.start = frame.time
 			}
-			return data, nil
-		case capture && r.feed.endsWithin(2): // the ragged end
+			r.count++
+			return frame.data, nil
+		case r.feed.atCaptureEnd():
 			r.ended = true
 		default:
-			return nil, fmt.Errorf("%w: %s at %v", ErrUnsuitable, problem, max(at, 0))
+			return nil, fmt.Errorf("%w: %w at %v", ErrUnsuitable, problem, max(frame.time, 0))
 		}
 	}
 	return nil, io.EOF
 }
 
-func (r *Frames) check(data []byte, at media.Ticks, timed bool, damage error) string {
-	const maxOff = 2 * media.Millisecond // Matroska rounds times to 1 ms
-	f, err := r.syntax.Parse(data)
-	if err != nil || f.Size != len(data) || damage != nil && !r.feed.demuxer.capture || f.Codec != audio.ADTS && !audio.Intact(data) {
-		return "it is damaged"
+func (r *Frames) readPacket() (codedFrame, error) {
+	p, err := r.feed.next()
+	if p == nil {
+		return codedFrame{}, err
 	}
+	defer p.Free()
+	frame := codedFrame{
+		data:    bytes.Clone(libav.PacketData(p)),
+		time:    r.feed.ticks(p.Pts()) - r.source.soundOrigin(),
+		timed:   p.Pts() != astiav.NoPtsValue,
+		damaged: err != nil,
+	}
+	if r.needsADTS {
+		frame.data = audio.WrapADTS(frame.data, r.format.Channels)
+	}
+	return frame, nil
+}
+
+// comesBeforeStart reports a frame that ends before the picture, or a faulty one in a capture's first second.
+func (r *Frames) comesBeforeStart(frame codedFrame, problem error) bool {
+	if frame.timed && frame.time < -r.frameDuration {
+		return true
+	}
+	return problem != nil && r.feed.demuxer.capture && frame.time < media.Second
+}
+
+// check returns the frame's header, and the reason if the frame cannot follow those before it.
+func (r *Frames) check(frame codedFrame) (audio.Frame, error) {
+	header, err := r.syntax.Parse(frame.data)
+	// A capture's demuxer marks all the frames of a damaged PES packet, so there each frame speaks for itself.
+	if err != nil || header.Size != len(frame.data) || frame.damaged && !r.feed.demuxer.capture {
+		return header, errFrameDamaged
+	}
+	switch dolby := header.Codec != audio.ADTS; {
+	case dolby && !audio.Intact(frame.data):
+		return header, errFrameDamaged
+	case header.Samples != r.format.Codec.FrameSamples(), header.Extends, dolby && !isPlainDolby(header):
+		return header, errFrameUnusual
+	case header.Channels != r.format.Channels, header.SampleRate != media.SampleRate:
+		return header, errFormatChanges
+	case r.count > 0 && !sameFormat(header, r.first):
+		return header, errFormatChanges
+	case !r.isOnTime(frame):
+		return header, errGapOrDrift
+	}
+	return header, nil
+}
+
+// plainModes is the acmod (A/52 5.4.2.3) of mono, stereo and 5.1, by the number of channels.
+var plainModes = map[int]uint8{1: 1, 2: 2, 6: 7}
+
+// isPlainDolby reports an AC-3 or E-AC-3 frame with a layout and a service that we can announce.
+func isPlainDolby(header audio.Frame) bool {
+	return header.Mode == plainModes[header.Channels] && media.Service(header.Service).String() != ""
+}
+
+func sameFormat(a, b audio.Frame) bool {
+	sameRate := a.Size == b.Size || a.Codec == audio.ADTS // AAC's frames vary in size
+	return a.Codec == b.Codec && a.Mode == b.Mode && a.Service == b.Service && sameRate
+}
+
+// isOnTime reports whether a frame starts where those before it end. The first must have a time, and others need not.
+func (r *Frames) isOnTime(frame codedFrame) bool {
+	const tolerance = 2 * media.Millisecond // Matroska rounds times to 1 ms
 	if r.count == 0 {
-		r.first = f
+		return frame.timed
 	}
-	off := at - r.start - media.Ticks(r.count)*r.duration
-	switch {
-	case f.Samples != r.format.Codec.FrameSamples() || f.Extends || f.Codec != audio.ADTS && (f.Mode != map[int]uint8{1: 1, 2: 2, 6: 7}[f.Channels] || media.Service(f.Service).String() == ""):
-		return "it has an unusual layout or kind of service"
-	case f.Codec != r.first.Codec || f.Channels != r.format.Channels || f.Mode != r.first.Mode || f.Service != r.first.Service || f.SampleRate != media.SampleRate,
-		f.Codec != audio.ADTS && f.Size != r.first.Size:
-		return "its format changes"
-	case r.count == 0 && !timed, r.count > 0 && timed && max(off, -off) > maxOff:
-		return "it has a gap or drifts"
-	}
-	return ""
+	return !frame.timed || abs(frame.time-r.end()) <= tolerance
 }
 
 // Notes lists what was made good, for pictures that end at this time.
 func (r *Frames) Notes(end media.Ticks) []string {
-	last := func() media.Ticks { return r.start + media.Ticks(r.count)*r.duration }
-	for last() <= end+edgeTolerance {
+	// Reading a little further shows whether the sound goes on after the picture.
+	for r.end() <= end+edgeTolerance {
 		if _, err := r.read(); err != nil {
 			break
 		}
 	}
-	lines := edgeNotes(r.what, r.start, last(), end)
-	if r.cut {
-		lines = append(lines, r.what+" starts before the picture; that part is cut")
+	lines := edgeNotes(r.name, r.start, r.end(), end)
+	if r.cutStart {
+		lines = append(lines, r.name+" starts before the picture; that part is cut")
 	}
 	return lines
 }

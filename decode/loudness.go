@@ -14,75 +14,121 @@ import (
 	"pack/media"
 )
 
+const (
+	// absoluteGate is the loudness below which ITU-R BS.1770 leaves a block out.
+	absoluteGate media.Loudness = -70
+	// meterStep is the 100 ms, in samples, by which BS.1770's blocks advance.
+	meterStep = media.SampleRate / 10
+)
+
 // Level is what was measured of a track.
 type Level struct {
-	// Loudness is integrated and gated (ITU-R BS.1770). Silent says that no part was loud enough, or long enough, to measure.
+	// Loudness is integrated and gated (ITU-R BS.1770).
 	Loudness media.Loudness
-	Silent   bool
+	// Silent says that no part was loud enough, or long enough, to measure.
+	Silent bool
 	// Peak is the largest sample, with 1 as full scale.
 	Peak float64
 }
 
 // Measure reads a track through, or up to limit if that is above zero.
 func (s *Source) Measure(ctx context.Context, t Track, limit media.Ticks) (Level, error) {
-	r, err := s.Samples(t)
+	samples, err := s.Samples(t)
 	if err != nil {
 		return Level{}, err
 	}
-	defer r.Close()
-	m := meter{frame: astiav.AllocFrame(), loudness: gate}
+	defer samples.Close()
+	m := meter{
+		channels: t.Channels,
+		frame:    astiav.AllocFrame(),
+		loudness: absoluteGate,
+	}
 	defer m.close()
-	const block = media.SampleRate / 10 // the meter's own step
-	var planes [][]float32
-	var peak float32
-	for n := int64(0); !r.ended() && (limit <= 0 || n*int64(media.Second) < int64(limit)*media.SampleRate); n += block {
-		if planes, err = libav.AllocSamples(m.frame, t.Channels, block, planes); err == nil {
-			err = errors.Join(r.Read(planes), context.Cause(ctx))
-		}
-		if err != nil {
+	for !samples.ended() && (limit <= 0 || m.duration() < limit) {
+		if err := m.step(samples); err != nil {
 			return Level{}, err
 		}
-		for _, plane := range planes {
-			for _, v := range plane {
-				if v = math.Float32frombits(math.Float32bits(v) &^ (1 << 31)); v > peak {
-					peak = v
-				}
-			}
-		}
-		m.frame.SetPts(n)
-		if err := m.add(); err != nil {
+		if err := context.Cause(ctx); err != nil {
 			return Level{}, err
 		}
 	}
-	return Level{Loudness: m.loudness, Silent: m.loudness <= gate, Peak: float64(peak)}, nil
+	return Level{
+		Loudness: m.loudness,
+		Silent:   m.loudness <= absoluteGate,
+		Peak:     float64(m.peak),
+	}, nil
 }
 
-// gate is the absolute gate of BS.1770.
-const gate media.Loudness = -70
-
+// meter measures loudness with libav's ebur128 filter, and finds the peak.
 type meter struct {
-	frame    *astiav.Frame
+	channels int
 	graph    *libav.Graph
+	frame    *astiav.Frame
+	planes   [][]float32 // a view of frame
+
+	position int64 // in samples
 	loudness media.Loudness
+	peak     float32
 }
 
-func (m *meter) add() (err error) {
+// duration is how much has been measured.
+func (m *meter) duration() media.Ticks {
+	return media.Ticks(m.position) * media.Second / media.SampleRate
+}
+
+// step measures the next meterStep of the track.
+func (m *meter) step(samples *Samples) error {
+	var err error
+	m.planes, err = libav.AllocSamples(m.frame, m.channels, meterStep, m.planes)
+	if err != nil {
+		return err
+	}
+	if err := samples.Read(m.planes); err != nil {
+		return err
+	}
+	m.frame.SetPts(m.position)
+	m.position += meterStep
+	m.updatePeak()
+	return m.updateLoudness()
+}
+
+func (m *meter) updatePeak() {
+	const signBit = 1 << 31 // clearing it needs no branch, and this loop sees every sample
+	peak := m.peak
+	for _, plane := range m.planes {
+		for _, sample := range plane {
+			if size := math.Float32frombits(math.Float32bits(sample) &^ signBit); size > peak {
+				peak = size
+			}
+		}
+	}
+	m.peak = peak
+}
+
+func (m *meter) updateLoudness() error {
 	if m.graph == nil {
-		if m.graph, err = libav.NewAudioGraph(m.frame, "ebur128=metadata=1:framelog=verbose"); err != nil {
+		graph, err := libav.NewAudioGraph(m.frame, "ebur128=metadata=1:framelog=verbose")
+		if err != nil {
 			return err
 		}
+		m.graph = graph
 	}
-	for err = m.graph.Send(m.frame); err == nil; {
-		if err = m.graph.Receive(m.frame); err == nil {
-			if v, bad := strconv.ParseFloat(libav.Metadata(m.frame, "lavfi.r128.I"), 64); bad == nil {
-				m.loudness = media.Loudness(v)
-			}
+	if err := m.graph.Send(m.frame); err != nil {
+		return err
+	}
+	for {
+		err := m.graph.Receive(m.frame)
+		if errors.Is(err, libav.ErrAgain) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		// The filter attaches the integrated loudness so far to the frames that pass through it.
+		if value, err := strconv.ParseFloat(libav.Metadata(m.frame, "lavfi.r128.I"), 64); err == nil {
+			m.loudness = media.Loudness(value)
 		}
 	}
-	if errors.Is(err, libav.ErrAgain) {
-		return nil
-	}
-	return err
 }
 
 func (m *meter) close() {

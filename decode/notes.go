@@ -7,22 +7,21 @@ import (
 	"slices"
 	"sync"
 
-	"pack/internal/fault"
 	"pack/media"
 )
 
-// notebook collects, from any goroutine, one line for each thing that was changed.
-type notebook struct {
+// noteList collects, from any goroutine, one line for each thing that was changed.
+type noteList struct {
 	mu    sync.Mutex
 	lines []string
 }
 
-func (n *notebook) add(format string, args ...any) {
+func (n *noteList) add(format string, args ...any) {
 	n.addLines(fmt.Sprintf(format, args...))
 }
 
-// addLines leaves out those that the notebook already has.
-func (n *notebook) addLines(lines ...string) {
+// addLines leaves out those that the list already has.
+func (n *noteList) addLines(lines ...string) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, line := range lines {
@@ -32,52 +31,30 @@ func (n *notebook) addLines(lines ...string) {
 	}
 }
 
-func (n *notebook) list() []string {
+func (n *noteList) list() []string {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	return slices.Clone(n.lines)
 }
 
-// repairs decides what to do about damage in one stream, and remembers what was done.
-type repairs struct {
-	source *Source
-	what   string // "the video"
+// edgeTolerance is how far sound may start or end from the picture without a note. Less is the rounding of frames.
+const edgeTolerance = 50 * media.Millisecond
 
-	cutStart, cutEnd bool
-	count            int
-	times            []media.Ticks // of the first few places
-	last             media.Ticks
-}
-
-// damaged returns an error unless the damage is to be concealed.
-func (r *repairs) damaged(at media.Ticks, cause error) error {
-	at = max(at, 0)
-	if !r.source.options.Conceal {
-		return fault.Input.Errorf("%q: %s is damaged at %v (%v): get a good copy, or use [Conceal] to go on", r.source.path, r.what, at, cause)
+// edgeNotes compares sound that runs from soundStart to soundEnd with pictures that run from zero to pictureEnd.
+func edgeNotes(track string, soundStart, soundEnd, pictureEnd media.Ticks) []string {
+	var lines []string
+	add := func(format string, arg any) { lines = append(lines, track+" "+fmt.Sprintf(format, arg)) }
+	switch {
+	case soundStart < -edgeTolerance:
+		add("starts %.3f s before the picture; that part is cut", -soundStart.Seconds())
+	case soundStart > edgeTolerance:
+		add("starts %.3f s after the picture; silence comes first", soundStart.Seconds())
 	}
-	const listed = 10
-	if r.count == 0 || at-r.last > media.Second/2 {
-		if r.count++; len(r.times) < listed {
-			r.times = append(r.times, at)
-		}
-	}
-	r.last = at
-	return nil
-}
-
-func (r *repairs) notes() (lines []string) {
-	if r.cutStart {
-		lines = append(lines, r.what+" starts in the middle, as captures do; what comes before its first entry point is left out")
-	}
-	if r.cutEnd {
-		lines = append(lines, r.what+" ends in the middle, as captures do; what is incomplete is left out")
-	}
-	if r.count > 0 {
-		more := ""
-		if r.count > len(r.times) {
-			more = fmt.Sprintf(" and %d more places", r.count-len(r.times))
-		}
-		lines = append(lines, fmt.Sprintf("concealed damage in %s at %v%s", r.what, r.times, more))
+	switch {
+	case soundEnd > pictureEnd+edgeTolerance:
+		add("goes on after the picture ends at %v; that part is cut", pictureEnd)
+	case soundEnd < pictureEnd-edgeTolerance:
+		add("ends %.3f s before the picture; silence fills the rest", (pictureEnd - soundEnd).Seconds())
 	}
 	return lines
 }

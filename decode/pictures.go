@@ -17,139 +17,197 @@ import (
 // Pictures delivers the video at a constant rate. Picture n is the last source frame that starts at about its time or
 // before. That depends on nothing but time stamps, so a reader that starts in the middle gets the same pictures.
 type Pictures struct {
+	source    *Source
 	converter *converter
 	rate      media.FrameRate
-	index     int64 // of the next picture
+	first     int64 // the number of the picture that this reader starts at
+	index     int64 // the number of the next picture
 
+	// current is the frame that fills pictures until the time of the one ahead comes.
 	current, ahead sourceFrame
-	// end is the number of pictures, once the source has ended.
-	end               int64
-	ended             bool
+	// total is the number of pictures in the title. It is known once ended is set.
+	total int64
+	ended bool
+
 	repeated, dropped int64
 }
 
+// sourceFrame is a converted frame on its way to the output.
 type sourceFrame struct {
 	*astiav.Frame
-	slot   int64
+	valid  bool  // the Frame holds a picture
+	slot   int64 // the number of the first picture that it may fill
 	extras media.Extras
-	valid  bool
 	shown  bool
 }
 
 // Pictures starts at picture first, converted to format. Unless it is exact to do so, it reaches first by
 // decoding from the start rather than by seeking.
 func (s *Source) Pictures(format media.Video, first int64, seek bool) (*Pictures, error) {
-	// The deinterlacer and an open GOP both need earlier frames. Each miss goes further back.
-	for back := media.Second; ; back *= 4 {
-		c, err := s.newConverter(format)
-		if err != nil {
-			return nil, err
+	start := format.FrameRate.Time(first)
+	if seek && !s.untimed {
+		// The deinterlacer and an open GOP both need earlier frames. Each miss goes further back.
+		const backOff = 4
+		for lead := media.Second; lead < start; lead *= backOff {
+			p, err := s.newPictures(format, first)
+			if err != nil {
+				return nil, err
+			}
+			if err := p.converter.decoder.feed.seek(s.origin + start - lead); err == nil && p.warmUp() {
+				return p, nil
+			}
+			p.Close()
 		}
-		p := &Pictures{converter: c, rate: format.FrameRate, index: first}
-		p.current.Frame, p.ahead.Frame = astiav.AllocFrame(), astiav.AllocFrame()
-		start := format.FrameRate.Time(first)
-		if first > 0 {
-			c.quietUntil = start
-		}
-		if !seek || s.untimed || start-back <= 0 {
-			return p, nil
-		}
-		if c.feed.seek(s.origin+start-back) == nil && p.landedBefore(start) {
-			return p, nil
-		}
-		p.Close()
 	}
+	return s.newPictures(format, first)
 }
 
-// landedBefore reports whether a seek has left two frames to warm the filters before the one that is needed.
-func (p *Pictures) landedBefore(start media.Ticks) bool {
-	for range 4 {
-		if p.read() != nil || !p.ahead.valid || p.ahead.slot >= p.rate.Frame(start) {
+func (s *Source) newPictures(format media.Video, first int64) (*Pictures, error) {
+	c, err := s.newConverter(format)
+	if err != nil {
+		return nil, err
+	}
+	if first > 0 {
+		c.decoder.reportFrom = format.FrameRate.Time(first)
+	}
+	return &Pictures{
+		source:    s,
+		converter: c,
+		rate:      format.FrameRate,
+		first:     first,
+		index:     first,
+		current:   sourceFrame{Frame: astiav.AllocFrame()},
+		ahead:     sourceFrame{Frame: astiav.AllocFrame()},
+	}, nil
+}
+
+// warmUp runs frames through the filters after a seek. It reports whether they all came before the first picture.
+func (p *Pictures) warmUp() bool {
+	const frames = 4 // two source frames, once each field is a picture
+	for range frames {
+		if err := p.readAhead(); err != nil || !p.ahead.valid || p.ahead.slot >= p.first {
 			return false
 		}
-		p.shift()
+		p.advance()
 	}
 	return true
 }
 
-// slot is the first picture that a frame at t may fill. The bias keeps jitter from moving frames that fall half way.
-func (p *Pictures) slot(t media.Ticks) int64 {
-	return exact.Floor(exact.Floor(int64(t), 10*p.rate.Num, p.rate.Den*int64(media.Second))+6, 1, 10)
-}
-
-func (p *Pictures) read() error {
-	c := p.converter
-	t, extras, err := c.next(p.ahead.Frame)
-	if errors.Is(err, io.EOF) {
-		end, last := c.time+c.duration, p.current
-		// A last frame whose picture would lie after the end is dropped like any other, unless a caption would go with it.
-		if p.ended, p.end = true, max(p.rate.Frame(end), last.slot+1); !last.shown && last.slot > 0 && p.rate.Time(last.slot) > end-2*media.Millisecond && !captions.Says(last.extras.Captions) {
-			p.end, p.dropped = last.slot, p.dropped+1
-		}
-		return p.checkLength()
-	}
-	p.ahead = sourceFrame{Frame: p.ahead.Frame, slot: p.slot(t), extras: extras, valid: err == nil}
-	return err
-}
-
-// checkLength finds a file that was cut between two frames, where the container says how many it should have.
-func (p *Pictures) checkLength() error {
-	c := p.converter
-	s, end := c.source, c.time+c.duration
-	var stated media.Ticks
-	switch s.demuxer.format() {
-	case "mxf":
-		stated = s.Duration()
-	case "avi":
-		stated = c.feed.ticks(s.video.NbFrames())
-	}
-	if s.pipe || stated-s.origin-end <= 3*c.nominal {
-		return nil
-	}
-	return c.damaged(end, damage(fmt.Sprintf("the file is cut short: it should run to %v", stated)))
-}
-
-func (p *Pictures) shift() {
-	if p.current.valid && p.current.slot >= p.index && !p.current.shown {
-		p.dropped++
-		p.ahead.extras = merge(p.current.extras, p.ahead.extras) // no caption is lost with its frame
-	}
-	p.current, p.ahead = p.ahead, sourceFrame{Frame: p.current.Frame}
-}
-
 // Next returns the next picture, for the caller to free.
 func (p *Pictures) Next() (*astiav.Frame, media.Extras, error) {
-	if s := p.converter.source; s.pipe {
-		s.demuxer.forget()
+	if p.source.pipe {
+		p.source.demuxer.stopRecording() // every reader is made before the first picture is asked for
 	}
-	for !p.ended {
-		if !p.ahead.valid {
-			if err := p.read(); err != nil {
-				return nil, media.Extras{}, err
-			}
-		} else if p.ahead.slot <= p.index || !p.current.valid {
-			p.shift()
-		} else {
-			break
-		}
+	if err := p.catchUp(); err != nil {
+		return nil, media.Extras{}, err
 	}
-	if !p.current.valid || p.ended && p.index >= p.end {
+	if !p.current.valid || p.ended && p.index >= p.total {
 		return nil, media.Extras{}, io.EOF
 	}
 	extras := p.current.extras
-	if p.current.shown || p.current.slot < p.index && p.converter.quietUntil > 0 && p.index == p.rate.Frame(p.converter.quietUntil) {
-		p.repeated, extras.Captions = p.repeated+1, nil
+	shownByEarlierReader := p.first > 0 && p.index == p.first && p.current.slot < p.first
+	if p.current.shown || shownByEarlierReader {
+		p.repeated++
+		extras.Captions = nil
 	}
 	p.current.shown = true
 	p.index++
 	return p.current.Clone(), extras, nil
 }
 
+// catchUp reads on until current is the frame for the next picture, or the video has ended.
+func (p *Pictures) catchUp() error {
+	for !p.ended {
+		switch {
+		case !p.ahead.valid:
+			if err := p.readAhead(); err != nil {
+				return err
+			}
+		case !p.current.valid || p.ahead.slot <= p.index:
+			p.advance()
+		default:
+			return nil
+		}
+	}
+	return nil
+}
+
+// readAhead fills ahead, or sets ended.
+func (p *Pictures) readAhead() error {
+	t, extras, err := p.converter.next(p.ahead.Frame)
+	if errors.Is(err, io.EOF) {
+		p.finish()
+		return p.checkLength()
+	}
+	if err != nil {
+		return err
+	}
+	p.ahead = sourceFrame{
+		Frame:  p.ahead.Frame,
+		valid:  true,
+		slot:   p.slot(t),
+		extras: extras,
+	}
+	return nil
+}
+
+// slot is the first picture that a frame at t may fill. It rounds up from four tenths of a picture and not from five,
+// so that jitter does not move the frames that fall half way.
+func (p *Pictures) slot(t media.Ticks) int64 {
+	const tenthsPerPicture, roundUpFrom = 10, 4
+	tenths := exact.Floor(int64(t), tenthsPerPicture*p.rate.Num, p.rate.Den*int64(media.Second))
+	return exact.Floor(tenths+tenthsPerPicture-roundUpFrom, 1, tenthsPerPicture)
+}
+
+// advance makes the frame ahead the current one.
+func (p *Pictures) advance() {
+	old := p.current
+	if old.valid && !old.shown && old.slot >= p.index {
+		p.dropped++
+		p.ahead.extras = mergeExtras(old.extras, p.ahead.extras) // no caption is lost with its frame
+	}
+	p.current = p.ahead
+	p.ahead = sourceFrame{Frame: old.Frame}
+}
+
+// finish settles the number of pictures, now that current is known to be the last frame.
+func (p *Pictures) finish() {
+	const rounding = 2 * media.Millisecond // Matroska rounds both a time and a duration to 1 ms
+	end := p.converter.decoder.end()
+	last := p.current
+	p.ended = true
+	p.total = max(p.rate.Frame(end), last.slot+1)
+	// A last frame whose picture would lie after the end is dropped like any other, unless a caption would go with it.
+	afterEnd := last.slot > 0 && p.rate.Time(last.slot) > end-rounding
+	if afterEnd && !last.shown && !captions.Says(last.extras.Captions) {
+		p.total = last.slot
+		p.dropped++
+	}
+}
+
+// checkLength finds a file that was cut between two frames, where the container says how many it should have.
+func (p *Pictures) checkLength() error {
+	const toleratedFrames = 3
+	s, d := p.source, p.converter.decoder
+	var stated media.Ticks
+	switch s.demuxer.format() {
+	case "mxf":
+		stated = s.Duration()
+	case "avi":
+		stated = d.feed.ticks(s.video.NbFrames()) // its time base is one frame
+	}
+	missing := stated - s.origin - d.end()
+	if s.pipe || missing <= toleratedFrames*d.nominalDuration {
+		return nil
+	}
+	return d.damage.conceal(d.end(), damageError(fmt.Sprintf("the file is cut short: it should run to %v", stated)))
+}
+
 // Retimed counts the pictures that repeat the one before, and the source frames that were left out.
 func (p *Pictures) Retimed() (repeated, dropped int64) { return p.repeated, p.dropped }
 
 // Notes lists the damage that was passed over.
-func (p *Pictures) Notes() []string { return p.converter.notes() }
+func (p *Pictures) Notes() []string { return p.converter.decoder.damage.notes() }
 
 // Close releases the reader.
 func (p *Pictures) Close() {

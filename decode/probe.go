@@ -15,113 +15,160 @@ import (
 	"pack/media"
 )
 
+// dolbyVisionIPT is the Dolby Vision profile whose base layer is in Dolby's own colour space.
+const dolbyVisionIPT = 5
+
+// probe chooses the streams, and learns the frame rate and the first picture.
 func (s *Source) probe() error {
 	if s.options.SoundOnly {
-		s.origin = media.Ticks(max(s.demuxer.fc.StartTime(), 0) * 9 / 100)
-		if s.sortStreams(-1); len(s.audio) == 0 {
-			return fmt.Errorf("%q has no audio", s.path)
-		}
-		return nil
+		return s.probeSound()
 	}
 	if err := s.chooseVideo(); err != nil {
 		return err
 	}
-	info := libav.Stream(s.demuxer.fc, s.video)
-	if info.DolbyVision == 5 {
-		return fmt.Errorf("%q is Dolby Vision profile 5, whose colours are wrong without Dolby's own processing: supply an HDR10, HLG or SDR master", s.path)
+	info := s.videoInfo()
+	if info.DolbyVision == dolbyVisionIPT {
+		return fmt.Errorf("%q is Dolby Vision profile 5, whose colours are wrong without Dolby's own processing: "+
+			"supply an HDR10, HLG or SDR master", s.name)
 	}
 	s.sortStreams(info.Program)
 	s.rate = s.nominalRate()
-	s.untimed = slices.Contains([]string{"hevc", "h264"}, s.demuxer.format())
+	s.untimed = slices.Contains(untimedFormats, s.demuxer.format())
 	if s.options.Copy {
 		return nil
 	}
 	return s.decodeFirst()
 }
 
-// chooseVideo takes the largest picture.
-func (s *Source) chooseVideo() error {
-	area := func(st *astiav.Stream) int { return st.CodecParameters().Width() * st.CodecParameters().Height() }
-	for _, st := range s.demuxer.fc.Streams() {
-		isVideo := st.CodecParameters().MediaType() == astiav.MediaTypeVideo && !libav.Stream(s.demuxer.fc, st).Cover
-		if isVideo && (s.video == nil || area(st) > area(s.video)) {
-			s.video = st
-		}
-	}
-	// libav takes a text file for ANSI art, which nobody means to broadcast.
-	if s.video == nil || slices.Contains([]string{"tty", "bin", "xbin", "adf", "idf"}, s.demuxer.format()) {
-		return fmt.Errorf("%q has no video: name a file with a picture track, or see [Still]", s.path)
+func (s *Source) probeSound() error {
+	s.origin = containerTicks(s.demuxer.fc.StartTime())
+	s.sortStreams(libav.NoProgram)
+	if len(s.audio) == 0 {
+		return fmt.Errorf("%q has no audio", s.name)
 	}
 	return nil
 }
 
-func (s *Source) sortStreams(program int) {
-	var left []string
-	for _, st := range s.demuxer.fc.Streams() {
-		p, info := st.CodecParameters(), libav.Stream(s.demuxer.fc, st)
-		name := p.CodecID().Name()
-		switch isAudio := p.MediaType() == astiav.MediaTypeAudio; {
-		case s.video != nil && st.Index() == s.video.Index():
-		case program >= 0 && info.Program != program:
-			left = append(left, fmt.Sprintf("%d (%s, not of this program)", st.Index(), name))
-		case isAudio && (p.SampleRate() <= 0 || p.ChannelLayout().NbChannels() <= 0):
-			left = append(left, fmt.Sprintf("%d (%s, with no readable audio)", st.Index(), name))
-		case isAudio:
-			s.audio = append(s.audio, st)
-		case (name == "scte_35" || s.demuxer.format() == "mpegts" && isUnregisteredCues(st)) && s.cues == nil:
-			s.cues = st
-		case name == "dvd_nav_packet" || tag(st.Metadata(), "timecode") != "" && p.MediaType() == astiav.MediaTypeData || s.options.SoundOnly:
-		case name == "eia_608" && s.demuxer.indexed() && s.captions == nil && !s.pipe && !s.options.Copy:
-			s.captions = st
-		case name == "eia_608" || strings.Contains(tag(st.Metadata(), "data_type"), "436M"):
-			s.notes.add("source stream %d may hold captions, and is not carried: save them as SCC, and give that with [Captions]", st.Index())
-		case name == "none":
-			left = append(left, fmt.Sprintf("%d (data)", st.Index()))
-		default:
-			left = append(left, fmt.Sprintf("%d (%s)", st.Index(), name))
+// chooseVideo takes the largest picture.
+func (s *Source) chooseVideo() error {
+	area := func(stream *astiav.Stream) int {
+		return stream.CodecParameters().Width() * stream.CodecParameters().Height()
+	}
+	for _, stream := range s.demuxer.fc.Streams() {
+		if !isVideo(stream) || libav.Stream(s.demuxer.fc, stream).Cover {
+			continue
+		}
+		if s.video == nil || area(stream) > area(s.video) {
+			s.video = stream
 		}
 	}
-	if len(left) > 0 {
-		s.notes.add("source streams that are not carried: %s", strings.Join(left, ", "))
+	if s.video == nil || slices.Contains(textArtFormats, s.demuxer.format()) {
+		return fmt.Errorf("%q has no video: name a file with a picture track, or see [Still]", s.name)
 	}
+	return nil
+}
+
+func isVideo(stream *astiav.Stream) bool {
+	return stream.CodecParameters().MediaType() == astiav.MediaTypeVideo
+}
+
+func isAudio(stream *astiav.Stream) bool {
+	return stream.CodecParameters().MediaType() == astiav.MediaTypeAudio
+}
+
+// sortStreams finds the audio, cues and captions of the video's program, and notes the streams that are left out.
+func (s *Source) sortStreams(program int) {
+	var leftOut []string
+	leaveOut := func(stream *astiav.Stream, what string) {
+		leftOut = append(leftOut, fmt.Sprintf("%d (%s)", stream.Index(), what))
+	}
+	for _, stream := range s.demuxer.fc.Streams() {
+		params := stream.CodecParameters()
+		codec := params.CodecID().Name()
+		switch {
+		case s.video != nil && stream.Index() == s.video.Index():
+			continue
+		case program >= 0 && libav.Stream(s.demuxer.fc, stream).Program != program:
+			leaveOut(stream, codec+", not of this program")
+		case isAudio(stream) && (params.SampleRate() <= 0 || params.ChannelLayout().NbChannels() <= 0):
+			leaveOut(stream, codec+", with no readable audio")
+		case isAudio(stream):
+			s.audio = append(s.audio, stream)
+		case s.cues == nil && s.isCues(stream):
+			s.cues = stream
+		case s.options.SoundOnly, codec == "dvd_nav_packet", isTimeCodeTrack(stream):
+			continue // nobody expects these in the output
+		case codec == "eia_608" && s.captions == nil && s.canReadCaptionTrack():
+			s.captions = stream
+		case codec == "eia_608", isAncillaryData(stream):
+			s.notes.add("source stream %d may hold captions, and is not carried: "+
+				"save them as SCC, and give that with [Captions]", stream.Index())
+		case codec == "none":
+			leaveOut(stream, "data")
+		default:
+			leaveOut(stream, codec)
+		}
+	}
+	if len(leftOut) > 0 {
+		s.notes.add("source streams that are not carried: %s", strings.Join(leftOut, ", "))
+	}
+}
+
+func isTimeCodeTrack(stream *astiav.Stream) bool {
+	return stream.CodecParameters().MediaType() == astiav.MediaTypeData && tag(stream.Metadata(), "timecode") != ""
+}
+
+// isAncillaryData reports an MXF track of VBI or ancillary data (SMPTE 436M).
+func isAncillaryData(stream *astiav.Stream) bool {
+	return strings.Contains(tag(stream.Metadata(), "data_type"), "436M")
 }
 
 // nominalRate prefers the container's base rate, unless the average shows that to be only the grain of its clock.
 func (s *Source) nominalRate() media.FrameRate {
-	base, average := s.demuxer.fc.GuessFrameRate(s.video, nil), s.video.AvgFrameRate()
-	r := base
-	if average.Num() > 0 && average.Den() > 0 && (base.Den() <= 0 || base.Float64() > 1.3*average.Float64() || base.Float64() < 0.9*average.Float64()) {
-		r = average
+	// The base rate is believed between these multiples of the average. Dropped frames lower the average, so there is
+	// more room above.
+	const lowest, highest = 0.9, 1.3
+	rate := s.demuxer.fc.GuessFrameRate(s.video, nil)
+	if average := s.video.AvgFrameRate(); isPositive(average) {
+		if rate.Den() <= 0 || rate.Float64() < lowest*average.Float64() || rate.Float64() > highest*average.Float64() {
+			rate = average
+		}
 	}
-	if r.Num() <= 0 || r.Den() <= 0 {
-		return media.FrameRate{Num: 25, Den: 1}
+	if !isPositive(rate) {
+		return media.FrameRate{Num: 25, Den: 1} // libav's own default
 	}
-	if rate, err := media.ParseFrameRate(r.String()); err == nil {
-		return rate
+	// Parsing turns a rounded 29.97 into the exact rate.
+	if parsed, err := media.ParseFrameRate(rate.String()); err == nil {
+		return parsed
 	}
-	return media.FrameRate{Num: int64(r.Num()), Den: int64(r.Den())}
+	return media.FrameRate{Num: int64(rate.Num()), Den: int64(rate.Den())}
 }
 
+// decodeFirst finds the first whole picture, where the time line starts.
 func (s *Source) decodeFirst() error {
 	f := s.demuxer.subscribe(s.video.Index())
-	f.patient = true
-	d, err := s.newDecoder(f, "the video", 1)
+	f.unlimitedBacklog = true
+	d, err := s.newDecoder(f, videoName, 1)
 	if err != nil {
 		return err
 	}
 	defer d.close()
-	d.quietUntil = 1 << 62 // damage is reported by the real pass, which knows the time
+	d.reportFrom = distantFuture // damage is reported by the real pass, which knows the time
 	frame, err := d.next()
 	for err == nil && d.info.Damaged && s.demuxer.capture {
 		frame, err = d.next()
 	}
-	if errors.Is(err, io.EOF) && s.pipe && s.demuxer.indexed() {
-		return fmt.Errorf("%q is a MOV or MP4 file whose index comes after its data, which a pipe cannot go back to: name the file itself", s.path)
-	} else if errors.Is(err, io.EOF) {
-		return fmt.Errorf("%q has no complete picture that can be decoded: check that it is whole, and not encrypted", s.path)
-	} else if err != nil {
+	switch {
+	case errors.Is(err, io.EOF) && s.pipe && s.demuxer.indexed():
+		return fmt.Errorf("%q is a MOV or MP4 file whose index comes after its data, which a pipe cannot go back to: "+
+			"name the file itself", s.name)
+	case errors.Is(err, io.EOF):
+		return fmt.Errorf("%q has no complete picture that can be decoded: check that it is whole, and not encrypted",
+			s.name)
+	case err != nil:
 		return err
 	}
-	s.first, s.origin = frame.Clone(), d.time
+	s.first = frame.Clone()
+	s.origin = d.time
 	return nil
 }

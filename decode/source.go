@@ -6,12 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/fault"
-	"pack/internal/libav"
 	"pack/media"
 )
 
@@ -29,18 +27,22 @@ type Options struct {
 
 // Source is an open file or pipe.
 type Source struct {
-	path, url string
-	options   Options
-	pipe      bool
-	demuxer   *demuxer // for a file it serves only to describe the streams
-	notes     notebook
+	name    string // for messages
+	url     string // for libav
+	options Options
+	pipe    bool
+	// demuxer serves every reader of a pipe. For a file it only describes the streams, and each reader opens its own.
+	demuxer *demuxer
+	notes   noteList
 
-	video          *astiav.Stream
-	audio          []*astiav.Stream
-	cues, captions *astiav.Stream
-	// origin is the container's time for the first picture.
+	video    *astiav.Stream
+	audio    []*astiav.Stream
+	cues     *astiav.Stream
+	captions *astiav.Stream
+
+	// first is the first picture, or nil if it has not been decoded. origin is the container's time for it.
+	first  *astiav.Frame
 	origin media.Ticks
-	first  *astiav.Frame // nil if it has not been decoded
 	rate   media.FrameRate
 	// untimed is set for elementary streams, whose pictures are simply counted.
 	untimed bool
@@ -48,18 +50,18 @@ type Source struct {
 
 // Open reads the start of a file, or of standard input for "-".
 func Open(path string, o Options) (*Source, error) {
-	s := &Source{path: path, url: "file:" + path, options: o}
+	s := &Source{name: path, options: o}
 	if o.Name != "" {
-		s.path = o.Name
+		s.name = o.Name
 	}
-	if path == "-" {
-		s.url, s.pipe = "pipe:0", true
-	} else if err := s.stat(path); err != nil {
-		return nil, fault.Input.Errorf("%q %w", s.path, err)
+	if err := s.locate(path); err != nil {
+		return nil, fault.Input.Errorf("%q %w", s.name, err)
 	}
 	var err error
-	if s.demuxer, err = openDemuxer(s.url, reading{}); err != nil {
-		return nil, fault.Input.Errorf("%q is not a media file that libav can read, or is cut short (%w): check that it is the right file, and complete", s.path, err)
+	s.demuxer, err = openDemuxer(s.url, demuxOptions{})
+	if err != nil {
+		return nil, fault.Input.Errorf("%q is not a media file that libav can read, or is cut short (%w): "+
+			"check that it is the right file, and complete", s.name, err)
 	}
 	s.demuxer.recording = s.pipe
 	if err := s.probe(); err != nil {
@@ -69,7 +71,17 @@ func Open(path string, o Options) (*Source, error) {
 	return s, nil
 }
 
-func (s *Source) stat(path string) error {
+// fileScheme stops libav from taking the start of a path for a protocol.
+const fileScheme = "file:"
+
+// locate sets url and pipe. Its errors read on from the source's name.
+func (s *Source) locate(path string) error {
+	if path == "-" {
+		s.url = "pipe:0"
+		s.pipe = true
+		return nil
+	}
+	s.url = fileScheme + path
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, os.ErrNotExist):
@@ -111,73 +123,50 @@ func (s *Source) FrameRate() media.FrameRate { return s.rate }
 // Duration is what the container says of the video, or 0. It may be wrong.
 func (s *Source) Duration() media.Ticks {
 	if s.video != nil && s.video.Duration() > 0 {
-		return media.Ticks(astiav.RescaleQ(s.video.Duration(), s.video.TimeBase(), tickBase))
+		return toTicks(s.video.Duration(), s.video.TimeBase())
 	}
-	return media.Ticks(max(s.demuxer.fc.Duration(), 0) * 9 / 100)
+	return containerTicks(s.demuxer.fc.Duration())
 }
 
 // Exact reports whether Duration comes from an index, and not from a guess.
 func (s *Source) Exact() bool { return !s.demuxer.capture }
 
+// Timed reports whether the container gives its pictures times.
+func (s *Source) Timed() bool { return !s.untimed }
+
 // TimeCode is the SMPTE time code of the first picture, or "".
 func (s *Source) TimeCode() string {
-	code := tag(s.demuxer.fc.Metadata(), "timecode")
+	if code := tag(s.demuxer.fc.Metadata(), "timecode"); code != "" {
+		return code
+	}
 	for _, stream := range s.demuxer.fc.Streams() {
-		if code == "" {
-			code = tag(stream.Metadata(), "timecode")
+		if code := tag(stream.Metadata(), "timecode"); code != "" {
+			return code
 		}
-	}
-	return code
-}
-
-// originOf is the container's time for the start of the title. AVI has only decoding times, so
-// reordered pictures come out of the decoder late, and its sound does not.
-func (s *Source) originOf(video bool) media.Ticks {
-	if !video && s.first != nil && s.demuxer.format() == "avi" {
-		return s.origin - min(s.origin, s.rate.Time(int64(libav.Stream(s.demuxer.fc, s.video).Reordered)))
-	}
-	return s.origin
-}
-
-func tag(d *astiav.Dictionary, key string) string {
-	if d == nil {
-		return ""
-	}
-	if e := d.Get(key, nil, 0); e != nil {
-		return e.Value()
 	}
 	return ""
 }
 
-// feed returns the packets of one stream from the start.
-func (s *Source) feed(stream *astiav.Stream) (*feed, error) {
-	if s.pipe {
-		f := s.demuxer.subscribe(stream.Index())
-		f.patient = stream.CodecParameters().MediaType() == astiav.MediaTypeVideo
-		return f, nil
+// SetOrigin says which time of the container the output starts at, for a source whose video is not decoded.
+func (s *Source) SetOrigin(t media.Ticks) { s.origin = t }
+
+// soundOrigin is the container's time for the sound that goes with the first picture. AVI has only decoding times, so
+// reordered pictures come out of the decoder late, and its sound does not.
+func (s *Source) soundOrigin() media.Ticks {
+	if s.first == nil || s.demuxer.format() != "avi" {
+		return s.origin
 	}
-	indexed := s.demuxer.indexed()
-	d, err := openDemuxer(s.url, reading{known: indexed, sparse: indexed && stream != s.video && stream.CodecParameters().BitRate() < 1e6})
-	if err == nil && d.fc.NbStreams() <= stream.Index() {
-		d.close()
-		err = errors.New("its streams have changed")
-	}
-	if err != nil {
-		return nil, fault.Environment.Errorf("%q cannot be opened again: %w", s.path, err)
-	}
-	// A capture's streams are all read, so that every reader mends its jumps alike.
-	for _, other := range d.fc.Streams() {
-		if other.Index() != stream.Index() && (!d.capture || !s.uses(other.Index())) {
-			libav.Discard(other)
-		}
-	}
-	f := d.subscribe(stream.Index())
-	if f.owned, f.patient = true, true; indexed {
-		f.stream = stream
-	}
-	return f, nil
+	delay := s.rate.Time(int64(s.videoInfo().Reordered))
+	return max(s.origin-delay, 0)
 }
 
-func (s *Source) uses(index int) bool {
-	return slices.ContainsFunc(append([]*astiav.Stream{s.video, s.cues}, s.audio...), func(st *astiav.Stream) bool { return st != nil && st.Index() == index })
+// tag returns "" for a key that is missing, or a dictionary that is nil.
+func tag(d *astiav.Dictionary, key string) string {
+	if d == nil {
+		return ""
+	}
+	if entry := d.Get(key, nil, 0); entry != nil {
+		return entry.Value()
+	}
+	return ""
 }

@@ -25,52 +25,88 @@ type Graph struct {
 
 // NewVideoGraph builds a chain for frames like f, whose times are in 90 kHz ticks.
 func NewVideoGraph(f *astiav.Frame, chain string) (*Graph, error) {
-	return newGraph("buffer", chain, runtime.GOMAXPROCS(0), astiav.FilterArgs{
-		"width": strconv.Itoa(f.Width()), "height": strconv.Itoa(f.Height()), "pix_fmt": strconv.Itoa(int(f.PixelFormat())),
-		"time_base": fmt.Sprintf("1/%d", media.Second), "pixel_aspect": "1/1",
-	}, nil)
+	return newGraph(graphSpec{
+		source: "buffer",
+		sourceArgs: astiav.FilterArgs{
+			"width":        strconv.Itoa(f.Width()),
+			"height":       strconv.Itoa(f.Height()),
+			"pix_fmt":      strconv.Itoa(int(f.PixelFormat())),
+			"time_base":    fmt.Sprintf("1/%d", media.Second),
+			"pixel_aspect": "1/1",
+		},
+		chain:   chain,
+		sink:    "buffersink",
+		threads: runtime.GOMAXPROCS(0),
+	})
 }
 
 // NewAudioGraph builds a chain for frames like f, whose times are in samples.
 func NewAudioGraph(f *astiav.Frame, chain string) (*Graph, error) {
 	args := astiav.FilterArgs{
-		"sample_rate": strconv.Itoa(f.SampleRate()), "sample_fmt": f.SampleFormat().Name(), "time_base": fmt.Sprintf("1/%d", f.SampleRate()),
-		"channels": strconv.Itoa(f.ChannelLayout().NbChannels()),
+		"sample_rate": strconv.Itoa(f.SampleRate()),
+		"sample_fmt":  f.SampleFormat().Name(),
+		"time_base":   fmt.Sprintf("1/%d", f.SampleRate()),
+		"channels":    strconv.Itoa(f.ChannelLayout().NbChannels()),
 	}
 	if Labelled(f.ChannelLayout()) {
 		args["channel_layout"] = f.ChannelLayout().String()
 	}
-	return newGraph("abuffer", chain, 1, args, astiav.FilterArgs{"all_channel_counts": "1"})
+	return newGraph(graphSpec{
+		source:     "abuffer",
+		sourceArgs: args,
+		chain:      chain,
+		sink:       "abuffersink",
+		sinkArgs:   astiav.FilterArgs{"all_channel_counts": "1"},
+		threads:    1,
+	})
 }
 
-func newGraph(source, chain string, threads int, args, sinkArgs astiav.FilterArgs) (_ *Graph, err error) {
+// graphSpec names a graph's filters, from its input to its output.
+type graphSpec struct {
+	source     string
+	sourceArgs astiav.FilterArgs
+	chain      string
+	sink       string
+	sinkArgs   astiav.FilterArgs
+	threads    int
+}
+
+func newGraph(spec graphSpec) (*Graph, error) {
 	g := &Graph{graph: astiav.AllocFilterGraph()}
-	defer func() {
-		if err != nil {
-			g.Free()
-			err = fmt.Errorf("libav cannot build the filters %q: %w", chain, err)
-		}
-	}()
-	g.graph.SetThreadCount(threads)
-	if g.source, err = g.graph.NewFilterContext(astiav.FindFilterByName(source), "in", args); err != nil {
-		return nil, err
+	if err := g.build(spec); err != nil {
+		g.Free()
+		return nil, fmt.Errorf("libav cannot build the filters %q: %w", spec.chain, err)
 	}
-	if g.sink, err = g.graph.NewFilterContext(astiav.FindFilterByName(source+"sink"), "out", sinkArgs); err != nil {
-		return nil, err
+	return g, nil
+}
+
+func (g *Graph) build(spec graphSpec) error {
+	g.graph.SetThreadCount(spec.threads)
+	var err error
+	g.source, err = g.graph.NewFilterContext(astiav.FindFilterByName(spec.source), "in", spec.sourceArgs)
+	if err != nil {
+		return err
 	}
-	end := func(name string, c *astiav.FilterContext) *astiav.FilterInOut {
-		e := astiav.AllocFilterInOut()
-		e.SetName(name)
-		e.SetFilterContext(c)
-		return e
+	g.sink, err = g.graph.NewFilterContext(astiav.FindFilterByName(spec.sink), "out", spec.sinkArgs)
+	if err != nil {
+		return err
 	}
-	in, out := end("in", g.source), end("out", g.sink)
+	in := openEnd("in", g.source)
 	defer in.Free()
+	out := openEnd("out", g.sink)
 	defer out.Free()
-	if err = g.graph.Parse(chain, out, in); err != nil {
-		return nil, err
+	if err := g.graph.Parse(spec.chain, out, in); err != nil {
+		return err
 	}
-	return g, g.graph.Configure()
+	return g.graph.Configure()
+}
+
+// openEnd labels a filter, for the chain to be joined to.
+func openEnd(label string, filter *astiav.FilterContext) *astiav.FilterInOut {
+	end := astiav.AllocFilterInOut()
+	end.SetName(label)
+	end.SetFilterContext(filter)
+	return end
 }
 
 // Send moves a frame's content into the graph. Nil ends the input.
@@ -98,28 +134,4 @@ func EOF(err error) error {
 		return io.EOF
 	}
 	return err
-}
-
-// Layout is the usual layout for one, two or six channels.
-func Layout(channels int) astiav.ChannelLayout {
-	switch channels {
-	case 1:
-		return astiav.ChannelLayoutMono
-	case 2:
-		return astiav.ChannelLayoutStereo
-	}
-	return astiav.ChannelLayout5Point1Back
-}
-
-// AllocSamples gives f room for planar float samples at 48 kHz, and returns a view of it.
-func AllocSamples(f *astiav.Frame, channels, samples int, planes [][]float32) ([][]float32, error) {
-	f.Unref()
-	f.SetSampleFormat(astiav.SampleFormatFltp)
-	f.SetSampleRate(media.SampleRate)
-	f.SetChannelLayout(Layout(channels))
-	f.SetNbSamples(samples)
-	if err := f.AllocBuffer(0); err != nil {
-		return nil, err
-	}
-	return Planes(f, planes), nil
 }

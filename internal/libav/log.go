@@ -7,7 +7,11 @@ package libav
 #include <pthread.h>
 #include <stdlib.h>
 
-typedef struct { int level, set; char text[256]; } pack_log;
+typedef struct {
+	int level;      // the mildest that is kept
+	int set;        // whether a message has come since the last was taken
+	char text[256]; // the first such message
+} pack_log;
 
 static pthread_mutex_t pack_log_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -75,7 +79,7 @@ func Version() string { return C.GoString(C.av_version_info()) }
 type Log struct{ c *C.pack_log }
 
 func newLog(level astiav.LogLevel) Log {
-	l := Log{(*C.pack_log)(C.calloc(1, C.sizeof_pack_log))}
+	l := Log{c: (*C.pack_log)(C.calloc(1, C.sizeof_pack_log))}
 	l.c.level = C.int(level)
 	return l
 }
@@ -96,7 +100,8 @@ func WatchCodec(cc *astiav.CodecContext, level astiav.LogLevel) Log {
 
 // Take returns the first message since the last call, or "".
 func (l Log) Take() string {
-	if atomic.LoadInt32((*int32)(unsafe.Pointer(&l.c.set))) == 0 { // a call into C for every packet would show
+	// This runs for every packet, so the flag is read without the cost of a call into C.
+	if atomic.LoadInt32((*int32)(unsafe.Pointer(&l.c.set))) == 0 {
 		return ""
 	}
 	taken := C.pack_log_take(l.c)

@@ -32,10 +32,10 @@ import "github.com/asticode/go-astiav"
 
 // AttachVAAPI gives an encoder a pool of surfaces on the default device, which go-astiav cannot do.
 func AttachVAAPI(cc *astiav.CodecContext, software astiav.PixelFormat) error {
-	return failure(C.pack_attach_vaapi(inner[C.AVCodecContext](cc), C.enum_AVPixelFormat(software)))
+	return errorOf(C.pack_attach_vaapi(inner[C.AVCodecContext](cc), C.enum_AVPixelFormat(software)))
 }
 
 // Upload copies a frame into one of the encoder's surfaces.
 func Upload(cc *astiav.CodecContext, to, from *astiav.Frame) error {
-	return failure(C.pack_upload(inner[C.AVCodecContext](cc), inner[C.AVFrame](to), inner[C.AVFrame](from)))
+	return errorOf(C.pack_upload(inner[C.AVCodecContext](cc), inner[C.AVFrame](to), inner[C.AVFrame](from)))
 }

@@ -1,0 +1,31 @@
+//go:build cgo
+
+package decode
+
+import (
+	"github.com/asticode/go-astiav"
+
+	"pack/internal/exact"
+	"pack/media"
+)
+
+// Times before and after any that a source can have. They are half the range, so that sums do not overflow.
+const (
+	distantPast   media.Ticks = -1 << 62
+	distantFuture media.Ticks = 1 << 62
+)
+
+// tickBase is the time base of media.Ticks.
+var tickBase = astiav.NewRational(1, int(media.Second))
+
+func toTicks(t int64, base astiav.Rational) media.Ticks {
+	return media.Ticks(astiav.RescaleQ(t, base, tickBase))
+}
+
+// containerTicks converts a container's start or duration. One that is negative or unknown becomes 0.
+func containerTicks(t int64) media.Ticks {
+	const unitsPerSecond = 1_000_000 // AV_TIME_BASE
+	return media.Ticks(exact.Floor(max(t, 0), int64(media.Second), unitsPerSecond))
+}
+
+func abs[T media.Ticks | float64](x T) T { return max(x, -x) }

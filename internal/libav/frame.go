@@ -1,0 +1,91 @@
+package libav
+
+/*
+#include <libavutil/frame.h>
+#include <libavutil/pixdesc.h>
+#include <stdlib.h>
+*/
+import "C"
+
+import (
+	"unsafe"
+
+	"github.com/asticode/go-astiav"
+
+	"pack/internal/picture"
+	"pack/media"
+)
+
+// FrameInfo is what go-astiav does not show of a decoded frame.
+type FrameInfo struct {
+	Time                 int64 // the best guess, in the stream's time base; astiav.NoPtsValue if there is none
+	Duration             int64
+	Interlaced, TopFirst bool
+	Damaged              bool
+	Colour               media.Colour
+	// DynamicHDR reports HDR10+, Dolby Vision or HDR Vivid metadata.
+	DynamicHDR bool
+}
+
+// Info reads a frame's fields.
+func Info(f *astiav.Frame) FrameInfo {
+	c := inner[C.AVFrame](f)
+	return FrameInfo{
+		Time:       int64(c.best_effort_timestamp),
+		Duration:   int64(c.pkt_duration),
+		Interlaced: c.interlaced_frame != 0,
+		TopFirst:   c.top_field_first != 0,
+		Damaged:    c.decode_error_flags != 0 || c.flags&C.AV_FRAME_FLAG_CORRUPT != 0,
+		Colour: media.Colour{
+			Primaries: uint8(c.color_primaries),
+			Transfer:  uint8(c.color_trc),
+			Matrix:    uint8(c.colorspace),
+		},
+		DynamicHDR: hasDynamicHDR(f),
+	}
+}
+
+// SetInterlaced marks a frame whose codec does not.
+func SetInterlaced(f *astiav.Frame, topFirst bool) {
+	c := inner[C.AVFrame](f)
+	c.interlaced_frame = 1
+	c.top_field_first = 0
+	if topFirst {
+		c.top_field_first = 1
+	}
+}
+
+// Metadata returns one of the values that a filter has attached to a frame, or "".
+func Metadata(f *astiav.Frame, key string) string {
+	cKey := C.CString(key)
+	defer C.free(unsafe.Pointer(cKey))
+	if entry := C.av_dict_get(inner[C.AVFrame](f).metadata, cKey, nil, 0); entry != nil {
+		return C.GoString(entry.value)
+	}
+	return ""
+}
+
+// subsampling is how many luma samples one chroma sample covers.
+type subsampling struct{ across, down int }
+
+var chromaNames = map[subsampling]string{
+	{across: 1, down: 1}: "4:4:4",
+	{across: 2, down: 1}: "4:2:2",
+	{across: 2, down: 2}: "4:2:0",
+	{across: 4, down: 1}: "4:1:1",
+}
+
+// Describe reads a pixel format's descriptor.
+func Describe(f astiav.PixelFormat) picture.Pixels {
+	d := C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(f))
+	p := picture.Pixels{
+		Depth:  int(d.comp[0].depth),
+		RGB:    d.flags&(C.AV_PIX_FMT_FLAG_RGB|C.AV_PIX_FMT_FLAG_PAL) != 0,
+		Alpha:  d.flags&C.AV_PIX_FMT_FLAG_ALPHA != 0,
+		Chroma: chromaNames[subsampling{across: 1 << d.log2_chroma_w, down: 1 << d.log2_chroma_h}],
+	}
+	if grey := d.nb_components < 3 && !p.RGB; grey {
+		p.Chroma = "4:0:0"
+	}
+	return p
+}
