@@ -8,7 +8,7 @@ export PACK_OUT := $(value OUT)
 export PACK_ROOT := $(value DESTDIR)$(value PREFIX)
 unexport IN OUT
 
-.PHONY: build static run test test-race test-farm test-image fuzz lint bench pgo install deb clean
+.PHONY: build static run test test-race test-farm test-image fuzz lint apidiff bench pgo install deb clean
 
 build:
 	@scripts/need build
@@ -44,6 +44,10 @@ lint:
 	go vet -tags slurm,image,bench ./...
 	CGO_ENABLED=0 go vet ./...
 	@scripts/lint
+
+apidiff:
+	@scripts/need build
+	@scripts/apidiff
 
 bench:
 	@scripts/need build test farm bench
