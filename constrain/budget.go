@@ -11,116 +11,162 @@ import (
 const (
 	packetBits  = 8 * mpegts.PacketSize
 	payloadBits = 8 * mpegts.PayloadSize
-	// pictureBits is the worst that packaging adds to a picture: its PES header, and a last packet with one byte in it.
-	pictureBits = 8 * (mpegts.MaxVideoHeader + mpegts.PayloadSize - 1)
-	// pcrRate covers a PCR in the adaptation field every 25 ms, and the flags of the SHRAPs.
-	pcrRate = 8 * 9 * 40
-	// leastRx lets TB pass a PCR-only packet in a small part of the PCR interval.
-	leastRx = 250_000
+	// pictureOverheadBits is the most that packaging adds to a picture: its PES header, and the stuffing of a last
+	// packet with one byte in it.
+	pictureOverheadBits = 8 * (mpegts.MaxVideoHeader + mpegts.PayloadSize - 1)
+
+	// pcrBytes is the 8 of an adaptation field with a PCR, and one towards the flags of the random access points.
+	pcrBytes = 8 + 1
+	// pcrsPerSecond has a margin over the 25 that must be sent, since the packager sends each a little early.
+	pcrsPerSecond = 40
+	// pcrRate is the bits a second that adaptation fields take from the video's payload.
+	pcrRate = 8 * pcrBytes * pcrsPerSecond
 )
 
 // budget counts the packets that everything but the video's own bits can take, at worst.
+// A slot is the time of one packet in the multiplex.
 type budget struct {
-	profile  Profile
-	pictures float64 // a second
-	audio    float64 // packets a second
-	streams  int
-	cues     bool
+	profile   Profile
+	frameRate float64
+	// audioPackets is what all the audio tracks take, a second.
+	audioPackets float64
+	// streams counts the PMT's entries beside the video's, in units of one audio track's.
+	streams int
+	cues    bool
 	// signalling is what the conforming pass adds to the encoder's output.
 	signalling media.BitRate
 }
 
 func newBudget(p Profile, r Request) budget {
-	b := budget{profile: p, pictures: r.Video.FrameRate.PerSecond(), streams: len(r.Audio), cues: r.Cues}
-	b.streams += 2 * r.Layers // their descriptors take twice the room
+	const entriesPerLayer = 2 // a layer's descriptors take twice the room of an audio track's
+	b := budget{
+		profile:    p,
+		frameRate:  r.Video.FrameRate.PerSecond(),
+		streams:    len(r.Audio) + entriesPerLayer*r.Layers,
+		cues:       r.Cues,
+		signalling: signallingRate(p, r),
+	}
 	for _, a := range r.Audio {
-		frames := float64(media.SampleRate) / float64(a.Codec.FrameSamples())
-		packets := (float64(a.Rate)/frames + 8*mpegts.AudioHeader) / payloadBits
-		if a.Codec == media.AAC { // frames vary in size, and the encoder holds its rate loosely
-			b.audio += frames * (1.1*packets + 1)
-		} else {
-			b.audio += frames * math.Ceil(packets)
-		}
+		b.audioPackets += audioPackets(a)
 	}
-	const delimiterAndTiming, afd, perSHRAP = 20, 17, 120
-	perPicture := delimiterAndTiming
-	if r.Captions {
-		perPicture += afd + captions.MessageLen(r.Video.FrameRate)
-	}
-	shraps := min(b.pictures, 1/p.GOP.Seconds())
-	b.signalling = media.BitRate(8 * (float64(perPicture)*b.pictures + perSHRAP*shraps))
 	return b
 }
 
-func (b budget) pmtPackets() float64 {
-	const fixed, perStream = 100, 34
-	return math.Ceil(float64(fixed+perStream*b.streams) / mpegts.PayloadSize)
+// audioPackets is the packets a second of a track whose frames each have a PES packet of their own.
+func audioPackets(a media.Audio) float64 {
+	frames := float64(media.SampleRate) / float64(a.Codec.FrameSamples())
+	perFrame := (float64(a.Rate)/frames + 8*mpegts.AudioHeader) / payloadBits
+	if a.Codec != media.AAC {
+		return frames * math.Ceil(perFrame)
+	}
+	// AAC frames vary in size, so any of them may end in an almost empty packet.
+	const (
+		rateMargin = 1.1 // the encoder holds its rate loosely
+		lastPacket = 1
+	)
+	return frames * (rateMargin*perFrame + lastPacket)
 }
 
-// tables is in packets a second. Each table is sent a few slots before it is due.
-func (b budget) tables(mux media.BitRate) float64 {
-	slot := packetBits / float64(min(mux, 1_000_000))
-	rate := func(interval media.Ticks, packets, early float64) float64 {
-		return packets / max(interval.Seconds()-early*slot, slot)
+// signallingRate is the most that the conforming pass adds to the encoder's output.
+func signallingRate(p Profile, r Request) media.BitRate {
+	// These are allowances, rounded up from the usual sizes.
+	const (
+		pictureBytes      = 20  // the delimiter and the picture timing SEI
+		afdBytes          = 17  // the AFD message, and the SEI NAL unit that it shares with the captions
+		randomAccessBytes = 120 // the buffering period, the HRD in the parameter sets, and HDR10 messages
+	)
+	perPicture := pictureBytes
+	if r.Captions {
+		perPicture += afdBytes + captions.MessageLen(r.Video.FrameRate)
 	}
-	n := b.pmtPackets()
-	total := rate(b.profile.PATInterval, 1, 4) + rate(b.profile.PMTInterval, n, n+5)
+	pictures := r.Video.FrameRate.PerSecond()
+	randomAccessPoints := min(pictures, 1/p.GOP.Seconds())
+	return media.BitRate(8 * (float64(perPicture)*pictures + randomAccessBytes*randomAccessPoints))
+}
+
+// pmtPackets is the most packets that one PMT takes.
+func (b budget) pmtPackets() float64 {
+	// These are allowances, with room for descriptors.
+	const (
+		fixedBytes  = 100 // the section's header and CRC, and the entries of the video and the cues
+		streamBytes = 34
+	)
+	return math.Ceil(float64(fixedBytes+streamBytes*b.streams) / mpegts.PayloadSize)
+}
+
+// tablePackets is the packets a second that the tables and the cues take.
+func (b budget) tablePackets(mux media.BitRate) float64 {
+	const (
+		// systemRx is the rate at which the tables' transport buffer drains (H.222.0 2.4.2.3).
+		// A faster multiplex does not get them through any sooner.
+		systemRx = 1_000_000
+		// The packager starts a table some slots before it is due, so it repeats sooner than its interval says.
+		patLeadSlots = 4 // what the packager leaves for a table of one packet
+		pmtLeadSlots = 5 // a margin, on top of a slot for each of the PMT's own packets
+		// These are allowances, in packets a second.
+		sdtPackets = 2
+		cuePackets = 2
+	)
+	slot := packetBits / float64(min(mux, systemRx)) // seconds
+	perSecond := func(packets float64, interval media.Ticks, leadSlots float64) float64 {
+		return packets / max(interval.Seconds()-leadSlots*slot, slot)
+	}
+	pmt := b.pmtPackets()
+	total := perSecond(1, b.profile.PATInterval, patLeadSlots)
+	total += perSecond(pmt, b.profile.PMTInterval, pmt+pmtLeadSlots)
 	if b.profile.Base == DVB {
-		total += 2
+		total += sdtPackets
 	}
 	if b.cues {
-		total += 2
+		total += cuePackets
 	}
 	return total
 }
 
 // videoPackets is the most packets a second that video at this rate can need.
 func (b budget) videoPackets(video media.BitRate) float64 {
-	return (float64(video) + pcrRate + pictureBits*b.pictures) / payloadBits
+	return (float64(video) + pcrRate + pictureOverheadBits*b.frameRate) / payloadBits
 }
 
-// spare is the packets a second that the multiplex has for video.
-func (b budget) spare(mux media.BitRate) float64 {
-	const drainPauses = 2 // a slot twice a second, while TB empties
-	return float64(mux)/packetBits - b.audio - b.tables(mux) - drainPauses
+// videoSlots is the packets a second that the multiplex has for video.
+func (b budget) videoSlots(mux media.BitRate) float64 {
+	const drainPauses = 2 // a slot twice a second, while the video's transport buffer is left to empty
+	return float64(mux)/packetBits - b.audioPackets - b.tablePackets(mux) - drainPauses
 }
 
-// videoRate is the highest that fits, in whole kbit/s.
+// videoRate is the highest that fits this mux rate, in whole kbit/s.
 func (b budget) videoRate(mux media.BitRate) media.BitRate {
-	return media.BitRate((b.spare(mux)-b.videoPackets(0))*payloadBits) / 1000 * 1000
+	overhead := b.videoPackets(0)
+	return roundDown(media.BitRate((b.videoSlots(mux) - overhead) * payloadBits))
 }
 
-// muxRate is the lowest that fits, in whole kbit/s.
+// muxRate is the lowest that fits this video rate, in whole kbit/s.
 func (b budget) muxRate(video media.BitRate) media.BitRate {
 	return b.muxRateFor(b.videoPackets(video))
 }
 
+// muxRateFor is the lowest that fits this many video packets a second. It searches, since the tables' share depends
+// on the answer.
 func (b budget) muxRateFor(videoPackets float64) media.BitRate {
-	mux := max(roundUp(media.BitRate((videoPackets+b.audio)*packetBits)), 200_000)
-	for b.spare(mux) < videoPackets {
-		mux += 1000
+	// lowestMuxRate is a margin: it gives five slots in each 40 ms between PCRs.
+	const lowestMuxRate = 200_000
+	withoutTables := roundUp(media.BitRate((videoPackets + b.audioPackets) * packetBits))
+	mux := max(withoutTables, lowestMuxRate)
+	for b.videoSlots(mux) < videoPackets {
+		mux += kbps
 	}
 	return mux
 }
 
-// jitter is the time by which the other packets, and the trip through TB and MB, can hold the video up.
+// jitter is the time by which the other packets, and the receiver's buffers, can hold the video up.
 func (b budget) jitter(mux media.BitRate) media.Ticks {
-	slots := 6 + b.pmtPackets() + float64(2*b.streams)
-	return 4*media.Millisecond + media.Ticks(slots*packetBits/float64(mux)*float64(media.Second))
-}
-
-// TB drains at 1.1 times the HRD rate (H.222.0 2.17.2), and must pass whole packets. At low rates
-// and high frame rates their overhead is more than that tenth, so the HRD rate is set from the packet rate.
-func hrdRateFor(packets float64) media.BitRate {
-	return media.BitRate(max(packets*packetBits, leastRx) / 1.1)
-}
-
-// leastHRDRate is the lowest with which TB keeps up.
-func (b budget) leastHRDRate(video media.BitRate) media.BitRate {
-	return max(video, hrdRateFor(1.08*b.videoPackets(video)))
-}
-
-// easyHRDRate lets TB take video in every slot, or at least catch up quickly.
-func (b budget) easyHRDRate(video, mux media.BitRate) media.BitRate {
-	return max(b.leastHRDRate(video), hrdRateFor(min(1.25*b.videoPackets(video), 1.01*float64(mux)/packetBits)))
+	// These are margins for the worst case, in which everything falls due at once.
+	const (
+		fixedSlots     = 6 // the PAT, the SDT, a cue, a PCR, and some to spare
+		slotsPerStream = 2
+		transit        = 4 * media.Millisecond // through the transport and multiplex buffers
+	)
+	slots := fixedSlots + b.pmtPackets() + float64(slotsPerStream*b.streams)
+	seconds := slots * packetBits / float64(mux)
+	return transit + media.Ticks(seconds*float64(media.Second))
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 )
 
+const droppedFiller = "dropped filler data; null packets keep the rate instead"
+
 // changes lists what a conforming pass has done to a copied stream.
 type changes struct {
 	// quiet is for an encoder's output, which is ours to change.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"pack/internal/captions"
 	"pack/internal/fault"
 	"pack/internal/hevc"
 	"pack/internal/nal"
@@ -16,104 +15,135 @@ import (
 // Conformer rewrites HEVC access units so that they can be carried: each gets its delimiter and timing
 // SEI, and each random access point its parameter sets with the plan's HRD. Slices are never touched.
 type Conformer struct {
+	changes
 	plan    Plan
 	profile Profile
 	source  media.Source
 	sets    parameterSets
 	parser  hevc.Parser
-	timer   *timer
+	timer   *hrdTimer
 	buffers recycle.Pool
 
-	lastSHRAP media.Ticks
-	started   bool
-	changes
+	started          bool
+	lastRandomAccess media.Ticks // its DTS
 
-	// Of the access unit in hand.
+	// The parts of the access unit in hand.
 	picture   hevc.Picture
 	picStruct hevc.PicStruct
 	messages  []nal.SEI // the prefix SEI that is kept
-	others    [][]byte  // the other units before the first slice
+	seiRBSP   []byte    // holds the payloads of messages
+	others    [][]byte  // the other NAL units before the first slice
 	body      [][]byte  // the first slice and all after it
-	rbsp      []byte
 }
 
 // Conform returns the conforming pass over source, whose units are Annex B access units in decoding order.
 // It only reads them, and hands each back with [media.Recycle].
 func (plan Plan) Conform(p Profile, source media.Source) *Conformer {
-	c := &Conformer{plan: plan, profile: p, source: source, changes: changes{quiet: !plan.copied}}
-	c.timer = newTimer(&c.plan)
+	c := &Conformer{
+		changes: changes{quiet: !plan.copied},
+		plan:    plan,
+		profile: p,
+		source:  source,
+		timer:   newHRDTimer(&plan),
+	}
 	c.sets.conformer = c
 	return c
 }
 
 // Next returns the next access unit.
 func (c *Conformer) Next() (media.Unit, error) {
-	u, err := c.source.Next()
+	in, err := c.source.Next()
 	if err != nil {
-		return u, err
+		return media.Unit{}, err
 	}
-	if err := c.read(u.Data); err != nil {
-		return u, fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
+	defer media.Recycle(c.source, in)
+	if err := c.read(in.Data); err != nil {
+		return media.Unit{}, badPicture(in, err)
 	}
-	u.RandomAccess = c.picture.Type.IRAP()
-	if err := c.check(&u); err != nil {
-		return u, err
+	out := in
+	out.RandomAccess = c.picture.Type.IRAP()
+	if err := c.check(&out); err != nil {
+		return media.Unit{}, err
 	}
-	defer media.Recycle(c.source, u)
-	if u.Data, err = c.write(&u); err != nil {
-		return u, fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
+	c.started = true
+	if out.RandomAccess {
+		c.lastRandomAccess = out.DTS
 	}
-	u.Extras = media.Extras{}
-	return u, c.timer.end(&u)
+	out.Data, err = c.write(&out)
+	if err != nil {
+		return media.Unit{}, badPicture(in, err)
+	}
+	out.Extras = media.Extras{} // they are in the picture now
+	return out, c.timer.end(&out)
 }
 
 // Recycle takes back a unit that Next returned, as [media.Recycler] describes.
 func (c *Conformer) Recycle(u media.Unit) { c.buffers.Put(u.Data) }
 
-// read sorts the NAL units of an access unit.
+var errNALHeader = errors.New("a NAL unit has an illegal header")
+
+func badPicture(u media.Unit, err error) error {
+	return fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
+}
+
+// read sorts an access unit into its parts.
 func (c *Conformer) read(data []byte) error {
-	c.messages, c.others, c.body, c.rbsp = c.messages[:0], c.others[:0], c.body[:0], c.rbsp[:0]
+	c.messages = c.messages[:0]
+	c.seiRBSP = c.seiRBSP[:0]
+	c.others = c.others[:0]
+	c.body = c.body[:0]
 	for _, unit := range nal.Units(data) {
-		h, ok := hevc.ParseHeader(unit)
-		var err error
-		switch t := h.Type; {
-		case !ok:
-			err = errors.New("a NAL unit has an illegal header")
-		case h.Layer > 0:
-			c.note("dropped the layers above the base (alpha, depth or a second view), which stream type 0x24 does not carry")
-		case t == hevc.TypeAUD:
-		case t == hevc.TypeFiller:
-			c.note("dropped filler data; null packets keep the rate instead")
-		case t == hevc.TypeVPS || t == hevc.TypeSPS || t == hevc.TypePPS:
-			err = c.sets.add(t, unit)
-		case t.Slice():
-			err = c.readSlice(h, unit)
-		case t == hevc.TypePrefixSEI && len(c.body) == 0:
-			start := len(c.rbsp)
-			c.rbsp = hevc.RBSP(c.rbsp, unit)
-			c.messages, err = nal.ParseSEI(c.messages, c.rbsp[start:])
-		case len(c.body) == 0 && t != hevc.TypeEndOfSequence && t != hevc.TypeEndOfStream:
-			c.others = append(c.others, unit)
-		case t == hevc.TypeEndOfSequence || t == hevc.TypeEndOfStream:
-			// The HRD runs on through a join, so the bitstream does not end there.
-			if c.parser.EndSequence(); len(c.body) > 0 {
-				c.body = append(c.body, endOfSequence)
-			}
-		default:
-			c.body = append(c.body, unit)
-		}
-		if err != nil {
+		if err := c.readNALUnit(unit); err != nil {
 			return err
 		}
 	}
 	if len(c.body) == 0 {
 		return errors.New("it has no slice")
 	}
-	c.sift()
+	c.picStruct = picStructOf(c.messages)
+	c.dropMessages()
 	return nil
 }
 
 var endOfSequence = hevc.Header{Type: hevc.TypeEndOfSequence}.AppendUnit(nil, nil)
+
+func (c *Conformer) readNALUnit(unit []byte) error {
+	h, ok := hevc.ParseHeader(unit)
+	if !ok {
+		return errNALHeader
+	}
+	afterSlice := len(c.body) > 0
+	switch t := h.Type; {
+	case h.Layer > 0:
+		c.note("dropped the layers above the base (alpha, depth or a second view), " +
+			"which stream type 0x24 does not carry")
+	case t == hevc.TypeAUD:
+		// write makes a new one.
+	case t == hevc.TypeFiller:
+		c.note(droppedFiller)
+	case t == hevc.TypeVPS:
+		return c.sets.addVPS(unit)
+	case t == hevc.TypeSPS:
+		return c.sets.addSPS(unit)
+	case t == hevc.TypePPS:
+		return c.sets.addPPS(unit)
+	case t.Slice():
+		return c.readSlice(h, unit)
+	case t == hevc.TypeEndOfSequence || t == hevc.TypeEndOfStream:
+		// The HRD runs on through a join, so only the sequence ends there, and not the bitstream.
+		c.parser.EndSequence()
+		if afterSlice {
+			c.body = append(c.body, endOfSequence)
+		}
+	case afterSlice:
+		c.body = append(c.body, unit)
+	case t == hevc.TypePrefixSEI:
+		return c.readSEI(unit)
+	default:
+		c.others = append(c.others, unit)
+	}
+	return nil
+}
 
 func (c *Conformer) readSlice(h hevc.Header, unit []byte) (err error) {
 	if len(c.body) == 0 {
@@ -125,99 +155,49 @@ func (c *Conformer) readSlice(h hevc.Header, unit []byte) (err error) {
 	return err
 }
 
-// sift removes the messages that are rewritten or not wanted.
-func (c *Conformer) sift() {
-	c.picStruct = 0
-	// A sample entry's declarative SEI may repeat what the sample has; the later one stands.
-	for i, m := range c.messages {
-		declarative := m.Type == nal.SEIMasteringDisplay || m.Type == nal.SEILightLevel || m.Type == nal.SEIAlternativeTransfer
-		if slices.ContainsFunc(c.messages[i+1:], func(later nal.SEI) bool {
-			return later.Type == m.Type && (declarative || m.Type == nal.SEIUnregistered && slices.Equal(later.Payload, m.Payload))
-		}) {
-			c.messages[i].Type = nal.SEIFiller
-		}
-	}
-	c.messages = slices.DeleteFunc(c.messages, func(m nal.SEI) bool {
-		switch m.Type {
-		case nal.SEIPictureTiming:
-			if len(m.Payload) > 0 {
-				c.picStruct = hevc.PicStruct(m.Payload[0] >> 1)
-			}
-		case nal.SEIBufferingPeriod, nal.SEIActiveParameterSets, nal.SEIDecodingUnit, nal.SEIFiller:
-		case nal.SEIScalableNesting:
-			c.note("dropped nested SEI, which may describe the old HRD")
-		case nal.SEIUnregistered:
-			if !isSettings(m.Payload) {
-				return false
-			}
-			c.note("dropped the encoder's settings SEI")
-		default:
-			return false
-		}
-		return true
-	})
-}
-
-// isSettings reports whether user data is a line of text after its UUID, as encoders write of themselves.
-func isSettings(payload []byte) bool {
-	const uuidLen, shortest = 16, 24
-	text := nal.TrimZeros(payload[min(len(payload), uuidLen):])
-	return len(text) >= shortest && !slices.ContainsFunc(text, func(b byte) bool { return (b < ' ' || b > '~') && b != '\n' })
-}
-
 // check refuses what no rewriting can cure.
 func (c *Conformer) check(u *media.Unit) error {
-	const cure = "encode it again without [Copy]"
-	p, cleanWithin := c.profile, 500*media.Millisecond
-	switch gap := u.DTS - c.lastSHRAP; {
+	const (
+		cure = "encode it again without [Copy]"
+		// cleanWithin is how soon after a random access point every picture must be decodable (SCTE 215-2 6.4.2.2).
+		cleanWithin = 500 * media.Millisecond
+	)
+	p := &c.profile
+	switch {
 	case !c.started && !u.RandomAccess:
 		return fault.Input.Errorf("the video does not begin with a random access picture")
-	case c.started && p.MaxGOP > 0 && gap > p.MaxGOP:
-		return fault.Usage.Errorf("the video has no random access picture in the %g s before %v, which %s requires%s: %s, or use [Profile] h222",
-			p.MaxGOP.Seconds(), u.PTS, p.Base, gopClause(p), cure)
-	case p.Base == SCTE215 && c.picture.Type.RASL() && u.PTS-c.lastSHRAP >= cleanWithin:
-		return fault.Usage.Errorf("the open GOP at %v is not clean within the 0.5 s of SCTE 215-2 6.4.2.2: %s, or use [Profile] h222", u.PTS, cure)
+	case c.started && p.MaxGOP > 0 && u.DTS-c.lastRandomAccess > p.MaxGOP:
+		return fault.Usage.Errorf(
+			"the video has no random access picture in the %g s before %v, which %s requires%s: "+
+				"%s, or use [Profile] h222",
+			p.MaxGOP.Seconds(), u.PTS, p.Base, gopClause(*p), cure)
+	case p.Base == SCTE215 && c.picture.Type.RASL() && u.PTS-c.lastRandomAccess >= cleanWithin:
+		return fault.Usage.Errorf(
+			"the open GOP at %v is not clean within the %g s of SCTE 215-2 6.4.2.2: %s, or use [Profile] h222",
+			u.PTS, cleanWithin.Seconds(), cure)
 	case c.plan.LowDelay && u.PTS != u.DTS:
-		return fault.Usage.Errorf("the video reorders pictures, which SCTE 215-2 6.6.1 rules out in low delay mode: %s", cure)
-	}
-	if c.started = true; u.RandomAccess {
-		c.lastSHRAP = u.DTS
+		return fault.Usage.Errorf(
+			"the video reorders pictures, which SCTE 215-2 6.6.1 rules out in low delay mode: %s", cure)
 	}
 	return nil
 }
 
+// write puts the parts together in a new buffer, in the order of H.265 7.4.2.4.4.
 func (c *Conformer) write(u *media.Unit) ([]byte, error) {
-	size := 512 + len(c.rbsp)
+	const usualAdditions = 512 // bytes; the buffer grows if they are more
+	size := usualAdditions + len(c.seiRBSP)
 	for _, unit := range c.body {
 		size += nal.StartCodeLen + len(unit)
 	}
-	out, id := c.buffers.Get(size), c.picture.TemporalID
-	appendUnit := func(t hevc.Type, rbsp []byte) {
-		out = hevc.Header{Type: t, TemporalID: id}.AppendUnit(append(out, 0, 0, 1), rbsp)
-	}
-	// pic_type 0 promises intra slices only, and 2 allows any.
-	delimiter := []byte{2<<5 | 0x10}
-	if u.RandomAccess {
-		delimiter[0] = 0x10
-	}
-	out = append(out, 0)
-	appendUnit(hevc.TypeAUD, delimiter)
+	out := c.appendDelimiter(c.buffers.Get(size), u.RandomAccess)
 	out, err := c.sets.append(out, &c.picture)
 	if err != nil {
 		return nil, err
 	}
-
-	// The timing messages come first, in a unit of their own (H.265 D.3.1).
-	var scratch [256]byte
-	sps := c.picture.SPS
-	period, timing := c.timer.begin(u, u.RandomAccess)
-	if pt := sps.PictureTiming(c.picStruct, timing); u.RandomAccess {
-		appendUnit(hevc.TypePrefixSEI, nal.AppendSEI(scratch[:0], sps.HRD.BufferingPeriod(sps.ID, period), pt))
-	} else {
-		appendUnit(hevc.TypePrefixSEI, nal.AppendSEI(scratch[:0], pt))
-	}
-	if c.addMessages(u); len(c.messages) > 0 {
-		appendUnit(hevc.TypePrefixSEI, nal.AppendSEI(scratch[:0], c.messages...))
+	out = c.appendTimingSEI(out, u)
+	c.addMessages(u)
+	if len(c.messages) > 0 {
+		out = c.appendSEI(out, c.messages...)
 	}
 	for _, unit := range c.others {
 		out = nal.Append(out, unit)
@@ -231,24 +211,32 @@ func (c *Conformer) write(u *media.Unit) ([]byte, error) {
 	return out, nil
 }
 
-// addMessages adds the HDR10 metadata, the captions and the AFD. Each replaces any that the picture has.
-func (c *Conformer) addMessages(u *media.Unit) {
-	put := func(m nal.SEI, header string) {
-		c.messages = append(slices.DeleteFunc(c.messages, func(old nal.SEI) bool {
-			_, same := old.Registered(header)
-			return same
-		}), m)
+// An access unit delimiter's one byte, in HEVC and AVC alike: the type in three bits, then rbsp_stop_one_bit.
+const (
+	delimiterTypeShift = 5
+	delimiterStopBit   = 1 << 4
+)
+
+func (c *Conformer) appendDelimiter(out []byte, randomAccess bool) []byte {
+	// pic_type (H.265 Table 7-2)
+	const (
+		intraSlices = 0
+		anySlices   = 2
+	)
+	picType := byte(anySlices)
+	if randomAccess {
+		picType = intraSlices
 	}
-	for _, m := range [...]nal.SEI{{Type: nal.SEIMasteringDisplay, Payload: c.plan.Video.Mastering}, {Type: nal.SEILightLevel, Payload: c.plan.Video.LightLevel}} {
-		has := slices.ContainsFunc(c.messages, func(own nal.SEI) bool { return own.Type == m.Type })
-		if u.RandomAccess && len(m.Payload) > 0 && !has {
-			c.messages = append(c.messages, m)
-		}
+	out = append(out, 0) // zero_byte, before the first start code of an access unit (H.265 B.2.2)
+	return c.appendNALUnit(out, hevc.TypeAUD, []byte{picType<<delimiterTypeShift | delimiterStopBit})
+}
+
+// appendNALUnit adds a start code, and a NAL unit in the picture's sub-layer.
+func (c *Conformer) appendNALUnit(out []byte, t hevc.Type, rbsp []byte) []byte {
+	header := hevc.Header{
+		Type:       t,
+		TemporalID: c.picture.TemporalID,
 	}
-	if u.Extras.AFD != 0 {
-		put(captions.AFDMessage(u.Extras.AFD), nal.AFDHeader)
-	}
-	if len(u.Extras.Captions) > 0 {
-		put(captions.Message(u.Extras.Captions), nal.CaptionHeader)
-	}
+	out = append(out, 0, 0, 1)
+	return header.AppendUnit(out, rbsp)
 }

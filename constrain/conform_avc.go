@@ -1,12 +1,9 @@
 package constrain
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
 	"pack/internal/avc"
-	"pack/internal/fault"
 	"pack/internal/nal"
 	"pack/internal/recycle"
 	"pack/media"
@@ -16,96 +13,122 @@ import (
 // that the stream's HRD describes, so the HRD is removed and the level's own buffers apply. Slices are never touched.
 type AVCConformer struct {
 	changes
-	source  media.Source
-	level   uint8
-	buffers recycle.Pool
-	// timed is the last base layer SPS as the source has it, if that has an HRD.
-	timed *avc.SPS
+	source     media.Source
+	leastLevel uint8 // level_idc
+	buffers    recycle.Pool
+	// spsWithHRD is the last base layer SPS as the source has it, or nil if that has no HRD.
+	spsWithHRD *avc.SPS
 }
 
 // ConformAVC returns the conforming pass over source, whose units are Annex B access units with all their layers.
 // It only reads them, and hands each back with [media.Recycle].
 func (plan Plan) ConformAVC(source media.Source) *AVCConformer {
-	return &AVCConformer{source: source, level: plan.LevelIDC}
+	return &AVCConformer{
+		source:     source,
+		leastLevel: plan.LevelIDC,
+	}
 }
+
+// avcAnySlices is the primary_pic_type that allows every type of slice (H.264 Table 7-5).
+const avcAnySlices = 7
+
+var avcDelimiter = []byte{byte(avc.TypeAUD), avcAnySlices<<delimiterTypeShift | delimiterStopBit}
 
 // Next returns the next access unit.
 func (c *AVCConformer) Next() (media.Unit, error) {
-	u, err := c.source.Next()
+	in, err := c.source.Next()
 	if err != nil {
-		return u, err
+		return media.Unit{}, err
 	}
-	const anySlices = 7<<5 | 0x10
-	out := nal.AppendLong(c.buffers.Get(len(u.Data)+8), []byte{byte(avc.TypeAUD), anySlices})
-	for _, unit := range nal.Units(u.Data) {
-		if unit, err = c.rewrite(unit); err != nil {
-			return u, fault.Input.Wrap(fmt.Errorf("the picture at %v: %w", u.PTS, err))
+	defer media.Recycle(c.source, in)
+	const usualAdditions = 8 // bytes, for the delimiter and its start code; the buffer grows if they are more
+	out := in
+	out.Data = nal.AppendLong(c.buffers.Get(len(in.Data)+usualAdditions), avcDelimiter)
+	for _, unit := range nal.Units(in.Data) {
+		rewritten, err := c.rewrite(unit)
+		if err != nil {
+			return media.Unit{}, badPicture(in, err)
 		}
-		if unit != nil {
-			out = nal.AppendLong(out, unit)
+		if rewritten != nil {
+			out.Data = nal.AppendLong(out.Data, rewritten)
 		}
 	}
-	media.Recycle(c.source, u)
-	u.Data = out
-	return u, nil
+	return out, nil
 }
 
 // Recycle takes back a unit that Next returned, as [media.Recycler] describes.
 func (c *AVCConformer) Recycle(u media.Unit) { c.buffers.Put(u.Data) }
 
-// rewrite returns nil for a unit that is dropped.
+// rewrite returns nil for a NAL unit that is dropped.
 func (c *AVCConformer) rewrite(unit []byte) ([]byte, error) {
 	h, ok := avc.ParseHeader(unit)
-	switch t := h.Type; {
-	case !ok:
-		return nil, errors.New("a NAL unit has an illegal header")
-	case t == avc.TypeAUD || t == avc.TypeLayerDelimiter:
+	if !ok {
+		return nil, errNALHeader
+	}
+	switch h.Type {
+	case avc.TypeAUD, avc.TypeLayerDelimiter:
 		return nil, nil
-	case t == avc.TypeFiller:
-		c.note("dropped filler data; null packets keep the rate instead")
+	case avc.TypeFiller:
+		c.note(droppedFiller)
 		return nil, nil
-	case t == avc.TypeSPS || t == avc.TypeSubsetSPS:
+	case avc.TypeSPS, avc.TypeSubsetSPS:
 		return c.rewriteSPS(h, unit)
-	case t == avc.TypeSEI && c.timed != nil:
+	case avc.TypeSEI:
 		return c.rewriteSEI(h, unit)
 	}
 	return unit, nil
 }
 
+// rewriteSPS removes the HRD, and raises the level if it is too low.
 func (c *AVCConformer) rewriteSPS(h avc.Header, unit []byte) ([]byte, error) {
 	sps, err := avc.ParseSPS(h, unit)
 	if err != nil {
 		return nil, err
 	}
+	hasHRD := sps.HRD.Present()
+	levelTooLow := sps.Profile.Below(c.leastLevel)
 	if !sps.Subset {
-		if c.timed = nil; sps.HRD.Present() {
-			c.timed = sps
+		c.spsWithHRD = nil
+		if hasHRD {
+			c.spsWithHRD = sps
 		}
 	}
-	if sps.HRD.Present() {
-		c.note("removed the HRD parameters and their SEI, which the added delimiters and parameter sets would make untrue")
-	}
-	raised := avc.Profile{Level: c.level}
-	if sps.Profile.Below(c.level) {
-		c.note("changed the signalled level from %s to %s, which the stream's rate needs", sps.Profile.LevelName(), raised.LevelName())
-	} else if !sps.HRD.Present() {
+	if !hasHRD && !levelTooLow {
 		return unit, nil
 	}
-	return sps.Rewrite(c.level), nil
+	if hasHRD {
+		c.note("removed the HRD parameters and their SEI, " +
+			"which the added delimiters and parameter sets would make untrue")
+	}
+	if levelTooLow {
+		raised := avc.Profile{Level: c.leastLevel}
+		c.note("changed the signalled level from %s to %s, which the stream's rate needs",
+			sps.Profile.LevelName(), raised.LevelName())
+	}
+	return sps.Rewrite(c.leastLevel), nil
 }
 
+// rewriteSEI removes what belonged to the HRD: the buffering period, and the delays in the picture timing.
 func (c *AVCConformer) rewriteSEI(h avc.Header, unit []byte) ([]byte, error) {
+	if c.spsWithHRD == nil {
+		return unit, nil
+	}
 	messages, err := nal.ParseSEI(nil, h.RBSP(nil, unit))
+	if err != nil {
+		return nil, err
+	}
 	for i, m := range messages {
 		if m.Type == nal.SEIPictureTiming {
-			messages[i].Payload = c.timed.RewritePictureTiming(m.Payload)
+			messages[i].Payload = c.spsWithHRD.RewritePictureTiming(m.Payload)
 		}
 	}
 	messages = slices.DeleteFunc(messages, func(m nal.SEI) bool {
-		return m.Type == nal.SEIBufferingPeriod || m.Type == nal.SEIPictureTiming && m.Payload == nil
+		heldOnlyDelays := m.Type == nal.SEIPictureTiming && m.Payload == nil
+		return heldOnlyDelays || m.Type == nal.SEIBufferingPeriod
 	})
-	if err != nil || len(messages) == 0 {
-		return nil, err
+	if len(messages) == 0 {
+		return nil, nil
 	}
-	return nal.Escape([]byte{unit[0]}, nal.AppendSEI(nil, messages...)), nil
+	header := []byte{unit[0]}
+	return nal.Escape(header, nal.AppendSEI(nil, messages...)), nil
 }

@@ -1,8 +1,6 @@
 package constrain
 
 import (
-	"math"
-
 	"pack/internal/avc"
 	"pack/internal/fault"
 	"pack/internal/hevc"
@@ -22,7 +20,8 @@ type Copy struct {
 	Gaps bool
 	// DPBSize is the least number of pictures that the SPS must make room for.
 	DPBSize int
-	// Survey may be nil if the profile has a mux rate. The plan then assumes that the video fits it, and its own level.
+	// Survey may be nil if the profile has a mux rate. The plan then assumes that the video fits that rate,
+	// and its own level.
 	Survey *Survey
 }
 
@@ -32,81 +31,107 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
-	plan.copied, plan.variableRate, plan.fastest, plan.MuxRate = true, c.VariableRate, c.PeakRate, p.MuxRate
-	plan.uneven, plan.dpbSize = c.VariableRate || c.Gaps, c.DPBSize
+	plan.MuxRate = p.MuxRate
+	plan.copied = true
+	plan.uneven = c.VariableRate || c.Gaps
+	plan.variableRate = c.VariableRate
+	plan.fastest = c.PeakRate
+	plan.dpbSize = c.DPBSize
+
 	b := newBudget(p, r)
-	window := func(mux media.BitRate) media.Ticks {
-		if r.HRDManaged {
-			return (plan.Delay - b.jitter(mux)) / 2
-		}
-		return plan.Delay - b.jitter(mux)
-	}
-	var packets float64
+	var packets float64 // of video, a second; unknown without a survey
 	if c.Survey != nil {
-		// The jitter depends on the rate, and the first guess is a little low.
-		packets = c.Survey.packetRate(window(b.muxRateFor(c.Survey.packetRate(plan.Delay))))
-		if packets == math.MaxInt32 {
-			return Plan{}, fault.Usage.Errorf("no mux rate carries this video with a buffer of %g s: raise [Buffer]", p.Buffer.Seconds())
+		// The window depends on the mux rate, so start from a guess that has the whole delay and is a little low.
+		guess := b.muxRateFor(c.Survey.packetRate(plan.Delay))
+		packets = c.Survey.packetRate(plan.sendingWindow(b, guess))
+		if packets == noPacketRate {
+			return Plan{}, fault.Usage.Errorf("no mux rate carries this video with a buffer of %g s: raise [Buffer]",
+				p.Buffer.Seconds())
 		}
-		if plan.LeastMuxRate = b.muxRateFor(packets); p.MuxRate == 0 {
+		plan.LeastMuxRate = b.muxRateFor(packets)
+		if plan.MuxRate == 0 {
 			plan.MuxRate = plan.LeastMuxRate
 		}
 	}
 	plan.VideoRate = max(b.videoRate(plan.MuxRate), 0)
+
 	if c.AVC {
-		// Below level 1.1, TB drains too slowly for the PCR. More is asked only once the stream's own level has failed.
-		if plan.LevelIDC = avc.LevelFor(hrdRateFor(0) / 2); c.Survey != nil && c.Survey.raised > 1 {
-			plan.LevelIDC = max(plan.LevelIDC, avc.LevelFor(media.BitRate(packets*packetBits)))
-		}
+		plan.LevelIDC = leastAVCLevel(c.Survey, packets)
 		return plan, nil
 	}
-	sps := hevc.FirstSPS(c.First)
-	if sps == nil {
-		return Plan{}, fault.Input.Errorf("the video's first picture has no SPS")
-	}
-	if err := checkCopiedFormat(p, sps); err != nil {
+	if err := plan.setCopyHRD(p, b, c, packets); err != nil {
 		return Plan{}, err
 	}
-	ptl, need := sps.PTL(), max(hrdRateFor(1.1*packets), media.BitRate(packets*payloadBits))
-	ptl.Level = statedLevel(ptl)
-	limits, ok := lowestLevel(ptl, sps.Coded, plan.peakRate(), func(l hevc.Limits) bool {
-		return need <= l.NALRate && media.BitRate(packets*payloadBits).Over(plan.Delay) <= l.NALSize
-	})
-	if !ok {
-		return Plan{}, fault.Usage.Errorf("no HEVC level holds %v pictures at %v: raise [Buffer], or encode again without [Copy]", sps.Coded, need)
-	}
-	rate := max(plan.MuxRate, hrdRateFor(0))
-	if c.Survey != nil {
-		rate = max(need, min(rate, 2*need))
-	}
-	plan.signal(limits, rate, window(plan.MuxRate))
 	return plan, nil
 }
 
-// statedLevel is the stream's own level, or 0 if that is not a real one.
-func statedLevel(ptl hevc.PTL) level {
-	if ptl.Level > hevc.Levels[len(hevc.Levels)-1].IDC {
-		return 0
+// leastAVCLevel is the lowest level_idc to signal. Copied AVC has no HRD, so its level sets the receiver's buffers.
+func leastAVCLevel(s *Survey, packets float64) uint8 {
+	// This gives level 1.1. Below that, the transport buffer drains too slowly for the PCR.
+	least := avc.LevelFor(lowestHRDRate() / 2)
+	// The stream keeps its own level until a higher mux rate alone has been tried, and has failed too.
+	if s == nil || s.raises <= 1 {
+		return least
 	}
-	return ptl.Level
+	return max(least, avc.LevelFor(media.BitRate(packets*packetBits)))
 }
 
-// peakRate is the fastest that pictures are decoded.
-func (plan *Plan) peakRate() media.FrameRate {
+// setCopyHRD chooses the level and the HRD for HEVC that takes this many packets a second.
+func (plan *Plan) setCopyHRD(p Profile, b budget, c Copy, packets float64) error {
+	const (
+		// drainMargin does for a copy what leastDrainMargin does for an encode.
+		drainMargin = 1.1
+		// maxOverNeed keeps a roomy multiplex from giving small video a large HRD.
+		maxOverNeed = 2
+	)
+	sps := hevc.FirstSPS(c.First)
+	if sps == nil {
+		return fault.Input.Errorf("the video's first picture has no SPS")
+	}
+	if err := checkCopiedFormat(p, sps); err != nil {
+		return err
+	}
+	payloadRate := media.BitRate(packets * payloadBits)
+	need := max(hrdRateFor(drainMargin*packets), payloadRate)
+	ptl := sps.PTL()
+	ptl.Level = statedLevel(ptl)
+	limits, ok := lowestLevel(ptl, sps.Coded, plan.peakFrameRate(), func(l hevc.Limits) bool {
+		return need <= l.NALRate && payloadRate.Over(plan.Delay) <= l.NALSize
+	})
+	if !ok {
+		return fault.Usage.Errorf(
+			"no HEVC level holds %v pictures at %v: raise [Buffer], or encode again without [Copy]", sps.Coded, need)
+	}
+	rate := max(plan.MuxRate, lowestHRDRate())
+	if c.Survey != nil {
+		rate = max(need, min(rate, maxOverNeed*need))
+	}
+	plan.setHRD(limits, rate, plan.sendingWindow(b, plan.MuxRate))
+	return nil
+}
+
+// peakFrameRate is the fastest that pictures are decoded.
+func (plan *Plan) peakFrameRate() media.FrameRate {
 	if plan.variableRate {
 		return plan.fastest
 	}
 	return plan.Video.FrameRate
 }
 
+// checkCopiedFormat refuses video whose buffers pack does not know, or that the profile's receivers cannot decode.
 func checkCopiedFormat(p Profile, sps *hevc.SPS) error {
+	const (
+		chroma420   = 1  // chroma_format_idc (H.265 Table 6-1)
+		maxBitDepth = 10 // of Main 10
+	)
 	ptl := sps.PTL()
-	ptl.Level = hevc.Levels[len(hevc.Levels)-1].IDC
+	ptl.Level = highestLevel() // only the profile is in question
 	if _, err := ptl.Limits(); err != nil {
 		return fault.Usage.Errorf("%w, so it cannot work out the buffers: encode the video again without [Copy]", err)
 	}
-	if p.Base != H222 && (sps.ChromaFormat != 1 || sps.BitDepth > 10) {
-		return fault.Usage.Errorf("the video is %v, not 4:2:0 Main or Main 10, which %s receivers decode: encode it again without [Copy], or use [Profile] h222", ptl.Profile, p.Base)
+	if p.Base != H222 && (sps.ChromaFormat != chroma420 || sps.BitDepth > maxBitDepth) {
+		return fault.Usage.Errorf("the video is %v, not 4:2:0 Main or Main 10, which %s receivers decode: "+
+			"encode it again without [Copy], or use [Profile] h222", ptl.Profile, p.Base)
 	}
 	return nil
 }

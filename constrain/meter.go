@@ -5,21 +5,35 @@ import "pack/media"
 // Meter follows an encoder's output through the buffer that the plan is sure to have for it. It shows
 // whether pictures that were encoded apart fit together. The zero value is not ready.
 type Meter struct {
-	perPicture, size, encoder, backlog float64 // bits
+	// All are in bits.
+	sentPerPicture float64
+	size           float64
+	encoderSize    float64 // the part of size that the encoder is told of
+	backlog        float64 // encoded, and not yet sent
 }
 
-// unusedPadding is what a picture leaves of the budget, in bits. That allows for an almost empty last
-// packet, and on average it is half full.
+// unusedPadding is the bits that a picture leaves of the budget. The budget allows for 183 bytes of stuffing in a
+// picture's last packet, and on average half of that is not needed. Counting 80 leaves a margin.
 const unusedPadding = 8 * 80
 
 // ForChunk returns the plan for a chunk of this many pictures. Its encoder cannot know how full the chunk before
 // leaves the buffer, and such errors would add up over a title, so each chunk gives some of the buffer back.
+// warmsUp says that the encoder first runs through some pictures before the chunk.
 func (plan Plan) ForChunk(pictures int64, warmsUp bool) Plan {
-	const share, mostOfRate, usualLevel = 0.3, 0.02, 0.5
-	perPicture := share*float64(plan.EncoderBuffer)/float64(max(pictures, 1)) - unusedPadding
-	less := min(max(perPicture, 0)*plan.Video.FrameRate.PerSecond(), mostOfRate*float64(plan.EncoderRate))
-	if plan.EncoderRate -= media.BitRate(less) / 1000 * 1000; warmsUp {
-		plan.EncoderStart = usualLevel
+	const (
+		// givenBack is the part of the buffer that a chunk leaves unspent, as a margin for that error.
+		givenBack = 0.3
+		// maxRateCut bounds what this costs a short chunk, as a part of its rate.
+		maxRateCut = 0.02
+		// midTitleStart is a guess at how full the buffer is in the middle of a title.
+		midTitleStart = 0.5
+	)
+	cutPerPicture := givenBack*float64(plan.EncoderBuffer)/float64(max(pictures, 1)) - unusedPadding
+	cut := max(cutPerPicture, 0) * plan.Video.FrameRate.PerSecond()
+	cut = min(cut, maxRateCut*float64(plan.EncoderRate))
+	plan.EncoderRate -= roundDown(media.BitRate(cut))
+	if warmsUp {
+		plan.EncoderStart = midTitleStart
 	}
 	return plan
 }
@@ -27,17 +41,21 @@ func (plan Plan) ForChunk(pictures int64, warmsUp bool) Plan {
 // Meter starts at the first picture.
 func (plan Plan) Meter() Meter {
 	return Meter{
-		perPicture: float64(plan.EncoderRate)/plan.Video.FrameRate.PerSecond() + unusedPadding,
-		size:       float64(plan.EncoderBuffer) / encoderShare, encoder: float64(plan.EncoderBuffer),
+		sentPerPicture: float64(plan.EncoderRate)/plan.Video.FrameRate.PerSecond() + unusedPadding,
+		size:           float64(plan.EncoderBuffer) / encoderShare,
+		encoderSize:    float64(plan.EncoderBuffer),
 	}
 }
 
 // Add takes the next picture, and reports whether it fits.
 func (m *Meter) Add(u media.Unit) bool {
-	fits := m.backlog+float64(8*len(u.Data)) <= m.size
-	m.backlog = max(min(m.backlog+float64(8*len(u.Data)), m.size)-m.perPicture, 0)
-	return fits
+	peak := m.backlog + float64(8*len(u.Data))
+	m.backlog = max(min(peak, m.size)-m.sentPerPicture, 0)
+	return peak <= m.size
 }
 
 // Full is how full an encoder that starts here may take its buffer to be.
-func (m *Meter) Full() float64 { return min(max(1-m.backlog/m.encoder, 0.1), encoderStart) }
+func (m *Meter) Full() float64 {
+	const leastStart = 0.1 // a margin, since the first picture needs some bits
+	return min(max(1-m.backlog/m.encoderSize, leastStart), encoderStart)
+}

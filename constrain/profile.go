@@ -27,6 +27,7 @@ type Profile struct {
 	AudioRate  media.BitRate
 	Loudness   media.Loudness // 0 leaves the level alone
 
+	// The highest levels that receivers decode for HD and for larger pictures, or 0 for any.
 	hdLevel, uhdLevel level
 
 	statesAudioPID, statesBuffer bool
@@ -38,6 +39,15 @@ func (p Profile) StatesAudioPID() bool { return p.statesAudioPID }
 
 // StatesBuffer reports whether a profile file chose buffer, in the sense of [Profile.StatesAudioPID].
 func (p Profile) StatesBuffer() bool { return p.statesBuffer }
+
+// lowDelayBuffer is the default for low delay mode.
+const lowDelayBuffer = 200 * media.Millisecond
+
+// WithLowDelay returns p with the buffer of low delay mode, unless its own is smaller.
+func (p Profile) WithLowDelay() Profile {
+	p.Buffer = min(p.Buffer, lowDelayBuffer)
+	return p
+}
 
 // The built-in profiles.
 const (
