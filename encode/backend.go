@@ -3,7 +3,7 @@
 package encode
 
 import (
-	"fmt"
+	"errors"
 	"slices"
 	"strconv"
 
@@ -20,15 +20,17 @@ type option struct{ name, value string }
 // backend is one HEVC encoder.
 type backend struct {
 	name, codec string
-	// formats are the pixel formats that it takes at 8 and 10 bits.
-	formats [2]astiav.PixelFormat
-	// options translates the plan. speed runs from 0, the fastest, to 9.
+	formats     pixelFormats
+	// options translates the plan. speed is an index into presets.
 	options func(plan constrain.Plan, o Options, speed int) ([]option, error)
 }
 
+// pixelFormats are what an encoder takes at each bit depth.
+type pixelFormats struct{ eightBit, tenBit astiav.PixelFormat }
+
 var (
-	planar     = [2]astiav.PixelFormat{astiav.PixelFormatYuv420P, astiav.PixelFormatYuv420P10Le}
-	semiPlanar = [2]astiav.PixelFormat{astiav.PixelFormatNv12, astiav.PixelFormatP010Le}
+	planar     = pixelFormats{astiav.PixelFormatYuv420P, astiav.PixelFormatYuv420P10Le}
+	semiPlanar = pixelFormats{astiav.PixelFormatNv12, astiav.PixelFormatP010Le}
 )
 
 // backends is in the order that "auto" tries them.
@@ -39,7 +41,18 @@ var backends = []backend{
 	{"x265", "libx265", planar, x265Options},
 }
 
-var presets = []string{"ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo"}
+// presets are x265's, from the fastest to the slowest.
+var presets = []string{
+	"ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo",
+}
+
+// The nearest presets of the other encoders, in the same order.
+var (
+	nvencPresets = []string{"p1", "p1", "p2", "p3", "p3", "p4", "p5", "p6", "p7", "p7"}
+	qsvPresets   = []string{
+		"veryfast", "veryfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "veryslow",
+	}
+)
 
 func number[T ~int | ~int64 | ~uint8](n T) string { return strconv.FormatInt(int64(n), 10) }
 
@@ -56,20 +69,26 @@ func levelName(plan constrain.Plan) string { return hevc.LevelIDC(plan.LevelIDC)
 func commonOptions(plan constrain.Plan) []option {
 	c := plan.Video.Colour
 	return []option{
-		{"color_primaries", number(c.Primaries)}, {"color_trc", number(c.Transfer)}, {"colorspace", number(c.Matrix)}, {"color_range", "tv"},
-		{"b", number(plan.EncoderRate)}, {"maxrate", number(plan.EncoderRate)}, {"bufsize", number(plan.EncoderBuffer)},
+		{"color_primaries", number(c.Primaries)},
+		{"color_trc", number(c.Transfer)},
+		{"colorspace", number(c.Matrix)},
+		{"color_range", "tv"},
+		{"b", number(plan.EncoderRate)},
+		{"maxrate", number(plan.EncoderRate)},
+		{"bufsize", number(plan.EncoderBuffer)},
 		{"rc_init_occupancy", number(media.Bits(plan.EncoderStart * float64(plan.EncoderBuffer)))},
-		{"g", number(plan.GOP)}, {"flags", "+cgop"},
+		{"g", number(plan.GOP)},
+		{"flags", "+cgop"}, // closed GOPs
 	}
 }
 
 // hardwareOptions leaves out B pictures, which not every generation of device has.
-func hardwareOptions(plan constrain.Plan, o Options, own ...option) ([]option, error) {
+func hardwareOptions(plan constrain.Plan, o Options, own []option) ([]option, error) {
 	switch {
 	case plan.TemporalLayers:
-		return nil, fmt.Errorf("[TemporalLayers] needs [Encoder] x265")
+		return nil, errors.New("[TemporalLayers] needs [Encoder] x265")
 	case o.X265Params != "":
-		return nil, fmt.Errorf("[X265Params] needs [Encoder] x265")
+		return nil, errors.New("[X265Params] needs [Encoder] x265")
 	}
 	return slices.Concat([]option{{"bf", "0"}}, own), nil
 }
@@ -79,20 +98,36 @@ func nvencOptions(plan constrain.Plan, o Options, speed int) ([]option, error) {
 	if plan.LowDelay {
 		tune = "ll"
 	}
-	return hardwareOptions(plan, o,
-		option{"preset", "p" + number([]int{1, 1, 2, 3, 3, 4, 5, 6, 7, 7}[speed])}, option{"tune", tune}, option{"rc", "vbr"},
-		option{"profile", profileName(plan.Video)}, option{"tier", "main"}, option{"level", levelName(plan)},
-		option{"forced-idr", "1"}, option{"no-scenecut", "1"}, option{"a53cc", "0"})
+	return hardwareOptions(plan, o, []option{
+		{"preset", nvencPresets[speed]},
+		{"tune", tune},
+		{"rc", "vbr"},
+		{"profile", profileName(plan.Video)},
+		{"tier", "main"},
+		{"level", levelName(plan)},
+		{"forced-idr", "1"},
+		{"no-scenecut", "1"},
+		{"a53cc", "0"},
+	})
 }
 
 func qsvOptions(plan constrain.Plan, o Options, speed int) ([]option, error) {
-	return hardwareOptions(plan, o,
-		option{"preset", presets[min(max(speed, 2), 8)]}, option{"profile", profileName(plan.Video)},
-		option{"forced_idr", "1"}, option{"idr_interval", "0"}, option{"pic_timing_sei", "0"})
+	return hardwareOptions(plan, o, []option{
+		{"preset", qsvPresets[speed]},
+		{"profile", profileName(plan.Video)},
+		{"forced_idr", "1"},
+		{"idr_interval", "0"},
+		{"pic_timing_sei", "0"},
+	})
 }
 
 func vaapiOptions(plan constrain.Plan, o Options, _ int) ([]option, error) {
-	return hardwareOptions(plan, o,
-		option{"rc_mode", "VBR"}, option{"profile", profileName(plan.Video)}, option{"tier", "main"}, option{"level", levelName(plan)},
-		option{"idr_interval", "0"}, option{"sei", "0"})
+	return hardwareOptions(plan, o, []option{
+		{"rc_mode", "VBR"},
+		{"profile", profileName(plan.Video)},
+		{"tier", "main"},
+		{"level", levelName(plan)},
+		{"idr_interval", "0"},
+		{"sei", "0"},
+	})
 }

@@ -15,9 +15,15 @@ import (
 
 func testPlan(t *testing.T, depth int, lowDelay bool) constrain.Plan {
 	p, _ := constrain.LoadProfile(constrain.SCTE215)
-	plan, err := constrain.NewPlan(p, constrain.Request{LowDelay: lowDelay, Video: media.Video{
-		Size: media.Size{Width: 1920, Height: 1080}, FrameRate: media.FrameRate{Num: 30000, Den: 1001}, BitDepth: depth, Colour: media.Colour{Primaries: 9, Transfer: 16, Matrix: 9},
-	}})
+	plan, err := constrain.NewPlan(p, constrain.Request{
+		LowDelay: lowDelay,
+		Video: media.Video{
+			Size:      media.Size{Width: 1920, Height: 1080},
+			FrameRate: media.FrameRate{Num: 30000, Den: 1001},
+			BitDepth:  depth,
+			Colour:    media.Colour{Primaries: 9, Transfer: 16, Matrix: 9},
+		},
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,7 +45,8 @@ func TestLibavTakesEveryOption(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				if b.name != "vaapi" && !slices.Contains(codec.PixelFormats(), v.pixelFormat()) { // VAAPI lists only its surfaces
+				// VAAPI lists only its surfaces.
+				if b.name != "vaapi" && !slices.Contains(codec.PixelFormats(), v.pixelFormat()) {
 					t.Errorf("it does not take %v", v.pixelFormat())
 				}
 				v.Close()

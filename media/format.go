@@ -74,7 +74,11 @@ const (
 )
 
 func (s Service) String() string {
-	return map[Service]string{MainService: "main", VisuallyImpaired: "visually impaired", HearingImpaired: "hearing impaired"}[s]
+	return map[Service]string{
+		MainService:      "main",
+		VisuallyImpaired: "visually impaired",
+		HearingImpaired:  "hearing impaired",
+	}[s]
 }
 
 // Audio describes one coded audio track.

@@ -1,8 +1,6 @@
 package elementary
 
 import (
-	"errors"
-
 	"pack/internal/avc"
 	"pack/internal/nal"
 	"pack/media"
@@ -13,14 +11,20 @@ type avcCodec struct {
 	roles    avc.Classifier
 	parser   avc.Parser
 	counters map[layerID]*avc.Counter
-	first    *avc.SPS
-	top      layerID
-	// current is the picture in hand. started and entry are for the pictures that lead an open GOP at the start.
-	current   *picture
-	hasSPS    bool
-	started   bool
-	entry     int64
-	inOpenGOP bool
+
+	// topSPS is the first SPS of topLayer, the highest layer so far.
+	topSPS   *avc.SPS
+	topLayer layerID
+
+	current *picture
+	// hasSPS says that an SPS has come since the last picture.
+	hasSPS bool
+
+	// started is set at the first random access point, and startCount is its order count. If that opens an open GOP,
+	// inOpenGOP holds until the pictures that are shown before it have passed.
+	started    bool
+	startCount int64
+	inOpenGOP  bool
 }
 
 // layerID is a dependency_id, or 0. All views of an access unit have the same order count.
@@ -34,7 +38,7 @@ func (c *avcCodec) classify(unit []byte) nal.Role {
 	return c.roles.Classify(unit)
 }
 
-func (c *avcCodec) parameterSet(unit []byte) bool {
+func (c *avcCodec) isParameterSet(unit []byte) bool {
 	h, _ := avc.ParseHeader(unit)
 	return h.Type == avc.TypeSPS || h.Type == avc.TypePPS || h.Type == avc.TypeSubsetSPS
 }
@@ -43,50 +47,79 @@ func (c *avcCodec) read(unit []byte, p *picture) error {
 	h, ok := avc.ParseHeader(unit)
 	switch {
 	case !ok:
-		return errors.New("a NAL unit has an illegal header")
-	case c.parameterSet(unit):
-		c.hasSPS = c.hasSPS || h.Type == avc.TypeSPS
+		return errNALHeader
+	case c.isParameterSet(unit):
+		if h.Type == avc.TypeSPS {
+			c.hasSPS = true
+		}
 		return c.parser.Read(h, unit)
-	case p != nil || h.Scalable && h.Quality == 0 && h.FirstSlice(unit) && !c.current.undecodable:
-		return c.readSlice(h, unit, p)
+	case p != nil:
+		c.current = p
+		return c.readSlice(h, unit, true)
+	case h.Scalable && h.Quality == 0 && h.FirstSlice(unit) && !c.current.undecodable:
+		return c.readSlice(h, unit, false)
 	}
 	return nil
 }
 
-func (c *avcCodec) readSlice(h avc.Header, unit []byte, p *picture) error {
-	if p != nil {
-		c.current = p
-	}
-	s, err := c.parser.Slice(h, unit)
+// readSlice takes the first slice of a layer. Each layer's order count replaces that of the one below.
+func (c *avcCodec) readSlice(h avc.Header, unit []byte, opensAccessUnit bool) error {
+	slice, err := c.parser.Slice(h, unit)
 	if err != nil {
 		return err
 	}
-	id := layerID(h.Dependency)
-	if c.counters[id] == nil {
-		c.counters[id] = new(avc.Counter)
+	layer := layerID(h.Dependency)
+	if c.counters[layer] == nil {
+		c.counters[layer] = new(avc.Counter)
 	}
-	count := int64(c.counters[id].Next(s))
-	if p != nil {
-		*p = picture{randomAccess: !h.Type.Enhancement() && (h.IDR || s.Intra && c.hasSPS), field: s.Field}
-		if c.hasSPS = false; p.randomAccess {
-			p.rate = rateOf(s.SPS.Timing, 2)
+	count := int64(c.counters[layer].Next(slice))
+	if opensAccessUnit {
+		// Broadcasts may have no IDR pictures, so an intra picture that brings its SPS serves too.
+		*c.current = picture{
+			randomAccess: !h.Type.Enhancement() && (h.IDR || slice.Intra && c.hasSPS),
+			field:        slice.Field,
 		}
-		switch {
-		case !c.started && p.randomAccess:
-			c.started, c.entry, c.inOpenGOP = true, count, !h.IDR
-		case c.inOpenGOP && count < c.entry && !h.IDR:
-			p.undecodable = true
-		case !s.Field:
-			c.inOpenGOP = false
+		c.hasSPS = false
+		if c.current.randomAccess {
+			c.current.rate = avcRate(slice.SPS)
 		}
+		c.followStart(count, h.IDR)
 	}
-	if c.current.count, c.current.newSequence = count, h.IDR; c.started && (c.first == nil || id > c.top) {
-		c.first, c.top = s.SPS, id
+	c.current.orderCount = count
+	c.current.newSequence = h.IDR
+	if c.started && (c.topSPS == nil || layer > c.topLayer) {
+		c.topSPS = slice.SPS
+		c.topLayer = layer
 	}
 	return nil
 }
 
+// followStart marks the pictures that lead an open GOP at the start, since their references are missing.
+func (c *avcCodec) followStart(count int64, idr bool) {
+	switch {
+	case !c.started && c.current.randomAccess:
+		c.started = true
+		c.startCount = count
+		c.inOpenGOP = !idr
+	case c.inOpenGOP && count < c.startCount && !idr:
+		c.current.undecodable = true
+	case !c.current.field:
+		c.inOpenGOP = false
+	}
+}
+
+// avcRate reads the clock, which ticks once a field (H.264 E.2.1).
+func avcRate(s *avc.SPS) media.FrameRate { return rateOf(s.Timing, fieldsPerFrame) }
+
 func (c *avcCodec) format() Format {
-	s := c.first
-	return Format{Video: media.Video{Size: s.Size, FrameRate: rateOf(s.Timing, 2), Aspect: s.Signal.Aspect, BitDepth: 8, Colour: s.Signal.Colour}}
+	s := c.topSPS
+	return Format{
+		Video: media.Video{
+			Size:      s.Size,
+			FrameRate: avcRate(s),
+			Aspect:    s.Signal.Aspect,
+			BitDepth:  8,
+			Colour:    s.Signal.Colour,
+		},
+	}
 }

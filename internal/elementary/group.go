@@ -1,8 +1,7 @@
-// Package elementary turns the packets of a coded video track into whole access units with sound
-// time stamps, ready to be copied.
 package elementary
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -25,143 +24,154 @@ type Packets interface {
 	Next() (Packet, error)
 }
 
-// order is where a picture stands in display order.
-type order struct {
-	sequence int64
-	count    int64
-}
-
-func (o order) before(other order) bool {
-	return o.sequence < other.sequence || o.sequence == other.sequence && o.count < other.count
-}
-
-// picture is what a codec says of an access unit.
-type picture struct {
-	count        int64
-	newSequence  bool
-	randomAccess bool
-	// undecodable is set for a picture that depends on what came before the stream's start.
-	undecodable bool
-	field       bool
-	// rate is what a random access point states, or zero.
-	rate media.FrameRate
-	// dpbSize counts the picture and its references, if the SPS leaves no room for them.
-	dpbSize int
-}
-
-// codec is what differs between HEVC and AVC.
-type codec interface {
-	classify(unit []byte) nal.Role
-	// read takes each unit in order. For an access unit's first slice it fills in p.
-	read(unit []byte, p *picture) error
-	parameterSet(unit []byte) bool
-	// format describes the stream so far.
-	format() Format
-}
-
-// Format is what the parameter sets say of the video.
-type Format struct {
-	media.Video // the frame rate is zero if they do not give it
-	// Reorder is how many pictures decoding may run ahead of display, if that is stated.
-	Reorder int
-}
-
 type accessUnit struct {
 	picture
-	data  []byte
+	data []byte
+	// pts is the container's, if timed is set. Once ranked is set it is the final one.
 	pts   media.Ticks
 	timed bool
-	order order
-	// rank is its place in display order, once that is known.
+	// sequence numbers the coded video sequence, within which the order counts compare.
+	sequence int64
+	// rank is its place in display order, once ranked is set.
 	rank   int64
 	ranked bool
 }
 
-// maxAccessUnit matches the verifier's limit.
-const maxAccessUnit = 64 << 20
+func (au *accessUnit) shownBefore(other *accessUnit) bool {
+	if au.sequence != other.sequence {
+		return au.sequence < other.sequence
+	}
+	return au.orderCount < other.orderCount
+}
+
+const (
+	// maxAccessUnit matches the verifier's limit.
+	maxAccessUnit = 64 << 20
+	// maxLeading bounds the memory that a stream without slices can take.
+	maxLeading = 4096
+)
 
 // grouper collects NAL units into access units, however the container cut them.
 type grouper struct {
 	packets Packets
 	codec   codec
 	buffers recycle.Pool
-	packet  Packet
+	packet  Packet // what is left of the one in hand
 	current *accessUnit
-	// leading holds the units that will open the next access unit, if its first slice comes next.
+	// leading holds the NAL units that will open the next access unit, if its first slice comes next.
 	leading [][]byte
-	// kept holds the parameter sets of pictures that were dropped.
-	kept     []byte
+	// savedSets holds the parameter sets of pictures that were dropped, for the next picture.
+	savedSets []byte
+	// started is set once there has been a picture at which decoding can start.
 	started  bool
 	sequence int64
 	dropped  int
 }
 
+// next returns the next access unit that can be decoded, or io.EOF.
 func (g *grouper) next() (*accessUnit, error) {
 	for {
-		if len(g.packet.Units) == 0 {
-			var err error
-			if g.packet, err = g.packets.Next(); errors.Is(err, io.EOF) {
-				if au := g.finish(); au != nil {
-					return au, nil
-				}
+		unit, err := g.nextNALUnit()
+		if errors.Is(err, io.EOF) {
+			if last := g.finish(); last != nil {
+				return last, nil
 			}
-			if err != nil {
-				return nil, err
-			}
-			continue
 		}
-		unit := g.packet.Units[0]
-		g.packet.Units = g.packet.Units[1:]
-		au, err := g.add(unit)
+		if err != nil {
+			return nil, err
+		}
+		done, err := g.add(unit)
 		if err != nil {
 			return nil, fault.Input.Errorf("the video cannot be read: %w", err)
 		}
-		if au != nil {
-			return au, nil
+		if done != nil {
+			return done, nil
 		}
 	}
+}
+
+func (g *grouper) nextNALUnit() ([]byte, error) {
+	for len(g.packet.Units) == 0 {
+		packet, err := g.packets.Next()
+		if err != nil {
+			return nil, err
+		}
+		g.packet = packet
+	}
+	unit := g.packet.Units[0]
+	g.packet.Units = g.packet.Units[1:]
+	return unit, nil
 }
 
 // add returns the access unit that unit shows to be complete, if any.
 func (g *grouper) add(unit []byte) (done *accessUnit, err error) {
 	role := g.codec.classify(unit)
-	if role == nal.RoleDelimiter || role == nal.RoleLeading || role == nal.RoleOther && (len(g.leading) > 0 || g.current == nil) {
-		const maxLeading = 4096
+	if g.mayLead(role) {
 		if len(g.leading) == maxLeading {
 			return nil, fmt.Errorf("more than %d NAL units come without a slice", maxLeading)
 		}
-		g.leading = append(g.leading, append([]byte(nil), unit...))
+		g.leading = append(g.leading, bytes.Clone(unit))
 		return nil, nil
 	}
-	var p *picture
+	var opened *picture
 	if role == nal.RoleFirstSlice {
 		done = g.finish()
-		size := len(g.kept) + 256
-		for _, u := range g.packet.Units {
-			size += 4 + len(u)
-		}
-		g.current = &accessUnit{data: append(g.buffers.Get(size+len(unit)), g.kept...), pts: g.packet.PTS, timed: g.packet.Timed}
-		g.kept, g.packet.Timed, p = g.kept[:0], false, &g.current.picture
+		g.open(unit)
+		opened = &g.current.picture
 	}
 	if g.current == nil {
 		return nil, nil // the tail of a picture that began before the capture did
 	}
-	for _, u := range g.leading {
-		if err := g.take(u, nil); err != nil {
+	for _, leading := range g.leading {
+		if err := g.take(leading, nil); err != nil {
 			return nil, err
 		}
 	}
 	g.leading = g.leading[:0]
-	return done, g.take(unit, p)
+	return done, g.take(unit, opened)
 }
 
+// mayLead reports whether a NAL unit must wait for the next slice to show which access unit it belongs to.
+func (g *grouper) mayLead(role nal.Role) bool {
+	switch role {
+	case nal.RoleDelimiter, nal.RoleLeading:
+		return true
+	case nal.RoleOther:
+		return len(g.leading) > 0 || g.current == nil
+	}
+	return false
+}
+
+// open starts an access unit, with room for the rest of the packet.
+func (g *grouper) open(firstSlice []byte) {
+	const (
+		usualLeading  = 256 // bytes; the buffer grows if they are more
+		longStartCode = 4
+	)
+	size := len(g.savedSets) + usualLeading + len(firstSlice)
+	for _, unit := range g.packet.Units {
+		size += longStartCode + len(unit)
+	}
+	g.current = &accessUnit{
+		data:  append(g.buffers.Get(size), g.savedSets...),
+		pts:   g.packet.PTS,
+		timed: g.packet.Timed,
+	}
+	g.savedSets = g.savedSets[:0]
+	g.packet.Timed = false // its time stamp is for its first picture only
+}
+
+// take adds a NAL unit to the access unit in hand. p is as for codec.read.
 func (g *grouper) take(unit []byte, p *picture) error {
-	if g.current.data = nal.AppendLong(g.current.data, unit); len(g.current.data) > maxAccessUnit {
+	g.current.data = nal.AppendLong(g.current.data, unit)
+	if len(g.current.data) > maxAccessUnit {
 		return fmt.Errorf("a picture is larger than %d MiB", maxAccessUnit>>20)
 	}
 	err := g.codec.read(unit, p)
 	if err != nil && !g.started && p != nil {
-		p.undecodable, err = true, nil // its parameter sets came before the capture began
+		// Its parameter sets came before the capture began.
+		p.undecodable = true
+		return nil
 	}
 	return err
 }
@@ -169,21 +179,27 @@ func (g *grouper) take(unit []byte, p *picture) error {
 // finish closes the access unit in hand, and returns it unless it must be dropped.
 func (g *grouper) finish() *accessUnit {
 	au := g.current
-	if g.current = nil; au == nil {
+	if au == nil {
 		return nil
 	}
-	if g.started = g.started || au.randomAccess && !au.undecodable; !g.started || au.undecodable {
-		for _, unit := range nal.Units(au.data) {
-			if g.codec.parameterSet(unit) {
-				g.kept = nal.AppendLong(g.kept, unit)
-			}
-		}
-		g.dropped++
+	g.current = nil
+	if au.undecodable || !g.started && !au.randomAccess {
+		g.drop(au)
 		return nil
 	}
+	g.started = true
 	if au.newSequence {
 		g.sequence++
 	}
-	au.order = order{g.sequence, au.count}
+	au.sequence = g.sequence
 	return au
+}
+
+func (g *grouper) drop(au *accessUnit) {
+	for _, unit := range nal.Units(au.data) {
+		if g.codec.isParameterSet(unit) {
+			g.savedSets = nal.AppendLong(g.savedSets, unit)
+		}
+	}
+	g.dropped++
 }

@@ -3,8 +3,6 @@ package elementary
 import (
 	"bytes"
 	"cmp"
-	"errors"
-	"fmt"
 
 	"pack/internal/hevc"
 	"pack/internal/nal"
@@ -12,14 +10,16 @@ import (
 )
 
 type hevcCodec struct {
-	parser   hevc.Parser
-	spsBytes []byte
-	first    *hevc.SPS
+	parser hevc.Parser
+	// lastSPS spares parsing an SPS that is only repeated.
+	lastSPS []byte
+	// firstSPS is that of the first random access point.
+	firstSPS *hevc.SPS
 }
 
 func (c *hevcCodec) classify(unit []byte) nal.Role { return hevc.Classify(unit) }
 
-func (c *hevcCodec) parameterSet(unit []byte) bool {
+func (c *hevcCodec) isParameterSet(unit []byte) bool {
 	h, _ := hevc.ParseHeader(unit)
 	return h.Type >= hevc.TypeVPS && h.Type <= hevc.TypePPS
 }
@@ -28,27 +28,18 @@ func (c *hevcCodec) read(unit []byte, p *picture) error {
 	h, ok := hevc.ParseHeader(unit)
 	switch {
 	case !ok:
-		return errors.New("a NAL unit has an illegal header")
+		return errNALHeader
 	case h.Layer > 0:
+		// Only the base layer is carried.
 	case p != nil:
-		pic, err := c.parser.Picture(h, unit)
-		if err != nil {
-			return err
-		}
-		*p = picture{count: int64(pic.POC), newSequence: pic.NewSequence, randomAccess: h.Type.IRAP(), undecodable: pic.Undecodable}
-		if n := len(pic.References) + 1; n > pic.SPS.DPBSize && !h.Type.IRAP() {
-			p.dpbSize = n
-		}
-		if p.randomAccess {
-			c.first, p.rate = cmp.Or(c.first, pic.SPS), hevcRate(pic.SPS)
-		}
-	case h.Type == hevc.TypeSPS && !bytes.Equal(unit, c.spsBytes):
+		return c.readFirstSlice(h, unit, p)
+	case h.Type == hevc.TypeSPS && !bytes.Equal(unit, c.lastSPS):
 		sps, err := hevc.ParseSPS(unit)
 		if err != nil {
 			return err
 		}
 		c.parser.AddSPS(sps)
-		c.spsBytes = append(c.spsBytes[:0], unit...)
+		c.lastSPS = append(c.lastSPS[:0], unit...)
 	case h.Type == hevc.TypePPS:
 		pps, err := hevc.ParsePPS(unit)
 		if err != nil {
@@ -61,21 +52,44 @@ func (c *hevcCodec) read(unit []byte, p *picture) error {
 	return nil
 }
 
-func hevcRate(s *hevc.SPS) media.FrameRate {
-	ticks := nal.ClockTicks(1)
-	if s.HRD != nil {
-		ticks = max(s.HRD.Top().PictureTicks, 1)
+func (c *hevcCodec) readFirstSlice(h hevc.Header, unit []byte, p *picture) error {
+	parsed, err := c.parser.Picture(h, unit)
+	if err != nil {
+		return err
 	}
-	return rateOf(s.Timing, ticks)
+	*p = picture{
+		orderCount:   int64(parsed.POC),
+		newSequence:  parsed.NewSequence,
+		randomAccess: h.Type.IRAP(),
+		undecodable:  parsed.Undecodable,
+	}
+	if p.randomAccess {
+		c.firstSPS = cmp.Or(c.firstSPS, parsed.SPS)
+		p.rate = hevcRate(parsed.SPS)
+	} else if held := len(parsed.References) + 1; held > parsed.SPS.DPBSize {
+		p.dpbSize = held
+	}
+	return nil
+}
+
+func hevcRate(s *hevc.SPS) media.FrameRate {
+	ticksPerPicture := nal.ClockTicks(1)
+	if s.HRD != nil {
+		ticksPerPicture = max(s.HRD.Top().PictureTicks, 1)
+	}
+	return rateOf(s.Timing, ticksPerPicture)
 }
 
 func (c *hevcCodec) format() Format {
-	s := c.first
-	return Format{media.Video{Size: s.Size, FrameRate: hevcRate(s), Aspect: s.Signal.Aspect, BitDepth: s.BitDepth, Colour: s.Signal.Colour}, s.Reorder}
-}
-
-// rateOf gives the picture rate, or zero if the clock is absent or is plainly not the picture rate.
-func rateOf(t nal.Timing, ticks nal.ClockTicks) media.FrameRate {
-	rate, _ := media.ParseFrameRate(fmt.Sprintf("%d/%d", t.TimeScale, t.UnitsInTick*int64(ticks)))
-	return rate
+	s := c.firstSPS
+	return Format{
+		Video: media.Video{
+			Size:      s.Size,
+			FrameRate: hevcRate(s),
+			Aspect:    s.Signal.Aspect,
+			BitDepth:  s.BitDepth,
+			Colour:    s.Signal.Colour,
+		},
+		Reorder: s.Reorder,
+	}
 }

@@ -1,3 +1,5 @@
+// Package elementary turns the packets of a coded video track into whole access units with sound
+// time stamps, ready to be copied.
 package elementary
 
 import (
@@ -12,71 +14,58 @@ import (
 	"pack/media"
 )
 
-// Timing is how a stream's pictures are spaced, and how long they are kept.
-type Timing struct {
-	// Rate is the nominal rate. Pictures without time stamps are given it.
-	Rate media.FrameRate
-	// Gaps says that some of the places which Rate gives have no picture.
-	Gaps bool
-	// Variable says that the pictures are not evenly spaced, and Peak how close they come.
-	Variable bool
-	Peak     media.FrameRate
-	// Delay is how many pictures decoding runs ahead of display.
-	Delay int64
-	// DPBSize is how many pictures a decoder must hold, where that is more than the SPS says; otherwise 0.
-	DPBSize int
-}
-
-func (t Timing) covers(other Timing) bool {
-	return t.Delay >= other.Delay && t.DPBSize >= other.DPBSize && (t.Variable || !other.Variable && (t.Gaps || !other.Gaps))
-}
-
-// ErrTiming means that the stream does not keep to the timing that was assumed. Reading all of it shows what it needs.
-var ErrTiming = errors.New("the video's timing changes part of the way through")
-
 const (
-	// window is more pictures than any level lets wait for display, even as fields.
-	window = 33
-	// maxJitter covers containers that round times to 1 ms, at both ends.
-	maxJitter = 3 * media.Millisecond / 2
+	// maxUnranked is more pictures than any level lets wait for display: 16 frames, even as fields.
+	maxUnranked = 16*fieldsPerFrame + 1
+	// maxPending bounds the memory that a picture which is never due for display can hold up.
+	maxPending = 1024
 )
 
 // Reader yields access units in Annex B form. The order of display comes from the pictures themselves, and the
 // container's time stamps are dealt out in that order, so a container that has them in the wrong order does no harm.
 type Reader struct {
-	grouper grouper
-	assumed Timing
+	grouper  grouper
+	timeline timeline
+	assumed  Timing
+	seen     Timing
 	// measuring lets the reader go on where the assumption fails.
 	measuring bool
-	seen      Timing
-	stated    media.FrameRate // by the first SPS that has one
+	// statedRate is that of the first SPS that has one.
+	statedRate media.FrameRate
 
-	pending         queue.Queue[*accessUnit] // in decoding order
-	unranked        []*accessUnit
-	stamps          []media.Ticks            // that have not been dealt out, in order
-	times           queue.Queue[media.Ticks] // in display order; each serves later as a DTS
-	ranked, emitted int64
-
-	origin    media.Ticks
-	hasOrigin bool
-	last      media.Ticks
-	fields    int64 // shown so far
-	lastSpan  int64 // in fields
-	ended     bool
+	pending  queue.Queue[*accessUnit] // read and not yet returned, in decoding order
+	unranked []*accessUnit            // those of them that have no place in display order yet
+	times    queue.Queue[media.Ticks] // the PTSs in display order; each serves later as a DTS
+	ranked   int64
+	returned int64
+	ended    bool
 }
 
 // NewReader reads HEVC, or AVC with any layers.
 func NewReader(packets Packets, isAVC bool, t Timing) *Reader {
-	r := &Reader{grouper: grouper{packets: packets, codec: new(hevcCodec)}, assumed: t, seen: Timing{Rate: t.Rate, Peak: t.Rate}}
+	var c codec = new(hevcCodec)
 	if isAVC {
-		r.grouper.codec = &avcCodec{counters: map[layerID]*avc.Counter{}}
+		c = &avcCodec{counters: map[layerID]*avc.Counter{}}
 	}
-	return r
+	return &Reader{
+		grouper: grouper{
+			packets: packets,
+			codec:   c,
+		},
+		timeline: timeline{rate: t.Rate},
+		assumed:  t,
+		seen: Timing{
+			Rate: t.Rate,
+			Peak: t.Rate,
+		},
+	}
 }
 
 // Measure makes the reader find the timing instead of assuming it. Its DTSs are then right only in their spacing.
 func (r *Reader) Measure() *Reader {
-	r.measuring, r.assumed.Variable, r.assumed.Delay = true, true, 0
+	r.measuring = true
+	r.assumed.Variable = true
+	r.assumed.Delay = 0
 	return r
 }
 
@@ -87,14 +76,14 @@ func (r *Reader) Timing() Timing { return r.seen }
 func (r *Reader) Format() Format { return r.grouper.codec.format() }
 
 // Origin is the container's time for the first picture shown, if it has one.
-func (r *Reader) Origin() (media.Ticks, bool) { return r.origin, r.hasOrigin }
+func (r *Reader) Origin() (media.Ticks, bool) { return r.timeline.origin, r.timeline.hasOrigin }
 
 // Dropped counts the pictures that were left out because they cannot be decoded.
 func (r *Reader) Dropped() int { return r.grouper.dropped }
 
 // Next returns the next access unit.
 func (r *Reader) Next() (media.Unit, error) {
-	for r.pending.Len() == 0 || !(*r.pending.Front()).ranked || r.ranked <= r.emitted {
+	for !r.ready() {
 		if r.ended {
 			return media.Unit{}, io.EOF
 		}
@@ -103,86 +92,84 @@ func (r *Reader) Next() (media.Unit, error) {
 		}
 	}
 	au := r.pending.Pop()
-	if r.stated = cmp.Or(r.stated, au.rate); !r.hasOrigin && cmp.Or(au.rate, r.stated) != r.stated {
-		return media.Unit{}, fault.Usage.Errorf("the raw video changes from %v to %v frames a second at %v, and has no time stamps to follow: split it there", r.stated, au.rate, au.pts)
+	r.statedRate = cmp.Or(r.statedRate, au.rate)
+	if rate := cmp.Or(au.rate, r.statedRate); rate != r.statedRate && !r.timeline.hasOrigin {
+		return media.Unit{}, fault.Usage.Errorf(
+			"the raw video changes from %v to %v frames a second at %v, and has no time stamps to follow: "+
+				"split it there", r.statedRate, rate, au.pts)
 	}
-	r.seen.Delay, r.seen.DPBSize = max(r.seen.Delay, r.emitted-au.rank), max(r.seen.DPBSize, au.dpbSize)
+	r.seen.Delay = max(r.seen.Delay, r.returned-au.rank)
+	r.seen.DPBSize = max(r.seen.DPBSize, au.dpbSize)
 	if !r.measuring && !r.assumed.covers(r.seen) {
 		return media.Unit{}, fault.Usage.Wrap(ErrTiming)
 	}
-	u := media.Unit{Data: au.data, PTS: au.pts, RandomAccess: au.randomAccess}
-	if rank := r.emitted - r.assumed.Delay; rank < 0 {
-		u.DTS = r.assumed.Rate.Time(rank)
-	} else {
-		u.DTS = r.times.Pop()
-	}
-	r.emitted++
-	return u, nil
+	dts := r.takeDTS()
+	r.returned++
+	return media.Unit{
+		Data:         au.data,
+		PTS:          au.pts,
+		DTS:          dts,
+		RandomAccess: au.randomAccess,
+	}, nil
 }
 
 // Recycle takes back a unit that Next returned, as [media.Recycler] describes.
 func (r *Reader) Recycle(u media.Unit) { r.grouper.buffers.Put(u.Data) }
 
+// ready reports whether both time stamps of the next access unit are known.
+func (r *Reader) ready() bool {
+	return r.pending.Len() > 0 && (*r.pending.Front()).ranked && r.ranked > r.returned
+}
+
+// takeDTS decodes picture n when picture n - Delay of the display order is shown. The first few come before zero.
+func (r *Reader) takeDTS() media.Ticks {
+	if rank := r.returned - r.assumed.Delay; rank < 0 {
+		return r.assumed.Rate.Time(rank)
+	}
+	return r.times.Pop()
+}
+
+// read takes one more access unit, and ranks those that no later one can come before.
 func (r *Reader) read() error {
 	au, err := r.grouper.next()
-	if r.ended = errors.Is(err, io.EOF); err != nil && !r.ended {
+	if errors.Is(err, io.EOF) {
+		r.ended = true
+		for len(r.unranked) > 0 {
+			r.rankEarliest()
+		}
+		return nil
+	}
+	if err != nil {
 		return err
 	}
-	if au != nil {
-		const maxPending = 1024
-		if r.pending.Len() == maxPending {
-			return fault.Input.Errorf("the video's picture order counts do not give an order of display")
-		}
-		r.pending.Push(au)
-		if r.unranked = append(r.unranked, au); au.timed {
-			at, _ := slices.BinarySearch(r.stamps, au.pts)
-			r.stamps = slices.Insert(r.stamps, at, au.pts)
-		}
+	if r.pending.Len() == maxPending {
+		return fault.Input.Errorf("the video's picture order counts do not give an order of display")
 	}
-	for len(r.unranked) > window || r.ended && len(r.unranked) > 0 {
-		r.show()
+	r.pending.Push(au)
+	r.unranked = append(r.unranked, au)
+	if au.timed {
+		r.timeline.addStamp(au.pts)
+	}
+	if len(r.unranked) > maxUnranked {
+		r.rankEarliest()
 	}
 	return nil
 }
 
-// show gives the next picture in display order its time.
-func (r *Reader) show() {
-	next := 0
+// rankEarliest gives the next picture in display order its place and its time.
+func (r *Reader) rankEarliest() {
+	earliest := 0
 	for i, au := range r.unranked {
-		if au.order.before(r.unranked[next].order) {
-			next = i
+		if au.shownBefore(r.unranked[earliest]) {
+			earliest = i
 		}
 	}
-	au := r.unranked[next]
-	r.unranked = slices.Delete(r.unranked, next, next+1)
+	au := r.unranked[earliest]
+	r.unranked = slices.Delete(r.unranked, earliest, earliest+1)
 
-	fieldRate := media.FrameRate{Num: 2 * r.assumed.Rate.Num, Den: r.assumed.Rate.Den}
-	even := fieldRate.Time(r.fields)
-	t := r.last + even - fieldRate.Time(r.fields-r.lastSpan)
-	if au.timed {
-		if !r.hasOrigin {
-			r.origin, r.hasOrigin = r.stamps[0]-t, true
-		}
-		t = r.stamps[0] - r.origin
-		r.stamps = slices.Delete(r.stamps, 0, 1)
-	}
-	if r.ranked > 0 {
-		t = max(t, r.last+media.Millisecond) // two pictures cannot share a time
-		if step := t - r.last; float64(media.Second)/float64(step+maxJitter) > r.seen.Peak.PerSecond() {
-			r.seen.Peak = media.FrameRate{Num: int64(media.Second), Den: int64(step)}
-		}
-	}
-	if missing := r.assumed.Rate.Frame(t - even); missing > 0 {
-		r.fields, r.seen.Gaps = r.fields+2*missing, true
-		even = fieldRate.Time(r.fields)
-	}
-	if r.seen.Variable = r.seen.Variable || max(t-even, even-t) > maxJitter; !r.assumed.Variable {
-		t = even
-	}
-	if r.lastSpan = 2; au.field {
-		r.lastSpan = 1
-	}
-	au.pts, au.rank, au.ranked = t, r.ranked, true
-	r.times.Push(t)
-	r.last, r.ranked, r.fields = t, r.ranked+1, r.fields+r.lastSpan
+	au.pts = r.timeline.place(au, r.assumed.Variable, &r.seen)
+	au.rank = r.ranked
+	au.ranked = true
+	r.times.Push(au.pts)
+	r.ranked++
 }
