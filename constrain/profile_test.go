@@ -4,25 +4,62 @@ import (
 	"testing"
 
 	"pack/internal/fuzzing"
-	"pack/media"
 )
+
+func TestWhatAProfileFileStates(t *testing.T) {
+	printed, err := ProfileText(DVB)
+	if err != nil {
+		t.Fatal(err)
+	}
+	tests := []struct {
+		name             string
+		text             string
+		audioPID, buffer bool
+	}{
+		{"a printed copy", printed, false, false},
+		{"inherited", "extends = 'scte215'\ntransport.video_pid = 482", false, false},
+		{"the same value, spelt otherwise", "extends = 'h222'\nvideo.buffer = '1000ms'", false, false},
+		{"its own PID", "extends = 'scte215'\ntransport.audio_pid = 600", true, false},
+		{"its own buffer", "extends = 'scte215'\nvideo.buffer = '500ms'", false, true},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			p, err := parseProfile(test.text)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got := p.StatesAudioPID(); got != test.audioPID {
+				t.Errorf("StatesAudioPID is %v", got)
+			}
+			if got := p.StatesBuffer(); got != test.buffer {
+				t.Errorf("StatesBuffer is %v", got)
+			}
+		})
+	}
+}
 
 // Any profile that is accepted gives a plan that adds up, or a refusal.
 func FuzzProfile(f *testing.F) {
-	seeds := []string{"extends = 'scte215'\nwaive = ['shrap.interval']\n[transport]\nmux_rate = 3750000\n[video]\nmax_gop = '5s'\nrate = '2M'\n"}
+	seeds := []string{`extends = 'scte215'
+waive = ['shrap.interval']
+[transport]
+mux_rate = 3750000
+[video]
+max_gop = '5s'
+rate = '2M'
+`}
 	for _, name := range []string{SCTE215, DVB, H222} {
 		text, _ := ProfileText(name)
 		seeds = append(seeds, text)
 	}
-	r := Request{Video: media.Video{Size: media.Size{Width: 1280, Height: 720}, FrameRate: media.FrameRate{Num: 50, Den: 1}, BitDepth: 8}}
+	r := Request{Video: video(1280, 720, 50, 1)}
 	fuzzing.Text(f, seeds, func(t *testing.T, s string) {
 		p, err := parseProfile(s)
 		if err != nil {
 			return
 		}
-		plan, err := NewPlan(p, r)
-		if err == nil && (plan.EncoderRate <= 0 || plan.EncoderRate > plan.VideoRate || plan.VideoRate >= plan.MuxRate || plan.EncoderBuffer > plan.HRDBuffer || plan.GOP < 1) {
-			t.Errorf("%+v", plan)
+		if plan, err := NewPlan(p, r); err == nil {
+			checkNesting(t, plan)
 		}
 	})
 }
