@@ -8,162 +8,223 @@ import (
 	"pack/media"
 )
 
-// maxPCRGap is the longest step between two PCRs of one time base (H.222.0 2.7.2).
-const maxPCRGap = 100 * millisecond
+const (
+	// maxPCRGap is the longest step between two PCRs of one time base (H.222.0 2.7.2).
+	maxPCRGap = 100 * millisecond
+	// longestPCRStep is our own bound. Beyond it, even a variable-rate stream is taken to have jumped.
+	longestPCRStep = 10 * second
+	// steadyTolerance is our own bound on the share by which two rates may differ and count as the same.
+	steadyTolerance = 0.002
+	// pcrsForSteadiness is how many PCRs give two rates to compare.
+	pcrsForSteadiness = 3
+)
 
-// reading is one PCR.
-type reading struct {
+// pcrSample is one PCR.
+type pcrSample struct {
 	packet packetIndex
 	value  mpegts.Clock
 	time   instant // of the byte that it times
-	step   instant // value minus the last one
-	// pace leads up to this reading. steady says that it agrees with the one before.
-	pace   pace
-	steady bool
-	// base counts the time bases so far. A jump starts one without saying so.
-	base      int
-	jump      bool
-	afterLoss bool
+	step   instant // value minus that of the PCR before
+
+	byteTime byteTime // the transport rate that leads up to this PCR; 0 if unknown
+	steady   bool     // that rate agrees with the one before
+
+	timeBase  int  // counts the time bases so far
+	jump      bool // it starts a time base without a discontinuity_indicator
+	afterLoss bool // sync was lost since the PCR before
 }
 
-// clock turns the PCRs of one PID into an arrival time for each packet (H.222.0 2.4.2.2).
-// It is fed ahead of the packets being judged.
-type clock struct {
-	readings  queue.Queue[reading] // the front is the last one at or before the packet being judged
-	count     int
-	announced bool // a discontinuity_indicator has come since the last PCR
-	losses    int
-	origin    instant // the time of packet 0, on the scale of the readings
-	// between holds what times the packets between the front reading and the next.
-	between struct {
-		from, to packetIndex
-		zero     instant
-		pace     pace
-		sure     bool
+// offsetOf is how many bytes the start of a packet lies after the byte that the PCR times.
+func (s *pcrSample) offsetOf(index packetIndex) int64 {
+	return int64(index-s.packet)*mpegts.PacketSize - mpegts.PCRByte
+}
+
+// arrival is when a packet's first byte begins to arrive, and when its last has arrived.
+type arrival struct {
+	start, end instant
+	// certain is false outside the PCRs of a stream whose rate varies, where the time is only a guess.
+	certain bool
+}
+
+// byteTime is the transport rate during the packet.
+func (a arrival) byteTime() byteTime { return byteTime(a.end-a.start) / mpegts.PacketSize }
+
+// pcrSegment times the packets that lie strictly between two PCRs.
+type pcrSegment struct {
+	from, to packetIndex
+	pcrTime  instant // of the PCR in packet from
+	byteTime byteTime
+	certain  bool
+}
+
+// arrivalAt times the packet that starts offset bytes after the segment's first PCR.
+func (s *pcrSegment) arrivalAt(offset int64) arrival {
+	return arrival{
+		start:   s.pcrTime + s.byteTime.time(offset),
+		end:     s.pcrTime + s.byteTime.time(offset+mpegts.PacketSize),
+		certain: s.certain,
 	}
 }
 
-// clocks follows every PID that carries a PCR, since the tables that name them may come later.
-type clocks struct {
-	byPID  [mpegts.PIDNull + 1]*clock
-	all    []*clock
-	losses int
+// programClock turns the PCRs of one PID into an arrival time for each packet (H.222.0 2.4.2.2).
+// It is fed ahead of the packets being judged.
+type programClock struct {
+	samples       queue.Queue[pcrSample] // the front is the last one at or before the packet being judged
+	count         int                    // of all PCRs so far
+	discontinuity bool                   // a discontinuity_indicator has come since the last PCR
+	syncLosses    int                    // as counted at the last PCR
+	origin        instant                // the time of packet 0, on the scale of the samples
+	cached        pcrSegment             // from the front sample to the next
 }
 
-func (cs *clocks) of(pid media.PID) *clock {
+// programClocks follows every PID that carries a PCR, since the tables that name them may come later.
+type programClocks struct {
+	byPID      [mpegts.PIDNull + 1]*programClock
+	all        []*programClock
+	syncLosses int
+}
+
+func (cs *programClocks) of(pid media.PID) *programClock {
 	if cs.byPID[pid] == nil {
-		cs.byPID[pid] = &clock{losses: cs.losses}
+		cs.byPID[pid] = &programClock{syncLosses: cs.syncLosses}
 		cs.all = append(cs.all, cs.byPID[pid])
 	}
 	return cs.byPID[pid]
 }
 
-func (cs *clocks) lost() { cs.losses++ }
-
-func (cs *clocks) read(p *mpegts.Packet, index packetIndex) {
+// read takes a packet's PCR and discontinuity_indicator, if it has them.
+func (cs *programClocks) read(p *mpegts.Packet, index packetIndex) {
 	flags := p.Flags()
 	if flags&(mpegts.Discontinuity|mpegts.HasPCR) == 0 || p.Damaged() {
 		return
 	}
 	c := cs.of(p.PID())
-	c.announced = c.announced || flags&mpegts.Discontinuity != 0
-	if value, ok := p.PCR(); ok {
-		c.add(reading{packet: index, value: value, afterLoss: c.losses != cs.losses})
-		c.announced, c.losses = false, cs.losses
+	if flags&mpegts.Discontinuity != 0 {
+		c.discontinuity = true
 	}
-}
-
-func (c *clock) add(r reading) {
-	const longestGap = 10 * second // beyond it, even a variable-rate stream is taken to have jumped
-	if c.count++; c.count == 1 {
-		c.readings.Push(r)
+	value, ok := p.PCR()
+	if !ok {
 		return
 	}
-	last := c.readings.Back()
-	bytes := int64(r.packet-last.packet) * mpegts.PacketSize
-	expected := last.pace.time(bytes)
-	r.step, r.base = instantOfClock(r.value.Since(last.value)), last.base
-	r.jump = !c.announced && (r.step <= 0 || r.step > longestGap || last.steady && !r.afterLoss && r.step > expected+maxPCRGap)
-	if c.announced || r.jump {
-		// The old rate holds up to a new time base.
-		r.base, r.time, r.pace, r.steady = r.base+1, last.time+min(expected, longestGap), last.pace, last.steady
-	} else {
-		r.time, r.pace = last.time+r.step, pace(float64(r.step)/float64(bytes))
-		r.steady = math.Abs(float64(r.pace-last.pace)) < 0.002*float64(r.pace)
-	}
-	if last.pace == 0 && r.pace != 0 {
-		c.between.to = 0
-		// The first rate also times what came before it.
-		c.origin = last.time - r.pace.time(int64(last.packet)*mpegts.PacketSize+mpegts.PCRByte)
-		last.pace = r.pace
-	}
-	if c.count == 3 && c.readings.Len() == 3 {
-		c.readings.At(0).steady, c.readings.At(1).steady = r.steady, r.steady
-	}
-	c.readings.Push(r)
+	c.add(pcrSample{
+		packet:    index,
+		value:     value,
+		afterLoss: c.syncLosses != cs.syncLosses,
+	})
+	c.discontinuity = false
+	c.syncLosses = cs.syncLosses
 }
 
-// seek makes the front reading the last one at or before the packet.
-func (c *clock) seek(index packetIndex) {
-	for c.readings.Len() > 1 && c.readings.At(1).packet <= index {
-		c.readings.Drop()
-		c.between.to = 0
+// add works out the time and rate of the next PCR.
+func (c *programClock) add(s pcrSample) {
+	c.count++
+	if c.count == 1 {
+		c.samples.Push(s)
+		return
+	}
+	last := c.samples.Back()
+	bytes := int64(s.packet-last.packet) * mpegts.PacketSize
+	expected := last.byteTime.time(bytes)
+	s.step = instantOfClock(s.value.Since(last.value))
+
+	implausible := s.step <= 0 || s.step > longestPCRStep
+	leavesSteadyRate := last.steady && !s.afterLoss && s.step > expected+maxPCRGap
+	s.jump = !c.discontinuity && (implausible || leavesSteadyRate)
+	if c.discontinuity || s.jump {
+		// The old rate holds up to a new time base.
+		s.timeBase = last.timeBase + 1
+		s.time = last.time + min(expected, longestPCRStep)
+		s.byteTime = last.byteTime
+		s.steady = last.steady
+	} else {
+		s.timeBase = last.timeBase
+		s.time = last.time + s.step
+		s.byteTime = byteTime(float64(s.step) / float64(bytes))
+		s.steady = math.Abs(float64(s.byteTime-last.byteTime)) < steadyTolerance*float64(s.byteTime)
+	}
+
+	// The first rate, and the first sign of whether it is steady, also hold for what came before them.
+	if last.byteTime == 0 && s.byteTime != 0 {
+		c.cached = pcrSegment{}
+		c.origin = last.time - s.byteTime.time(int64(last.packet)*mpegts.PacketSize+mpegts.PCRByte)
+		last.byteTime = s.byteTime
+	}
+	if c.count == pcrsForSteadiness && c.samples.Len() == pcrsForSteadiness {
+		c.samples.At(0).steady = s.steady
+		c.samples.At(1).steady = s.steady
+	}
+	c.samples.Push(s)
+}
+
+// seek makes the front sample the last one at or before the packet.
+func (c *programClock) seek(index packetIndex) {
+	for c.samples.Len() > 1 && c.samples.At(1).packet <= index {
+		c.samples.Drop()
+		c.cached = pcrSegment{}
 	}
 }
 
 // reaches reports whether no more PCRs are needed to time the packets before index.
-func (c *clock) reaches(index packetIndex) bool {
-	return c.count > 2 && c.readings.Back().packet >= index
+func (c *programClock) reaches(index packetIndex) bool {
+	return c.count >= pcrsForSteadiness && c.samples.Back().packet >= index
 }
 
-// running reports whether the clock can tell the time at all.
-func (c *clock) running() bool { return c != nil && c.count > 1 && c.readings.Back().pace != 0 }
-
-// span is when a packet arrives.
-type span struct {
-	start, end instant
-	// sure is false outside the PCRs of a stream whose rate varies, where the time is only a guess.
-	sure bool
+// running reports whether the clock can tell the time at all. A nil clock cannot.
+func (c *programClock) running() bool {
+	return c != nil && c.count > 1 && c.samples.Back().byteTime != 0
 }
 
-func (c *clock) at(index packetIndex) span {
-	if c != nil && index > c.between.from && index < c.between.to {
-		b := &c.between
-		offset := int64(index-b.from)*mpegts.PacketSize - mpegts.PCRByte
-		return span{b.zero + b.pace.time(offset), b.zero + b.pace.time(offset+mpegts.PacketSize), b.sure}
+// arrivalOf times a packet. It moves the clock on, so index must not go back.
+func (c *programClock) arrivalOf(index packetIndex) arrival {
+	if c != nil && index > c.cached.from && index < c.cached.to {
+		return c.cached.arrivalAt(int64(index-c.cached.from)*mpegts.PacketSize - mpegts.PCRByte)
 	}
 	if !c.running() {
-		return span{}
+		return arrival{}
 	}
 	c.seek(index)
-	from := c.readings.Front()
-	p, sure := from.pace, from.steady
-	if index >= from.packet && c.readings.Len() > 1 {
-		next := c.readings.At(1)
-		p, sure = next.pace, next.base == from.base || from.steady
-		if b := &c.between; c.count > 3 { // the first three may still be revised
-			b.from, b.to, b.zero, b.pace, b.sure = from.packet, next.packet, from.time-c.origin, p, sure && p != 0
+	from := c.samples.Front()
+	// Before the first PCR and after the last, the nearest rate is taken to go on.
+	segment := pcrSegment{
+		from:     from.packet,
+		pcrTime:  from.time - c.origin,
+		byteTime: from.byteTime,
+		certain:  from.steady && from.byteTime != 0,
+	}
+	if index >= from.packet && c.samples.Len() > 1 {
+		next := c.samples.At(1)
+		segment.to = next.packet
+		segment.byteTime = next.byteTime
+		segment.certain = (next.timeBase == from.timeBase || from.steady) && next.byteTime != 0
+		if c.count > pcrsForSteadiness { // until then, add may revise the samples
+			c.cached = segment
 		}
 	}
-	offset, zero := int64(index-from.packet)*mpegts.PacketSize-mpegts.PCRByte, from.time-c.origin
-	s := span{zero + p.time(offset), zero + p.time(offset+mpegts.PacketSize), sure && p != 0}
+	offset := from.offsetOf(index)
+	when := segment.arrivalAt(offset)
 	if index == from.packet {
-		s.start = zero + from.pace.time(offset) // the bytes before the PCR come at the earlier rate
+		when.start = segment.pcrTime + from.byteTime.time(offset) // the bytes before the PCR come at the earlier rate
 	}
-	return s
+	return when
 }
 
-// uncovered is how far the packet is from the nearest PCR, if it lies before the first or after the last of a time base.
-func (c *clock) uncovered(index packetIndex) (gap instant, steady bool) {
-	from := c.readings.Front()
-	if index >= from.packet && c.readings.Len() > 1 && (c.readings.At(1).base == from.base || c.readings.At(1).jump) {
-		return 0, true
+// distanceOutsidePCRs is how far the packet is from the nearest PCR, if it lies before the first or after the last
+// of a time base, and otherwise 0. The figure is reliable only if the rate is steady.
+func (c *programClock) distanceOutsidePCRs(index packetIndex) (gap instant, steady bool) {
+	from := c.samples.Front()
+	if index >= from.packet && c.samples.Len() > 1 {
+		if next := c.samples.At(1); next.timeBase == from.timeBase || next.jump {
+			return 0, true
+		}
 	}
-	return from.pace.time(int64(index-from.packet) * mpegts.PacketSize).abs(), from.steady
+	return from.byteTime.time(int64(index-from.packet) * mpegts.PacketSize).abs(), from.steady
 }
 
-// stamp places a PTS or DTS in the time base of the packet last passed to at.
-func (c *clock) stamp(s mpegts.Stamp) (t instant, base int) {
-	from := c.readings.Front()
-	return from.time - c.origin + instantOfClock(s.Clock().Since(from.value)), from.base
+// timeOf places a PTS or DTS in the time base of the packet last passed to arrivalOf.
+func (c *programClock) timeOf(s mpegts.Stamp) (t instant, timeBase int) {
+	from := c.samples.Front()
+	return from.time - c.origin + instantOfClock(s.Clock().Since(from.value)), from.timeBase
 }
+
+// placeOf is the place of one of the clock's PCRs.
+func (c *programClock) placeOf(s pcrSample) place { return placeAt(s.packet, s.time-c.origin) }

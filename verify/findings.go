@@ -3,9 +3,9 @@ package verify
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"pack/internal/fault"
 	"pack/internal/mpegts"
@@ -13,33 +13,40 @@ import (
 	"pack/media"
 )
 
-// wholeStream stands in for a PID where a finding belongs to none.
-const wholeStream = mpegts.PIDNull
-
-// maxSeries bounds the memory that plots take. A stream beyond it is still judged in full.
-const maxSeries = 768
+const (
+	// wholeStream stands in for a PID where a finding belongs to none.
+	wholeStream = mpegts.PIDNull
+	// reportSchema is Report.Schema.
+	reportSchema = 1
+	// maxSeries bounds the memory that plots take. A stream beyond it is still judged in full.
+	maxSeries = 768
+	// finestBucketSeconds is the resolution at which a series starts.
+	finestBucketSeconds = 0.001
+)
 
 type findingKey struct {
 	rule *rule
 	pid  media.PID
 }
 
+// tally sums up the cases in which one rule is broken on one PID.
 type tally struct {
 	count   int64
 	first   place
-	worst   float64
-	message string
+	worst   float64 // the greatest size
+	message string  // of that case
 	marks   *plot.Series
 }
 
 // findings collects what the checks report. Repeats are counted, not listed.
 type findings struct {
 	profile   profile
-	ignored   []string
+	ignored   []string // rule ids
 	tallies   map[findingKey]*tally
 	unchecked map[Unchecked]bool
-	// incomplete is set when video could not be judged.
+	// incomplete is set when something could not be judged without which the stream cannot pass.
 	incomplete bool
+
 	plotting   bool
 	seriesLeft int
 	plots      []plot.Plot
@@ -56,38 +63,54 @@ func newFindings(o Options) (*findings, error) {
 		}
 	}
 	f := &findings{
-		profile: p, ignored: slices.Compact(slices.Sorted(slices.Values(o.Ignore))),
-		tallies: map[findingKey]*tally{}, unchecked: map[Unchecked]bool{},
+		profile:   p,
+		ignored:   slices.Compact(slices.Sorted(slices.Values(o.Ignore))),
+		tallies:   map[findingKey]*tally{},
+		unchecked: map[Unchecked]bool{},
+		plotting:  o.Plots,
 	}
 	if o.Plots {
-		f.plotting, f.seriesLeft = true, maxSeries
+		f.seriesLeft = maxSeries
 	}
 	return f, nil
 }
 
 // useProgramStreamRules judges by H.222.0 alone, since the other profiles are for transport streams.
-func (f *findings) useProgramStreamRules(rename bool) {
-	own := profiles[len(profiles)-1]
-	if !rename && f.profile != own {
-		f.skipVideo(wholeStream, "this is a program stream, and "+f.profile.name+" is for transport streams; try the profile h222")
-		own.name = f.profile.name
+// If the caller asked for one of them, the report keeps its name and the stream cannot pass.
+func (f *findings) useProgramStreamRules(defaultProfile bool) {
+	asked := f.profile
+	f.profile = h222Profile
+	if !defaultProfile && asked != h222Profile {
+		f.profile.name = asked.name
+		f.skipEssential(wholeStream,
+			"this is a program stream, and "+asked.name+" is for transport streams; try the profile h222")
 	}
-	f.profile = own
 }
 
-func (f *findings) applies(r *rule) bool { return r.profiles&f.profile.set != 0 }
+func keyOf(r *rule, pid media.PID) findingKey {
+	return findingKey{
+		rule: r,
+		pid:  pid,
+	}
+}
 
-// add records that r is broken, if the profile has that rule. The message of the case with the greatest size is kept.
+// add records that r is broken, if the profile has that rule. size says how badly, in any unit that the rule keeps
+// to, or is 0. The report keeps the message of the first case of the greatest size.
 func (f *findings) add(r *rule, pid media.PID, at place, size float64, format string, args ...any) {
-	if !f.applies(r) {
+	if !r.appliesTo(f.profile) {
 		return
 	}
-	t := f.tallies[findingKey{r, pid}]
+	t := f.tallies[keyOf(r, pid)]
 	if t == nil {
-		t = &tally{first: at, worst: math.Inf(-1), marks: f.series()}
-		f.tallies[findingKey{r, pid}] = t
+		t = &tally{
+			first: at,
+			worst: math.Inf(-1),
+			marks: f.series(),
+		}
+		f.tallies[keyOf(r, pid)] = t
 	}
-	if t.count++; at.packet < t.first.packet {
+	t.count++
+	if at.packet < t.first.packet {
 		t.first = at
 	}
 	t.marks.Add(at.time.seconds(), 1)
@@ -96,16 +119,23 @@ func (f *findings) add(r *rule, pid media.PID, at place, size float64, format st
 
 // worsen is add for a fault that has been counted and is still growing.
 func (f *findings) worsen(r *rule, pid media.PID, size float64, format string, args ...any) {
-	if t := f.tallies[findingKey{r, pid}]; t != nil && size > t.worst {
-		t.worst, t.message = size, fmt.Sprintf(format, args...)
+	if t := f.tallies[keyOf(r, pid)]; t != nil && size > t.worst {
+		t.worst = size
+		t.message = fmt.Sprintf(format, args...)
 	}
 }
 
 // skip records that something was not judged.
-func (f *findings) skip(pid media.PID, reason string) { f.unchecked[Unchecked{pid, reason}] = true }
+func (f *findings) skip(pid media.PID, reason string) {
+	u := Unchecked{
+		PID:    pid,
+		Reason: reason,
+	}
+	f.unchecked[u] = true
+}
 
-// skipVideo is skip for something without which the stream cannot pass.
-func (f *findings) skipVideo(pid media.PID, reason string) {
+// skipEssential is skip for something without which the stream cannot pass, such as its video.
+func (f *findings) skipEssential(pid media.PID, reason string) {
 	f.skip(pid, reason)
 	f.incomplete = true
 }
@@ -116,7 +146,7 @@ func (f *findings) series() *plot.Series {
 		return nil
 	}
 	f.seriesLeft--
-	return plot.NewSeries(0.001)
+	return plot.NewSeries(finestBucketSeconds)
 }
 
 // plot adds a chart, marked where the rules were broken.
@@ -124,50 +154,77 @@ func (f *findings) plot(pid media.PID, title, unit string, s *plot.Series, limit
 	if s == nil || len(s.Min) == 0 {
 		return
 	}
-	p := plot.Plot{PID: pid, Title: title, Unit: unit, Limits: limits, Series: s}
+	p := plot.Plot{
+		PID:    pid,
+		Title:  title,
+		Unit:   unit,
+		Limits: limits,
+		Series: s,
+	}
 	for _, r := range rules {
-		if t := f.tallies[findingKey{r, pid}]; t != nil && t.marks != nil {
+		if t := f.tallies[keyOf(r, pid)]; t != nil && t.marks != nil {
 			p.Marks = append(p.Marks, t.marks)
 		}
 	}
 	f.plots = append(f.plots, p)
 }
 
+// report gives the verdict and the findings. Its lists are never nil, so that JSON has [] and not null.
 func (f *findings) report() *Report {
 	r := &Report{
-		Schema: 1, Container: TransportStream, Profile: f.profile.name, Verdict: Pass, Ignored: append([]string{}, f.ignored...), plots: f.plots,
-		Findings: []Finding{}, Waived: []Finding{}, Unchecked: []Unchecked{}, Programs: []Program{}, Streams: []Stream{},
+		Schema:    reportSchema,
+		Container: TransportStream,
+		Profile:   f.profile.name,
+		Verdict:   Pass,
+		Findings:  []Finding{},
+		Unchecked: slices.AppendSeq([]Unchecked{}, maps.Keys(f.unchecked)),
+		Ignored:   append([]string{}, f.ignored...),
+		Waived:    []Finding{},
+		Programs:  []Program{},
+		Streams:   []Stream{},
+		plots:     f.plots,
 	}
 	if f.incomplete {
 		r.Verdict = Incomplete
 	}
 	for key, t := range f.tallies {
-		finding := Finding{
-			Rule: key.rule.id, Severity: key.rule.severity, Clause: key.rule.clause, PID: key.pid, Count: t.count,
-			First:   Position{int64(t.first.packet), rounded(max(t.first.time, 0))},
-			Message: t.message + ". Usual cure: " + key.rule.cure + ".",
-		}
+		finding := t.finding(key)
 		if slices.Contains(f.ignored, finding.Rule) {
 			r.Waived = append(r.Waived, finding)
 			continue
 		}
-		if r.Findings = append(r.Findings, finding); finding.Severity == Error {
+		r.Findings = append(r.Findings, finding)
+		if finding.Severity == Error {
 			r.Verdict = Fail
 		}
-	}
-	for u := range f.unchecked {
-		r.Unchecked = append(r.Unchecked, u)
-	}
-	errorsFirst := func(a, b Finding) int {
-		return cmp.Or(cmp.Compare(a.Severity, b.Severity), strings.Compare(a.Rule, b.Rule), cmp.Compare(a.PID, b.PID))
 	}
 	slices.SortFunc(r.Findings, errorsFirst)
 	slices.SortFunc(r.Waived, errorsFirst)
 	slices.SortFunc(r.Unchecked, func(a, b Unchecked) int {
-		return cmp.Or(cmp.Compare(a.PID, b.PID), strings.Compare(a.Reason, b.Reason))
+		return cmp.Or(cmp.Compare(a.PID, b.PID), cmp.Compare(a.Reason, b.Reason))
 	})
 	return r
 }
 
-// rounded gives t in seconds, to the microsecond.
-func rounded(t instant) float64 { return math.Round(t.seconds()*1e6) / 1e6 }
+func (t *tally) finding(key findingKey) Finding {
+	return Finding{
+		Rule:     key.rule.id,
+		Severity: key.rule.severity,
+		Clause:   key.rule.clause,
+		PID:      key.pid,
+		Count:    t.count,
+		First: Position{
+			Packet:  int64(t.first.packet),
+			Seconds: max(t.first.time, 0).roundedSeconds(),
+		},
+		Message: t.message + ". Usual cure: " + key.rule.cure + ".",
+	}
+}
+
+func errorsFirst(a, b Finding) int {
+	return cmp.Or(
+		cmp.Compare(a.Severity, b.Severity), // "error" sorts before "warning"
+		cmp.Compare(a.Rule, b.Rule),
+		cmp.Compare(a.PID, b.PID),
+	)
+}

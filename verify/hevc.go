@@ -6,63 +6,85 @@ import (
 	"fmt"
 
 	"pack/internal/hevc"
-	"pack/internal/mpegts"
 	"pack/internal/nal"
 )
 
-// hevcSyntax reads HEVC access units and applies the rules that are HEVC's own.
+// hevcSyntax reads the HEVC access units of one PID. The rules that are HEVC's own are in hevc_rules.go.
 type hevcSyntax struct {
 	*stream
-	*hevcSequence
-	rbsp     []byte
-	messages []nal.SEI
+	*hevcBitstream
+	descriptor hevcDescriptorRules
 
 	// Of the access unit being judged.
-	current      hevc.Picture
-	brought      parameterSets
-	endsSequence bool
-	captions     bool
-	transfer     uint8 // from an alternative transfer SEI, or 0
+	current             hevc.Picture
+	sliceSegments       int
+	inIntraSlice        bool
+	brought             parameterSetIDs
+	endsSequence        bool
+	hasCaptions         bool
+	hasRecoveryPoint    bool
+	alternativeTransfer uint8 // from its SEI, or 0
+	messages            []nal.SEI
+	rbsp                []byte // into which messages point
 
-	active   *hevc.SPS
-	spec     bufferSpec
-	hrd      *hrdParameters
-	declared hevcDeclarations
+	// The active SPS, and what follows from it.
+	active *hevc.SPS
+	spec   bufferSpec
+	hrd    *hrdParameters
 }
 
-// hevcSequence is what the PIDs of one video share.
-type hevcSequence struct {
+// hevcBitstream is what the PIDs of one video share.
+type hevcBitstream struct {
 	parser hevc.Parser
+	dpb    dpb
 	// The last SPS, so that its repeats need no parsing.
 	spsBytes []byte
 	sps      *hevc.SPS
-	started  bool
-	dpb      dpb
-	// While entered, fresh holds the sets that have come since the access point.
-	entered bool
-	fresh   parameterSets
+
+	started    bool // an IRAP picture has come since the last loss
+	hasPicture bool // any readable picture has come
+
+	// While afterAccessPoint, pictures may use only the sets in sinceAccessPoint.
+	afterAccessPoint bool
+	sinceAccessPoint parameterSetIDs
 
 	// Of the access unit before.
-	previous                      stamps
-	previousCost                  instant // the least time that its level gives to decode it
-	afterEnd, afterStill, opening bool
+	previous           stamps  // known only if they were coded
+	previousDecodeTime instant // the least time that its level gives to decode it
+	afterEndOfSequence bool
+	afterStill         bool
 }
 
-// parameterSets has a bit for each id.
-type parameterSets struct {
+// parameterSetIDs has a bit for each id.
+type parameterSetIDs struct {
 	vps, sps uint16
 	pps      uint64
 }
 
-func (s parameterSets) serve(c *hevc.Picture) bool {
-	return s.vps>>c.SPS.VPSID&1 == 1 && s.sps>>c.SPS.ID&1 == 1 && s.pps>>c.PPS.ID&1 == 1
+func (s *parameterSetIDs) add(other parameterSetIDs) {
+	s.vps |= other.vps
+	s.sps |= other.sps
+	s.pps |= other.pps
 }
 
-func newHEVC(s *stream) syntax {
-	h := &hevcSyntax{stream: s, hevcSequence: &hevcSequence{opening: true, dpb: dpb{stream: s}}, declared: hevcDeclarations{stream: s}}
-	if s.upper() {
-		base, _ := s.family.members[0].video.syntax.(*hevcSyntax)
-		h.hevcSequence = base.hevcSequence
+// cover reports whether they include the three sets that a picture needs.
+func (s *parameterSetIDs) cover(c *hevc.Picture) bool {
+	hasVPS := s.vps&(1<<c.SPS.VPSID) != 0
+	hasSPS := s.sps&(1<<c.SPS.ID) != 0
+	hasPPS := s.pps&(1<<c.PPS.ID) != 0
+	return hasVPS && hasSPS && hasPPS
+}
+
+func newHEVC(s *stream) *hevcSyntax {
+	h := &hevcSyntax{
+		stream:     s,
+		descriptor: hevcDescriptorRules{stream: s},
+	}
+	if s.isUpperLayer() {
+		base, _ := s.group.base().video.syntax.(*hevcSyntax)
+		h.hevcBitstream = base.hevcBitstream
+	} else {
+		h.hevcBitstream = &hevcBitstream{dpb: dpb{stream: s}}
 	}
 	return h
 }
@@ -72,60 +94,92 @@ func (h *hevcSyntax) classify(unit []byte) nal.Role { return hevc.Classify(unit)
 func (h *hevcSyntax) restart() {
 	h.parser.EndSequence()
 	h.dpb.restart()
-	h.started, h.entered, h.previous, h.afterEnd, h.afterStill = false, false, stamps{}, false, false
+	h.started = false
+	h.afterAccessPoint = false
+	h.previous = stamps{}
+	h.afterEndOfSequence = false
+	h.afterStill = false
 }
 
-func (h *hevcSyntax) malformed(p *picture, err error) {
+func (h *hevcSyntax) reportMalformed(p *picture, err error) {
 	h.reportSyntax(p, err, errors.Is(err, hevc.ErrNoParameterSet), h.started)
 }
 
 func (h *hevcSyntax) read(au *accessUnit, p *picture) {
-	h.brought, h.endsSequence, h.captions, h.transfer = parameterSets{}, false, false, 0
-	h.rbsp, h.messages = h.rbsp[:0], h.messages[:0]
-	slices, intra := 0, false
-	for i, u := range au.units {
-		header, ok := hevc.ParseHeader(u.data)
-		var err error
-		switch t := header.Type; {
-		case !ok:
-			err = errors.New("a NAL unit has an illegal header")
-		case header.Layer > 0:
-			h.log.skip(h.pid, "layers above the base (nuh_layer_id > 0) count only as bytes")
-		case t.Slice():
-			start := au.start + offset(u.prefix)
-			if slices++; slices == 1 {
-				h.current, err = h.parser.Picture(header, u.data)
-				p.readable, p.firstSlice, intra = err == nil, start, h.current.Intra
-			} else if p.readable {
-				intra, err = h.parser.Intra(header, u.data, intra)
-			}
-			if p.vclBytes += int64(len(u.data)); intra {
-				p.intra = append(p.intra, extent{start, start + offset(nal.StartCodeLen+len(u.data))})
-			}
-		case t == hevc.TypeAUD:
-			p.delimiter = p.delimiter || i == 0
-		case t == hevc.TypeFiller:
-			p.vclBytes += int64(len(u.data))
-		case t == hevc.TypeEndOfSequence || t == hevc.TypeEndOfStream:
-			h.endsSequence, p.endsBitstream = true, t == hevc.TypeEndOfStream
-			h.parser.EndSequence()
-		case t == hevc.TypePrefixSEI:
-			start := len(h.rbsp)
-			h.rbsp = hevc.RBSP(h.rbsp, u.data)
-			h.messages, err = nal.ParseSEI(h.messages, h.rbsp[start:])
-		case t >= hevc.TypeVPS && t <= hevc.TypePPS:
-			if h.family != nil && !h.family.inBase(h.stream, u.data[hevc.HeaderLen:]) && !au.cut {
-				h.flag(layerParameterSets, p.at, 0, "a parameter set is carried only in an upper sub-layer's stream")
-			}
-			err = h.readParameterSet(t, u.data)
-		}
-		if err != nil {
-			h.malformed(p, err)
+	h.sliceSegments = 0
+	h.brought = parameterSetIDs{}
+	h.endsSequence = false
+	h.hasCaptions = false
+	h.hasRecoveryPoint = false
+	h.alternativeTransfer = 0
+	h.messages = h.messages[:0]
+	h.rbsp = h.rbsp[:0]
+	for i := range au.units {
+		if err := h.readNALUnit(au, i, p); err != nil {
+			h.reportMalformed(p, err)
 		}
 	}
 	if p.readable {
 		h.describePicture(p)
 	}
+}
+
+func (h *hevcSyntax) readNALUnit(au *accessUnit, i int, p *picture) error {
+	u := au.units[i]
+	header, ok := hevc.ParseHeader(u.data)
+	if !ok {
+		return errNALHeader
+	}
+	if header.Layer > 0 {
+		h.log.skip(h.pid, "layers above the base (nuh_layer_id > 0) count only as bytes")
+		return nil
+	}
+	if header.Type.Slice() {
+		return h.readSliceSegment(header, u.data, au.extentOf(u), p)
+	}
+	switch header.Type {
+	case hevc.TypeAUD:
+		if i == 0 {
+			p.hasDelimiter = true
+		}
+	case hevc.TypeFiller:
+		p.vclBytes += int64(len(u.data))
+	case hevc.TypeEndOfSequence, hevc.TypeEndOfStream:
+		h.endsSequence = true
+		p.endsBitstream = header.Type == hevc.TypeEndOfStream
+		h.parser.EndSequence()
+	case hevc.TypePrefixSEI:
+		return h.splitSEI(u.data)
+	case hevc.TypeVPS, hevc.TypeSPS, hevc.TypePPS:
+		h.checkParameterSetLayer(p, u.data)
+		return h.readParameterSet(header.Type, u.data)
+	}
+	return nil
+}
+
+func (h *hevcSyntax) readSliceSegment(header hevc.Header, unit []byte, where extent, p *picture) (err error) {
+	h.sliceSegments++
+	if h.sliceSegments == 1 {
+		h.current, err = h.parser.Picture(header, unit)
+		h.inIntraSlice = h.current.Intra
+		p.readable = err == nil
+		p.firstSlice = where.start
+	} else if p.readable {
+		h.inIntraSlice, err = h.parser.Intra(header, unit, h.inIntraSlice)
+	}
+	p.vclBytes += int64(len(unit))
+	if h.inIntraSlice {
+		p.intraSlices = append(p.intraSlices, where)
+	}
+	return err
+}
+
+// splitSEI keeps the messages for readSEI, which needs the SPS that the slices name.
+func (h *hevcSyntax) splitSEI(unit []byte) (err error) {
+	start := len(h.rbsp)
+	h.rbsp = hevc.RBSP(h.rbsp, unit)
+	h.messages, err = nal.ParseSEI(h.messages, h.rbsp[start:])
+	return err
 }
 
 func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
@@ -142,7 +196,8 @@ func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
 			if err != nil {
 				return err
 			}
-			h.sps, h.spsBytes = sps, append(h.spsBytes[:0], unit...)
+			h.sps = sps
+			h.spsBytes = append(h.spsBytes[:0], unit...)
 			h.parser.AddSPS(sps)
 		}
 		h.brought.sps |= 1 << h.sps.ID
@@ -157,107 +212,73 @@ func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
 	return nil
 }
 
+// describePicture fills in a picture whose first slice could be read.
 func (h *hevcSyntax) describePicture(p *picture) {
-	c, sps := &h.current, h.current.SPS
-	if h.declared.read(p); sps != h.active {
-		h.activate(sps, p)
-	}
-	h.started = h.started || c.Type.IRAP()
-	p.parameterSets = h.brought.serve(c)
-	p.spec, p.hrd, p.discardable = h.spec, h.hrd, c.Discardable()
-	if sps.Timing.Known() {
-		p.duration = instantOfClockTicks(1, sps.Timing)
-		if sps.HRD != nil {
-			p.duration = instantOfClockTicks(max(sps.HRD.Top().PictureTicks, 1), sps.Timing)
-		}
-	}
-	recovery := h.readMessages(p)
-	p.randomAccess = p.parameterSets && (c.Type.IRAP() || c.Intra && (recovery || p.pes.randomAccess))
-	p.closed, p.needsPeriod = c.Type.IRAP() && c.Type != hevc.TypeCRA, c.Type.IRAP()
-	h.checkFreshSets(p)
-
-	// H.222.0 2.1.103. What came before the first picture is unknown, so the descriptor decides.
-	announced := h.declared.video.Stills
-	stillShaped := c.Type.IDR() && p.parameterSets && (h.afterEnd || h.afterStill || h.opening && announced)
-	if p.still = stillShaped && announced; p.still {
-		p.spec.delay = 60 * second
-	}
-	// Any sequence that follows an end of sequence opens with such a picture. It is held only if it stands alone.
-	if !announced && (stillShaped && h.endsSequence || h.afterStill && c.Type.IDR()) {
-		h.flag(stillDescriptor, p.at, 0, "the stream has still pictures, and no HEVC video descriptor says so")
-	}
-	h.afterEnd, h.afterStill, h.opening = h.endsSequence, stillShaped, false
-}
-
-// checkFreshSets applies H.222.0 2.4.3.5, which holds to the end of the sequence, and for cable beyond it (SCTE 215-2 6.4.2.2).
-func (h *hevcSyntax) checkFreshSets(p *picture) {
-	switch {
-	case p.first && p.pes.announced && !h.upper():
-		h.entered, h.fresh = p.parameterSets, parameterSets{}
-	case h.current.NewSequence && h.log.profile.set != cable:
-		h.entered = false
-	}
-	h.fresh = parameterSets{h.fresh.vps | h.brought.vps, h.fresh.sps | h.brought.sps, h.fresh.pps | h.brought.pps}
-	if h.entered && !h.fresh.serve(&h.current) {
-		h.flag(tsRandomAccess, p.at, 0, staleSets)
-	}
-}
-
-func (h *hevcSyntax) readMessages(p *picture) (recovery bool) {
-	sps := h.current.SPS
-	for _, m := range h.messages {
-		var err error
-		switch {
-		case m.Type == nal.SEIBufferingPeriod && h.hrd != nil:
-			var period nal.BufferingPeriod
-			if period, err = sps.HRD.ParseBufferingPeriod(m.Payload); err == nil {
-				p.period = &period
-			}
-		case m.Type == nal.SEIPictureTiming && h.hrd != nil:
-			_, p.timing, err = sps.ParsePictureTiming(m.Payload)
-			p.hasTiming = err == nil
-		case m.Type == nal.SEIRecoveryPoint:
-			recovery = true
-		case m.Type == nal.SEIAlternativeTransfer && len(m.Payload) > 0:
-			h.transfer = m.Payload[0]
-		default:
-			_, captions := m.Registered(nal.CaptionHeader)
-			h.captions = h.captions || captions
-		}
-		if err != nil {
-			h.malformed(p, err)
-		}
-	}
-	return recovery
-}
-
-func (h *hevcSyntax) check(p *picture) {
 	c := &h.current
-	if h.upper() && c.TemporalID == 0 {
-		h.flag(layerContent, p.at, 0, "a stream of type 0x25 holds a picture with TemporalId 0")
+	h.descriptor.read(p)
+	if c.SPS != h.active {
+		h.activate(c.SPS, p)
 	}
-	h.declared.check(p, c, h.transfer)
-	if h.captions && !h.upper() && !p.pes.entry.Descriptors.Has(mpegts.TagCaptionService) {
-		h.flag(descriptorCaptions, p.at, 0, "the video has captions, and the PMT has no caption service descriptor")
+	if c.Type.IRAP() {
+		h.started = true
 	}
-	follows := p.coded && h.previous.known && p.base == h.previous.base
-	if p.spec.mayLag && p.coded {
-		if p.pts != p.dts {
-			h.flag(lowDelayReorder, p.at, float64(p.pts-p.dts), "low_delay_hrd_flag is set and a PTS is %v after its DTS", p.pts-p.dts)
+	p.bringsParameterSets = h.brought.cover(c)
+	p.spec = h.spec
+	p.hrd = h.hrd
+	p.needsPeriod = c.Type.IRAP()
+	p.discardable = c.Discardable()
+	p.duration = hevcPictureDuration(c.SPS)
+	for _, m := range h.messages {
+		if err := h.readSEI(m, p); err != nil {
+			h.reportMalformed(p, err)
 		}
-		if follows && p.pts <= h.previous.pts {
-			h.flag(lowDelayOrder, p.at, 0, "low_delay_hrd_flag is set and a PTS is not after that of the picture before")
-		}
 	}
-	h.checkSampleRate(p, follows)
-	if h.previous = p.stamps; !p.coded {
-		h.previous.known = false
-	}
-	h.dpb.add(p, c)
+	markedIntra := c.Intra && (h.hasRecoveryPoint || p.pes.randomAccess)
+	p.randomAccess = p.bringsParameterSets && (c.Type.IRAP() || markedIntra)
+	h.checkParameterSetsRepeated(p)
+	h.detectStill(p)
+	h.hasPicture = true
 }
 
-func (h *hevcSyntax) describe(s *Stream) {
+// hevcPictureDuration is 0 if the SPS does not give it.
+func hevcPictureDuration(sps *hevc.SPS) instant {
+	if !sps.Timing.Known() {
+		return 0
+	}
+	ticks := nal.ClockTicks(1)
+	if sps.HRD != nil {
+		ticks = max(sps.HRD.Top().PictureTicks, 1)
+	}
+	return instantOfClockTicks(ticks, sps.Timing)
+}
+
+func (h *hevcSyntax) readSEI(m nal.SEI, p *picture) (err error) {
+	sps := h.current.SPS
+	switch {
+	case m.Type == nal.SEIBufferingPeriod && h.hrd != nil:
+		period, err := sps.HRD.ParseBufferingPeriod(m.Payload)
+		if err != nil {
+			return err
+		}
+		p.period = &period
+	case m.Type == nal.SEIPictureTiming && h.hrd != nil:
+		_, p.timing, err = sps.ParsePictureTiming(m.Payload)
+		p.hasTiming = err == nil
+	case m.Type == nal.SEIRecoveryPoint:
+		h.hasRecoveryPoint = true
+	case m.Type == nal.SEIAlternativeTransfer && len(m.Payload) > 0:
+		h.alternativeTransfer = m.Payload[0]
+	default:
+		if _, ok := m.Registered(nal.CaptionHeader); ok {
+			h.hasCaptions = true
+		}
+	}
+	return err
+}
+
+func (h *hevcSyntax) finish(summary *Stream) {
 	if sps := h.active; sps != nil {
-		s.Format, s.Level = fmt.Sprintf("%v, %v", sps.Size, sps.PTL()), sps.PTL().Level.String()
+		summary.Format = fmt.Sprintf("%v, %v", sps.Size, sps.PTL())
+		summary.Level = sps.PTL().Level.String()
 	}
 }

@@ -1,79 +1,114 @@
 package verify
 
 import (
+	"cmp"
 	"fmt"
 
 	"pack/internal/hevc"
 	"pack/internal/nal"
+	"pack/media"
 )
 
-// activate derives the buffers of H.222.0 2.17.2 from a new SPS.
+// chroma420 is the chroma_format_idc of 4:2:0 (H.265 Table 6-1).
+const chroma420 = 1
+
+// maxBitDepths covers the profiles that allow only 4:2:0 (H.265 A.3.2 to A.3.4).
+var maxBitDepths = map[hevc.Profile]int{
+	hevc.Main:      8,
+	hevc.Main10:    10,
+	hevc.MainStill: 8,
+}
+
+// activate derives the HRD and the buffers from a new SPS, and holds it against its level.
 func (h *hevcSyntax) activate(sps *hevc.SPS, p *picture) {
-	h.active, h.spec, h.hrd = sps, bufferSpec{}, nil
+	h.active = sps
+	h.spec = bufferSpec{}
+	h.hrd = nil
 	var top hevc.SubLayerHRD
 	if sps.HRD != nil {
 		top = *sps.HRD.Top()
 	}
 	if len(top.NAL)+len(top.VCL) > 0 && sps.Timing.Known() {
-		h.hrd = &hrdParameters{sps.Timing, top.NAL, top.VCL, top.LowDelay, sps.HRD.RemovalDelayWidth}
+		h.hrd = &hrdParameters{
+			timing:       sps.Timing,
+			nal:          top.NAL,
+			vcl:          top.VCL,
+			lowDelay:     top.LowDelay,
+			removalWidth: sps.HRD.RemovalDelayWidth,
+		}
 	}
 	limits, err := sps.PTL().Limits()
 	if err != nil {
 		h.skip("buffers: " + err.Error())
 		return
 	}
-	// Without NAL HRD parameters, E.3.3 infers the level's own rate and size.
-	own, schedules := limits, top.NAL
-	if d := h.declared.video; h.family != nil && d.Subset && int(d.MaxTemporalID) < len(sps.PTLs) { // the PID's own highest sub-layer
-		if l, err := sps.PTLs[d.MaxTemporalID].Limits(); err == nil {
-			own = l
+	h.spec = h.buffersOf(sps, limits, top.NAL)
+	h.spec.lowDelay = top.LowDelay
+	if fault := levelFault(sps, limits, top); fault != "" {
+		h.report(videoLevel, p.at, 0, "%s, beyond %v", fault, sps.PTL())
+	}
+}
+
+// buffersOf applies H.222.0 2.17.2 to the limits and NAL schedules of the whole video.
+// A PID of layered video takes those of its own highest sub-layer instead.
+func (h *hevcSyntax) buffersOf(sps *hevc.SPS, limits hevc.Limits, schedules []nal.Schedule) bufferSpec {
+	if d := h.descriptor.video; h.group != nil && d.Subset && int(d.MaxTemporalID) < len(sps.PTLs) {
+		if own, err := sps.PTLs[d.MaxTemporalID].Limits(); err == nil {
+			limits = own
 		}
 		if sps.HRD != nil {
 			schedules = sps.HRD.SubLayers[d.MaxTemporalID].NAL
 		}
 	}
-	schedule := nal.Schedule{Rate: own.NALRate, Size: own.NALSize}
+	// Without NAL HRD parameters, H.265 E.3.3 infers the level's own rate and size.
+	schedule := nal.Schedule{
+		Rate: limits.NALRate,
+		Size: limits.NALSize,
+	}
 	if len(schedules) > 0 {
 		schedule = schedules[len(schedules)-1]
 	}
-	rx := float64(schedule.Rate) * float64(own.NALRate) / float64(own.VCLRate)
-	h.spec = videoSpec(own.NALRate, own.NALSize, schedule.Size, rx)
-	h.spec.mayLag = top.LowDelay
-	if fault := levelFault(sps, limits, top); fault != "" {
-		h.flag(videoLevel, p.at, 0, "%s, beyond %v", fault, sps.PTL())
-	}
+	rx := float64(schedule.Rate) * float64(limits.NALRate) / float64(limits.VCLRate)
+	return videoSpec(limits.NALRate, limits.NALSize, schedule.Size, rx)
 }
 
 // levelFault describes how an SPS breaks its own profile or level (H.265 A.3, A.4), or returns "".
-func levelFault(sps *hevc.SPS, l hevc.Limits, hrd hevc.SubLayerHRD) string {
-	ptl := sps.PTL()
-	switch depth := map[hevc.Profile]int{hevc.Main: 8, hevc.Main10: 10, hevc.MainStill: 8}[ptl.Profile]; {
-	case depth != 0 && (sps.ChromaFormat != 1 || sps.BitDepth > depth):
+func levelFault(sps *hevc.SPS, limits hevc.Limits, hrd hevc.SubLayerHRD) string {
+	maxDepth, limited := maxBitDepths[sps.PTL().Profile]
+	switch {
+	case limited && (sps.ChromaFormat != chroma420 || sps.BitDepth > maxDepth):
 		return fmt.Sprintf("the video has chroma_format_idc %d and %d bits", sps.ChromaFormat, sps.BitDepth)
-	case !l.HoldsPicture(sps.Coded):
+	case !limits.HoldsPicture(sps.Coded):
 		return fmt.Sprintf("pictures are %v", sps.Coded)
-	case sps.DPBSize > l.MaxDPB(sps.Coded):
+	case sps.DPBSize > limits.MaxDPB(sps.Coded):
 		return fmt.Sprintf("the DPB has %d pictures", sps.DPBSize)
 	}
-	for i, s := range append(hrd.NAL[:len(hrd.NAL):len(hrd.NAL)], hrd.VCL...) {
-		rate, size := l.NALRate, l.NALSize
-		if i >= len(hrd.NAL) {
-			rate, size = l.VCLRate, l.VCLSize
-		}
-		if s.Rate > rate || s.Size > size {
-			return fmt.Sprintf("the HRD has %v and %d bits where %v and %d are allowed", s.Rate, s.Size, rate, size)
+	return cmp.Or(
+		scheduleFault(hrd.NAL, limits.NALRate, limits.NALSize),
+		scheduleFault(hrd.VCL, limits.VCLRate, limits.VCLSize),
+	)
+}
+
+func scheduleFault(schedules []nal.Schedule, maxRate media.BitRate, maxSize media.Bits) string {
+	for _, s := range schedules {
+		if s.Rate > maxRate || s.Size > maxSize {
+			return fmt.Sprintf("the HRD has %v and %d bits where %v and %d are allowed",
+				s.Rate, s.Size, maxRate, maxSize)
 		}
 	}
 	return ""
 }
 
 // checkSampleRate applies H.265 A.4.2 a: a picture must have time to be decoded before the next.
-func (h *hevcSyntax) checkSampleRate(p *picture, follows bool) {
-	if step := p.dts - h.previous.dts; follows && step > 0 && step+stampTolerance < h.previousCost {
-		h.flag(videoLevel, p.at, 0, "pictures are decoded %v apart, and their size and level call for %v", step, h.previousCost)
+func (h *hevcSyntax) checkSampleRate(p *picture) {
+	step := p.dts - h.previous.dts
+	if h.followsCodedStamps(p) && step > 0 && step+stampTolerance < h.previousDecodeTime {
+		h.report(videoLevel, p.at, 0,
+			"pictures are decoded %v apart, and their size and level call for %v", step, h.previousDecodeTime)
 	}
-	h.previousCost = 0
+	h.previousDecodeTime = 0
 	if limits, err := h.active.PTL().Limits(); err == nil {
-		h.previousCost = instant(float64(second) * float64(h.active.Coded.Width*h.active.Coded.Height) / float64(limits.MaxLumaSr))
+		lumaSamples := float64(h.active.Coded.Width * h.active.Coded.Height)
+		h.previousDecodeTime = instant(float64(second) * lumaSamples / float64(limits.MaxLumaSr))
 	}
 }

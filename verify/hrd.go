@@ -10,217 +10,239 @@ import (
 	"pack/media"
 )
 
-// stampTolerance covers the rounding of two times to the 90 kHz clock.
-const stampTolerance = 2 * tick
+const (
+	// stampTolerance covers the rounding of two times to the 90 kHz clock.
+	stampToleranceTicks = 2
+	stampTolerance      = stampToleranceTicks * tick
+	// maxCPBPictures bounds memory. Only a schedule that has been reported runs so far ahead.
+	maxCPBPictures = 1 << 14
+)
 
-// hrdParameters is what the active SPS says of the HRD, for either codec.
+// hrdParameters is what the active SPS says of the hypothetical reference decoder, for either codec.
 type hrdParameters struct {
 	timing       nal.Timing
 	nal, vcl     []nal.Schedule
 	lowDelay     bool
-	removalWidth int
+	removalWidth int // bits in the removal delay of the picture timing SEI
 }
 
 func (h *hrdParameters) equal(other *hrdParameters) bool {
-	return h == other || other != nil && h.timing == other.timing && slices.Equal(h.nal, other.nal) && slices.Equal(h.vcl, other.vcl)
+	if h == other {
+		return true
+	}
+	if other == nil {
+		return false
+	}
+	return h.timing == other.timing && slices.Equal(h.nal, other.nal) && slices.Equal(h.vcl, other.vcl)
 }
 
-// hrdJudge runs the coded picture buffer of Annex C for every schedule, and holds its times against the PES stamps.
+// initialDelays lists those of a buffering period in the order of hrdChecker.cpbs.
+func initialDelays(period *nal.BufferingPeriod) []nal.InitialDelay {
+	return slices.Concat(period.NAL, period.VCL)
+}
+
+// hrdChecker runs the coded picture buffer of Annex C for every schedule, and holds its times against the PES stamps.
 // It starts at a buffering period, on the time line of that picture's DTS.
-type hrdJudge struct {
+type hrdChecker struct {
 	*stream
-	params *hrdParameters // nil while it waits for a buffering period
-	base   int
-	origin instant
-	skew   instant // by which the stamps have been reported to be off
-	// Nominal removal times since origin: of the buffering period's first picture, the last one, and the last that cannot be discarded.
-	period, last, anchor nal.ClockTicks
-	cpbs                 []cpb
+	params   *hrdParameters // nil while it waits for a buffering period
+	timeBase int
+	origin   instant // the DTS at which it started
+	skew     instant // by which the stamps have been reported to be off
+	cpbs     []cpb   // the NAL schedules, then the VCL schedules
 
-	signalled, ran bool
-	missed         int64 // pictures since it first ran
-	entry          *mpegts.Stream
-	managed        bool
+	// Nominal removal times since origin.
+	periodRemoval         nal.ClockTicks // of the buffering period's first picture
+	lastRemoval           nal.ClockTicks
+	nonDiscardableRemoval nal.ClockTicks // of the last picture that cannot be discarded
+
+	signalled bool  // an SPS has had HRD parameters
+	ran       bool  // it has started at least once
+	missed    int64 // pictures that it could not judge since then
+
+	entry   *mpegts.Stream // from which managed was read
+	managed bool           // hrd_management_valid_flag
 }
 
-func (h *hrdJudge) restart() { h.params = nil }
+func (h *hrdChecker) restart() { h.params = nil }
 
-func (h *hrdJudge) at(n nal.ClockTicks) instant {
-	return h.origin + instantOfClockTicks(n, h.params.timing)
+func (h *hrdChecker) timeOf(removal nal.ClockTicks) instant {
+	return h.origin + instantOfClockTicks(removal, h.params.timing)
 }
 
-// removal is the picture's nominal removal time (H.265 C.3.2).
-func (h *hrdJudge) removal(p *picture) nal.ClockTicks {
+// nominalRemoval is the picture's nominal removal time (H.265 C.3.2).
+func (h *hrdChecker) nominalRemoval(p *picture) nal.ClockTicks {
 	if p.period != nil && p.period.Concatenation && len(h.cpbs) > 0 {
-		delay := slices.Concat(p.period.NAL, p.period.VCL)[0].Delay
-		wait := instantOfTicks(delay) + h.cpbs[0].final - h.at(h.last) - stampTolerance
-		needed := exact.Ceil(int64(wait), 1, int64(max(instantOfClockTicks(1, h.params.timing), 1)))
-		return h.anchor + max(p.period.Delta, nal.ClockTicks(needed))
+		delay := instantOfTicks(initialDelays(p.period)[0].Delay)
+		wait := delay + h.cpbs[0].finalArrival - h.timeOf(h.lastRemoval) - stampTolerance
+		clockTick := max(instantOfClockTicks(1, h.params.timing), 1)
+		needed := nal.ClockTicks(exact.Ceil(int64(wait), 1, int64(clockTick)))
+		return h.nonDiscardableRemoval + max(p.period.Delta, needed)
 	}
 	// The field wraps, and removal times only rise.
-	span := nal.ClockTicks(1) << h.params.removalWidth
-	n := h.period + p.timing.Removal
-	if behind := h.last - n; behind > span/2 {
-		n += (behind + span/2) / span * span
+	wrap := nal.ClockTicks(1) << h.params.removalWidth
+	removal := h.periodRemoval + p.timing.Removal
+	if behind := h.lastRemoval - removal; behind > wrap/2 {
+		wraps := (behind + wrap/2) / wrap
+		removal += wraps * wrap
 	}
-	return n
+	return removal
 }
 
 // predict is the decoding time of a picture without a DTS.
-func (h *hrdJudge) predict(p *picture) (instant, bool) {
+func (h *hrdChecker) predict(p *picture) (instant, bool) {
 	if h.params == nil || !p.hasTiming || !h.params.equal(p.hrd) {
 		return 0, false
 	}
-	return h.at(h.removal(p)) + h.skew, true
+	return h.timeOf(h.nominalRemoval(p)) + h.skew, true
 }
 
-func (h *hrdJudge) readDescriptor(entry *mpegts.Stream) {
-	h.entry, h.managed = entry, false
-	if d, ok := timingDescriptor(entry); ok {
-		h.managed = d.Managed
-	}
+func (h *hrdChecker) readDescriptor(entry *mpegts.Stream) {
+	d, ok := timingDescriptor(entry)
+	h.entry = entry
+	h.managed = ok && d.Managed
 }
 
 // check judges one picture. With hrd_management_valid_flag it also gives u its delivery schedule.
-func (h *hrdJudge) check(p *picture, u *unit) {
+func (h *hrdChecker) check(p *picture, u *decodingUnit) {
 	if p.pes.entry != h.entry {
 		h.readDescriptor(p.pes.entry)
 	}
-	h.signalled = h.signalled || p.hrd != nil
-	if !h.usable(p) || !p.known {
+	if p.hrd != nil {
+		h.signalled = true
+	}
+	h.checkSEIPresent(p)
+	if p.hrd == nil || !p.hasTiming || !p.known {
 		h.restart()
 		h.miss(p)
 		return
 	}
-	if h.params != nil && (p.base != h.base || !h.params.equal(p.hrd)) {
+	if h.params != nil && (p.timeBase != h.timeBase || !h.params.equal(p.hrd)) {
 		h.restart()
 	}
-	var n nal.ClockTicks
-	fresh := h.params == nil
-	switch {
-	case fresh && p.period == nil:
+	first := h.params == nil
+	if first && p.period == nil {
 		h.miss(p)
 		return
-	case fresh:
+	}
+
+	var removal nal.ClockTicks
+	if first {
 		h.start(p)
-	default:
-		n = h.removal(p)
+	} else {
+		removal = h.nominalRemoval(p)
 	}
-	if p.coded {
-		h.checkStamps(p, n)
+	if p.stampsCoded {
+		h.checkStamps(p, removal)
 	}
-	if h.last = n; p.period != nil {
-		h.period = n
+	h.lastRemoval = removal
+	if p.period != nil {
+		h.periodRemoval = removal
 	}
 	if !p.discardable {
-		h.anchor = n
+		h.nonDiscardableRemoval = removal
 	}
-	for i := range h.cpbs {
-		c, bits := &h.cpbs[i], media.Bits(8*(p.end-p.start))
-		var delays []nal.InitialDelay
-		if p.period != nil {
-			delays = slices.Concat(p.period.NAL, p.period.VCL)[i : i+1]
-		}
-		if i >= len(h.params.nal) {
-			bits = media.Bits(8 * p.vclBytes)
-		}
-		initial := c.add(h.stream, p, bits, h.at(n), delays, fresh)
-		if h.managed && i == len(h.params.nal)-1 { // the last NAL schedule, H.222.0 2.6.98
-			u.scheduled, u.schedulePace = initial+h.skew, paceOf(c.Rate)
-		}
-	}
-	const maxWaiting = 1 << 14 // only a schedule that has been reported runs so far ahead
-	if p.endsBitstream || h.cpbs[0].waiting.Len() > maxWaiting {
+	h.runSchedules(p, u, h.timeOf(removal), first)
+	if p.endsBitstream || h.cpbs[0].waiting.Len() > maxCPBPictures {
 		h.restart()
 	}
 }
 
-func (h *hrdJudge) miss(p *picture) {
+// runSchedules puts the picture through each CPB.
+func (h *hrdChecker) runSchedules(p *picture, u *decodingUnit, removal instant, first bool) {
+	lastNAL := len(h.params.nal) - 1
+	for i := range h.cpbs {
+		c := &h.cpbs[i]
+		bytes := int64(p.end - p.start)
+		if i > lastNAL {
+			bytes = p.vclBytes
+		}
+		if p.period != nil {
+			c.startPeriod(h.stream, p, initialDelays(p.period)[i], removal, first)
+		}
+		initialArrival := c.add(h.stream, p, media.Bits(bitsPerByte*bytes), removal, first)
+		if h.managed && i == lastNAL { // H.222.0 2.6.98
+			u.scheduleStart = initialArrival + h.skew
+			u.scheduleByteTime = byteTimeOf(c.Rate)
+		}
+	}
+}
+
+func (h *hrdChecker) miss(p *picture) {
 	if h.ran && !p.cut {
 		h.missed++
 	}
 }
 
-// usable reports whether the picture has what the HRD needs, and says so if it should.
-func (h *hrdJudge) usable(p *picture) bool {
+// checkSEIPresent reports a picture that lacks what the HRD needs.
+func (h *hrdChecker) checkSEIPresent(p *picture) {
 	if h.managed && (p.hrd == nil || len(p.hrd.nal) == 0) {
-		h.flag(hrdManagedSEI, p.at, 0, "hrd_management_valid_flag is set and the SPS has no NAL HRD parameters")
+		h.report(hrdManagedSEI, p.at, 0, "hrd_management_valid_flag is set and the SPS has no NAL HRD parameters")
 	}
-	if p.hrd == nil {
-		return false
+	if p.hrd == nil || p.cut {
+		return
 	}
-	missing := ""
+	var missing string
 	switch {
 	case !p.hasTiming:
 		missing = "picture timing"
 	case p.period == nil && p.needsPeriod:
 		missing = "buffering period"
-	}
-	switch {
-	case missing == "" || p.cut:
-	case h.managed:
-		h.flag(hrdManagedSEI, p.at, 0, "hrd_management_valid_flag is set and a picture has no %s SEI", missing)
 	default:
-		h.flag(hrdSEIMissing, p.at, 0, "the SPS has HRD parameters and a picture has no %s SEI, so the HRD cannot be checked there", missing)
+		return
 	}
-	return p.hasTiming
+	if h.managed {
+		h.report(hrdManagedSEI, p.at, 0, "hrd_management_valid_flag is set and a picture has no %s SEI", missing)
+		return
+	}
+	h.report(hrdSEIMissing, p.at, 0,
+		"the SPS has HRD parameters and a picture has no %s SEI, so the HRD cannot be checked there", missing)
 }
 
-func (h *hrdJudge) start(p *picture) {
-	h.params, h.base, h.origin, h.skew, h.ran = p.hrd, p.base, p.dts, 0, true
-	h.period, h.last, h.anchor, h.cpbs = 0, 0, 0, h.cpbs[:0]
+func (h *hrdChecker) start(p *picture) {
+	h.ran = true
+	h.params = p.hrd
+	h.timeBase = p.timeBase
+	h.origin = p.dts
+	h.skew = 0
+	h.periodRemoval = 0
+	h.lastRemoval = 0
+	h.nonDiscardableRemoval = 0
+	h.cpbs = h.cpbs[:0]
 	for _, s := range slices.Concat(p.hrd.nal, p.hrd.vcl) {
 		h.cpbs = append(h.cpbs, cpb{Schedule: s})
 	}
 }
 
 // checkStamps applies H.222.0 2.4.3.7: the DTS is the nominal removal time, and the PTS the nominal output time.
-func (h *hrdJudge) checkStamps(p *picture, n nal.ClockTicks) {
-	wait := instantOfClockTicks(p.timing.Output, h.params.timing)
-	off := p.dts - h.at(n) - h.skew
-	if !p.pes.HasDTS && wait > stampTolerance && (off-wait).abs() <= stampTolerance {
-		h.flag(pesDTS, p.at, 0, "a picture is shown %v after it is decoded, and has no DTS", wait)
+func (h *hrdChecker) checkStamps(p *picture, removal nal.ClockTicks) {
+	outputDelay := instantOfClockTicks(p.timing.Output, h.params.timing)
+	dtsError := p.dts - h.timeOf(removal) - h.skew
+	// Where a header has no DTS, p.dts is its PTS.
+	if !p.pes.HasDTS && outputDelay > stampTolerance && (dtsError-outputDelay).abs() <= stampTolerance {
+		h.report(pesDTS, p.at, 0, "a picture is shown %v after it is decoded, and has no DTS", outputDelay)
 		return
 	}
-	if off.abs() > stampTolerance {
-		h.flag(hrdDTS, p.at, float64(off.abs()), "a DTS is %v from the HRD's removal time", off.abs())
-		h.skew += off
+	if off := dtsError.abs(); off > stampTolerance {
+		h.report(hrdDTS, p.at, float64(off), "a DTS is %v from the HRD's removal time", off)
+		h.skew += dtsError
 	}
-	if off := p.pts - p.dts - wait; off.abs() > stampTolerance {
-		h.flag(hrdPTS, p.at, float64(off.abs()), "a PTS is %v from the HRD's output time", off.abs())
+	if off := (p.pts - p.dts - outputDelay).abs(); off > stampTolerance {
+		h.report(hrdPTS, p.at, float64(off), "a PTS is %v from the HRD's output time", off)
 	}
 }
 
-func (h *hrdJudge) finish() {
-	switch {
-	case h.missed > 0:
+func (h *hrdChecker) finish() {
+	if h.missed > 0 {
 		h.log.skip(h.pid, fmt.Sprintf("HRD: %d pictures that lack timing, or come after a break in it", h.missed))
-	case h.units == 0 || h.ran:
-	case h.signalled:
-		h.log.skip(h.pid, "HRD: no buffering period could be timed")
-	default:
-		h.log.skip(h.pid, "HRD: the stream has no HRD parameters, so its buffers take the level's defaults")
-	}
-}
-
-// timingDescriptor finds the timing and HRD descriptor of either codec.
-func timingDescriptor(entry *mpegts.Stream) (mpegts.TimingAndHRD, bool) {
-	for _, d := range entry.Descriptors {
-		if d.IsHEVCTiming() || d.Tag == mpegts.TagAVCTiming {
-			t, err := mpegts.ParseTimingAndHRD(d)
-			return t, err == nil
-		}
-	}
-	return mpegts.TimingAndHRD{}, false
-}
-
-// checkTimingDescriptor holds the descriptor's clock against the VUI's.
-func (s *stream) checkTimingDescriptor(p *picture, vui nal.Timing) {
-	d, ok := timingDescriptor(p.pes.entry)
-	if !ok || d.K == 0 || !vui.Known() {
 		return
 	}
-	if scale := exact.Round(d.N, int64(mpegts.ClockSecond), d.K); scale != vui.TimeScale || d.UnitsInTick != vui.UnitsInTick {
-		s.flag(descriptorTiming, p.at, 0, "the descriptor's clock tick is %d/%d s and the VUI's is %d/%d s", d.UnitsInTick, scale, vui.UnitsInTick, vui.TimeScale)
+	if h.ran || h.units == 0 {
+		return
+	}
+	if h.signalled {
+		h.log.skip(h.pid, "HRD: no buffering period could be timed")
+	} else {
+		h.log.skip(h.pid, "HRD: the stream has no HRD parameters, so its buffers take the level's defaults")
 	}
 }

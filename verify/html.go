@@ -20,16 +20,21 @@ import (
 var pageFiles embed.FS
 
 var pageTemplate = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New("report.html").Funcs(template.FuncMap{
-		"pid": func(pid media.PID) string {
-			if pid == wholeStream {
-				return "whole stream"
-			}
-			return fmt.Sprint(pid)
-		},
-		"milliseconds": func(seconds *float64) string { return fmt.Sprintf("%.0f ms", *seconds*1e3) },
-	}).ParseFS(pageFiles, "page/report.html"))
+	page := template.New("report.html").Funcs(template.FuncMap{
+		"pid":          formatPID,
+		"milliseconds": formatMilliseconds,
+	})
+	return template.Must(page.ParseFS(pageFiles, "page/report.html"))
 })
+
+func formatPID(pid media.PID) string {
+	if pid == wholeStream {
+		return "whole stream"
+	}
+	return fmt.Sprint(pid)
+}
+
+func formatMilliseconds(seconds *float64) string { return fmt.Sprintf("%.0f ms", *seconds*1e3) }
 
 // maxPlotBuckets keeps the page under 5 MB however long the stream is: a bucket takes at most 11 bytes.
 const maxPlotBuckets = 280_000
@@ -44,21 +49,31 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	// Each stream's plots stand together, in the order of the PMT. Those of tables and the rest come after.
-	place := func(p plot.Plot) int {
+	hash := sha256.Sum256(script)
+	return pageTemplate().Execute(w, map[string]any{
+		"Report": r,
+		"Name":   strings.ToValidUTF8(r.File, "\uFFFD"),
+		"Charts": r.charts(),
+		"Hash":   base64.StdEncoding.EncodeToString(hash[:]),
+		// Both are our own files, so they need no escaping.
+		"Script": template.JS(script),
+		"Style":  template.CSS(style),
+	})
+}
+
+// charts puts each stream's plots together, in the order of the PMT. Those of tables and the rest come after.
+func (r *Report) charts() []plot.Chart {
+	rank := func(p plot.Plot) int {
 		if i := slices.IndexFunc(r.Streams, func(s Stream) bool { return s.PID == p.PID }); i >= 0 {
 			return i
 		}
 		return len(r.Streams) + int(p.PID)
 	}
-	plots := slices.SortedStableFunc(slices.Values(r.plots), func(a, b plot.Plot) int { return cmp.Compare(place(a), place(b)) })
+	plots := slices.Clone(r.plots)
+	slices.SortStableFunc(plots, func(a, b plot.Plot) int { return cmp.Compare(rank(a), rank(b)) })
 	charts := []plot.Chart{}
 	for _, p := range plots {
 		charts = append(charts, p.Chart(maxPlotBuckets/len(plots)))
 	}
-	hash := sha256.Sum256(script)
-	return pageTemplate().Execute(w, map[string]any{
-		"Report": r, "Name": strings.ToValidUTF8(r.File, "\uFFFD"), "Charts": charts, "Hash": base64.StdEncoding.EncodeToString(hash[:]),
-		"Script": template.JS(script), "Style": template.CSS(style), // both are our own files
-	})
+	return charts
 }

@@ -3,246 +3,270 @@ package verify
 import (
 	"errors"
 
-	"pack/internal/audio"
 	"pack/internal/mpegts"
 	"pack/internal/queue"
+)
+
+const (
+	// unbounded stands for the bytes left in a PES packet whose PES_packet_length is 0.
+	unbounded = -1
+	// openingPackets is how many transport packets of a PES packet the rules of SCTE 215-2 6.4.2.1 and 6.5 look at.
+	openingPackets = 2
+	// maxPendingPES bounds memory. So many PES packets without an access unit are a fault that has been reported.
+	maxPendingPES = 1 << 15
 )
 
 // offset counts the bytes of an elementary stream, without packet and PES headers.
 type offset int64
 
+// extent is a run of an elementary stream.
+type extent struct{ start, end offset }
+
+func (e extent) overlaps(other extent) bool { return e.start < other.end && other.start < e.end }
+
 // pesPacket is a PES packet whose data has not all been assigned to access units yet.
 type pesPacket struct {
 	mpegts.PESHeader
 	stamps
-	at    place
-	sure  bool           // of that time
-	entry *mpegts.Stream // as the PMT stood then
-	start offset
-	// secondEnd is where the data of its second transport packet ends.
-	secondEnd offset
-	// randomAccess is the flag in its first packet; announced is the flag anywhere since the last PES packet began.
-	randomAccess, announced bool
-	units, merged           int // that commence in it; and that have been passed on for re-assembly
+	at      place
+	certain bool           // of that arrival time
+	entry   *mpegts.Stream // as the PMT stood then
+
+	start      offset
+	openingEnd offset // where the data of its second transport packet ends
+
+	// randomAccess is random_access_indicator in its first packet.
+	randomAccess bool
+	// accessPoint is set if that flag, anywhere since the PES packet before began, or a discontinuity promises an
+	// access point here (H.222.0 2.4.3.5).
+	accessPoint bool
+
+	units      int  // access units that commence in it
+	stampsUsed bool // in layered video, by a unit that waits for re-assembly
 }
 
 // priorityPacket is a packet with elementary_stream_priority_indicator set.
 type priorityPacket struct {
-	start, end offset
-	at         place
+	extent
+	at place
 }
 
 // pesReader strips the PES layer and applies its rules (H.222.0 2.4.3.6).
 type pesReader struct {
 	*stream
-	packets    queue.Queue[pesPacket]
+	pending    queue.Queue[pesPacket]
 	priorities queue.Queue[priorityPacket]
-	offset     offset
+	offset     offset // of the next data byte
 
-	open      bool
-	inHeader  bool
-	header    []byte
-	next      pesPacket // while its header is being read
-	left      int       // bytes that PES_packet_length still promises; negative if it is unbounded
-	count     int       // transport packets since it began
-	announced bool
-	// spliced is set after a signalled break in the continuity counter, which an access point must follow (H.222.0 2.4.3.5).
-	spliced bool
-	// While straying, the data since strayFrom has been part of no access unit.
-	straying  bool
-	strayFrom instant
+	// Of the PES packet in progress.
+	open             bool
+	inHeader         bool
+	header           []byte    // so far, if it spans packets
+	next             pesPacket // while its header is being read
+	left             int       // bytes that PES_packet_length still promises, or unbounded
+	transportPackets int       // since it began
 
-	latest stamps // the greatest PTS so far
-	// holding is set while the last picture is a still, after which the stream may pause.
-	holding bool
-	// unclocked is the first stamp since the clock stopped covering the stream.
-	unclocked    mpegts.Stamp
-	hasUnclocked bool
-	// Without a clock, freeStamp stands at free.
-	freeStamp mpegts.Stamp
-	free      instant
+	// accessPointDue is set when the next PES packet has been promised to be an access point.
+	accessPointDue bool
+	// afterDiscontinuity is set after a signalled break in the continuity counter.
+	afterDiscontinuity bool
+	// afterStill is set while the last picture is a still, after which the stream may pause.
+	afterStill bool
+
+	// While inStrayData, the data since strayFrom has been part of no access unit.
+	inStrayData bool
+	strayFrom   instant
+
+	stampState
+}
+
+// inUnboundedBody reports whether the next packet's payload is data that no PES rule looks at.
+func (r *pesReader) inUnboundedBody() bool {
+	return r.open && !r.inHeader && r.left < 0 && r.transportPackets >= openingPackets
 }
 
 // feed takes a transport packet's payload, and returns how many of its bytes are PES header, and how many are data.
-func (r *pesReader) feed(payload []byte, start bool, flags mpegts.Flags, at place, sure bool) (header, data uint8) {
-	r.announced = r.announced || flags&mpegts.RandomAccess != 0
-	if r.spliced && len(payload) > 0 {
-		if r.spliced, r.announced = false, true; !start {
-			r.flag(tsContinuity, at, 0, "continuity_counter jumps inside a PES packet, where discontinuity_indicator does not allow it")
-			r.announced = false
-			r.lost()
-		}
+func (r *pesReader) feed(
+	payload []byte, unitStart bool, flags mpegts.Flags, at place, certain bool,
+) (headerBytes, dataBytes uint8) {
+	if flags&mpegts.RandomAccess != 0 {
+		r.accessPointDue = true
 	}
-	if start && len(payload) > 0 {
-		if r.open && (r.inHeader || r.left > 0) {
-			r.flag(pesLength, at, float64(r.left), "a PES packet ends %d bytes before its stated length", max(r.left, 1))
-			r.abandon()
+	if len(payload) > 0 {
+		if r.afterDiscontinuity {
+			r.resume(unitStart, at)
 		}
-		r.open, r.inHeader, r.header, r.count = true, true, r.header[:0], 0
-		r.next = pesPacket{at: at, sure: sure, entry: r.entry, randomAccess: flags&mpegts.RandomAccess != 0, announced: r.announced}
-		r.announced = false
+		if unitStart {
+			r.openPacket(flags, at, certain)
+		}
+		if !r.open {
+			r.noteStrayData(at.time)
+		}
 	}
 	if !r.open {
-		if len(payload) > 0 {
-			r.stray(at.time)
-		}
 		return 0, 0
 	}
-	if r.count++; r.inHeader {
+	r.transportPackets++
+	if r.inHeader {
 		n := r.readHeader(payload)
-		if header, payload = uint8(n), payload[n:]; !r.open || r.inHeader {
-			return header, 0
+		headerBytes = uint8(n)
+		payload = payload[n:]
+		if !r.open || r.inHeader {
+			return headerBytes, 0
 		}
 	}
-	if r.left >= 0 {
-		if len(payload) > r.left {
-			r.flag(pesLength, at, 0, "a PES packet runs on after its stated length")
-			r.left = -1
-		} else {
-			r.left -= len(payload)
-		}
-	}
-	if r.count <= 2 && r.kind == kindVideo {
-		r.checkStartCode(payload)
-	}
-	end := r.offset + offset(len(payload))
-	if r.count <= 2 {
-		r.packets.Back().secondEnd = end
-	}
-	if flags&mpegts.Priority != 0 && r.kind == kindVideo {
-		if len(payload) == 0 {
-			r.flag(tsPriority, at, 0, "the priority indicator is set on a packet without video data")
-		} else {
-			r.priorities.Push(priorityPacket{r.offset, end, at})
-		}
-	}
-	r.offset = end
-	r.content.data(payload)
-	return header, uint8(len(payload))
+	r.readData(payload, flags, at)
+	return headerBytes, uint8(len(payload))
 }
 
-// checkStartCode judges the first data of an aligned PES packet. Without a descriptor, that promises a slice or more (H.222.0 2.4.3.7).
-func (r *pesReader) checkStartCode(data []byte) {
-	const lastWithStartCode = 3 // Table 2-54bis goes on to tiles and rows
-	p := r.packets.Back()
-	if !p.Aligned || p.start != r.offset || len(data) < 3 || data[0]|data[1]|data[2]&^1 == 0 {
-		return
-	}
-	if kind, _ := p.entry.Descriptors.Find(mpegts.TagAlignment); r.coding != codingHEVC || len(kind) == 0 || kind[0] <= lastWithStartCode {
-		r.flag(pesAlignment, p.at, 0, "a PES packet is marked as aligned and does not begin with a start code")
+// resume takes the first payload after a discontinuity, which must begin an access point (H.222.0 2.4.3.5).
+func (r *pesReader) resume(unitStart bool, at place) {
+	r.afterDiscontinuity = false
+	r.accessPointDue = unitStart
+	if !unitStart {
+		r.report(tsContinuity, at, 0,
+			"continuity_counter jumps inside a PES packet, where discontinuity_indicator does not allow it")
+		r.lost()
 	}
 }
 
-// stray notes data that is part of no access unit, such as that at the cut start of a capture.
-func (r *pesReader) stray(t instant) {
-	if !r.straying && !r.holding {
-		r.straying, r.strayFrom = true, t
+// openPacket ends the PES packet in progress, and starts to read a header.
+func (r *pesReader) openPacket(flags mpegts.Flags, at place, certain bool) {
+	if r.open && (r.inHeader || r.left > 0) {
+		r.report(pesLength, at, float64(r.left), "a PES packet ends %d bytes before its stated length", max(r.left, 1))
+		r.abandon()
 	}
-}
-
-// endStray is told when an access unit begins, or the stream ends.
-func (r *pesReader) endStray(t instant) {
-	const longestCut = 3 * second
-	if !r.straying || t < r.strayFrom {
-		return
+	r.open = true
+	r.inHeader = true
+	r.header = r.header[:0]
+	r.transportPackets = 0
+	r.next = pesPacket{
+		at:           at,
+		certain:      certain,
+		entry:        r.entry,
+		randomAccess: flags&mpegts.RandomAccess != 0,
+		accessPoint:  r.accessPointDue,
 	}
-	if r.straying = false; t-r.strayFrom > longestCut && r.scrambled == 0 {
-		r.skip("more than 3 s of data that hold no access unit")
-	}
+	r.accessPointDue = false
 }
 
 // readHeader returns how many bytes of payload belong to the header.
 func (r *pesReader) readHeader(payload []byte) int {
-	before, b := len(r.header), payload
+	before := len(r.header)
+	soFar := payload
 	if before > 0 {
 		r.header = append(r.header, payload...)
-		b = r.header
+		soFar = r.header
 	}
-	h, err := mpegts.ParsePESHeader(b)
+	h, err := mpegts.ParsePESHeader(soFar)
+	at := r.next.at
 	switch {
 	case errors.Is(err, mpegts.ErrPartial):
 		r.header = append(r.header[:before], payload...)
-		return len(payload)
 	case err != nil:
-		r.flag(pesSyntax, r.next.at, 0, "a PES header is malformed: %v", err)
+		r.report(pesSyntax, at, 0, "a PES header is malformed: %v", err)
 		r.abandon()
-		return len(payload)
 	case h.Scrambled:
-		r.flag(pesFlags, r.next.at, 0, "PES_scrambling_control is set")
+		r.report(pesFlags, at, 0, "PES_scrambling_control is set")
 		r.scrambled++
 		r.abandon()
-		return len(payload)
 	case h.ID == mpegts.IDPadding:
-		if r.open = false; r.coding == codingHEVC {
-			r.flag(pesOneUnit, r.next.at, 0, "a PES packet holds padding, and no access unit")
+		r.open = false
+		if r.coding == codingHEVC {
+			r.report(pesOneUnit, at, 0, "a PES packet holds padding, and no access unit")
 		}
-		r.stray(r.next.at.time)
-		return len(payload)
+		r.noteStrayData(at.time)
+	default:
+		r.beginData(h)
+		return h.Size - before
 	}
-	r.begin(h)
-	return h.Size - before
+	return len(payload)
 }
 
-func (r *pesReader) begin(h mpegts.PESHeader) {
-	// So many packets without an access unit are a fault that has been reported, and must not fill memory.
-	const maxOpen = 1 << 15
-	if r.packets.Len() > maxOpen {
+// beginData takes a complete header.
+func (r *pesReader) beginData(h mpegts.PESHeader) {
+	if r.pending.Len() > maxPendingPES {
 		r.skip("thousands of PES packets in a row hold no access unit")
 		r.abandon()
 	}
-	p := &r.next
-	p.PESHeader, p.start, p.secondEnd = h, r.offset, r.offset
-	r.open, r.inHeader, r.left = true, false, mpegts.PESPrefixLen+h.Length-h.Size
+	r.open = true
+	r.inHeader = false
+	r.left = mpegts.PESPrefixLen + h.Length - h.Size
 	if h.Length == 0 {
-		if r.left = -1; r.kind != kindVideo {
-			r.flag(pesLength, p.at, 0, "an audio PES packet has length 0")
-		}
+		r.left = unbounded
 	}
-	dolby := r.audio == audio.AC3 || r.audio == audio.EAC3
-	const extendedID = 0xFD // with which Blu-ray discs carry AC-3
-	if r.kind == kindVideo && !h.ID.Video() || dolby && h.ID != mpegts.IDPrivate1 && h.ID != extendedID || r.kind == kindAudio && !dolby && !h.ID.Audio() {
-		r.flag(pesStreamID, p.at, 0, "stream_id %#02x does not suit %s", uint8(h.ID), r.name)
-	}
-	if h.Extras {
-		r.flag(pesFlags, p.at, 0, "a PES header has an ESCR, ES rate, CRC or extension field")
-	}
-	if h.HasDTS && h.DTS == h.PTS {
-		r.flag(pesRedundantDTS, p.at, 0, "a DTS equals its PTS")
-	}
+	p := &r.next
+	p.PESHeader = h
+	p.start = r.offset
+	p.openingEnd = r.offset
+	r.checkHeader(p)
 	if h.HasPTS {
-		r.stamp(p)
+		r.readStamps(p)
 	}
-	r.packets.Push(*p)
-	r.content.boundary()
+	r.pending.Push(*p)
+	r.content.pesBegins()
 }
 
-// containing forgets the PES packets before the one that holds the byte at o, and returns that one.
-// done is called for each that is forgotten.
-func (r *pesReader) containing(o offset, done func(*pesPacket)) *pesPacket {
-	for r.packets.Len() > 1 && r.packets.At(1).start <= o {
-		if done != nil {
-			done(r.packets.Front())
+// readData takes the part of a packet's payload that follows any header.
+func (r *pesReader) readData(data []byte, flags mpegts.Flags, at place) {
+	if r.left >= len(data) {
+		r.left -= len(data)
+	} else if r.left >= 0 {
+		r.report(pesLength, at, 0, "a PES packet runs on after its stated length")
+		r.left = unbounded
+	}
+	span := extent{
+		start: r.offset,
+		end:   r.offset + offset(len(data)),
+	}
+	if r.transportPackets <= openingPackets {
+		if r.kind == kindVideo {
+			r.checkStartCode(data)
 		}
-		r.packets.Drop()
+		r.pending.Back().openingEnd = span.end
 	}
-	return r.packets.Front()
+	if flags&mpegts.Priority != 0 && r.kind == kindVideo {
+		if len(data) == 0 {
+			r.report(tsPriority, at, 0, "the priority indicator is set on a packet without video data")
+		} else {
+			r.priorities.Push(priorityPacket{
+				extent: span,
+				at:     at,
+			})
+		}
+	}
+	r.offset = span.end
+	r.content.data(data)
 }
 
-// holder is containing, but forgets nothing.
-func (r *pesReader) holder(o offset) *pesPacket {
-	i := r.packets.Len() - 1
-	for i > 0 && r.packets.At(i).start > o {
+// advanceTo forgets the PES packets before the one that holds the byte at o, and returns that one.
+// forgotten, unless it is nil, is called for each of them.
+func (r *pesReader) advanceTo(o offset, forgotten func(*pesPacket)) *pesPacket {
+	for r.pending.Len() > 1 && r.pending.At(1).start <= o {
+		if forgotten != nil {
+			forgotten(r.pending.Front())
+		}
+		r.pending.Drop()
+	}
+	return r.pending.Front()
+}
+
+// packetAt returns the PES packet that holds the byte at o.
+func (r *pesReader) packetAt(o offset) *pesPacket {
+	i := r.pending.Len() - 1
+	for i > 0 && r.pending.At(i).start > o {
 		i--
 	}
-	return r.packets.At(i)
+	return r.pending.At(i)
 }
 
 // abandon gives up on the PES packet in progress, and waits for the next.
 func (r *pesReader) abandon() {
-	if r.packets.Len() > 0 {
+	if r.pending.Len() > 0 {
 		r.content.flush()
 	}
-	r.packets.Clear()
+	r.pending.Clear()
 	r.priorities.Clear()
-	r.open, r.latest = false, stamps{}
+	r.open = false
+	r.lastCoded = stamps{}
 }

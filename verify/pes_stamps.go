@@ -1,63 +1,104 @@
 package verify
 
-// maxPTSGap is the limit of H.222.0 2.7.4.
-const maxPTSGap = 700 * millisecond
+import "pack/internal/mpegts"
+
+const (
+	// maxPTSGap is the limit of H.222.0 2.7.4.
+	maxPTSGap = 700 * millisecond
+	// noTimeBase is the time base of stamps that no clock places.
+	noTimeBase = -1
+)
 
 // stamps are a unit's times.
 type stamps struct {
 	pts, dts instant
-	base     int // the time base that they belong to
+	timeBase int
 	known    bool
 }
 
-func (r *pesReader) stamp(p *pesPacket) {
-	if d := r.direct; d != nil {
-		p.dts = *d.time + instantOfClock(p.DTS.Clock().Since(*d.scr))
-		p.pts, p.known = p.dts+instantOfTicks(p.PTS.Since(p.DTS)), true
-		return
-	}
-	running := r.clock.running()
-	gap, steady := instant(0), false
-	if running {
-		p.dts, p.base = r.clock.stamp(p.DTS)
-		gap, steady = r.clock.uncovered(p.at.packet)
-	} else {
-		// The stamps can still be held against each other.
-		r.free += instantOfTicks(p.DTS.Since(r.freeStamp))
-		p.dts, p.base, r.freeStamp = r.free, -1, p.DTS
-	}
-	p.pts, p.known = p.dts+instantOfTicks(p.PTS.Since(p.DTS)), true
-	// Where no PCRs time the stream, its own stamps show how long that lasts.
-	if running && gap == 0 || !r.hasUnclocked {
-		r.unclocked, r.hasUnclocked = p.DTS, !running || gap > 0
-	}
-	if !steady {
-		gap = instantOfTicks(p.DTS.Since(r.unclocked)) - second // less what a buffer can hide
-	}
+// comparableWith reports whether both are known, and on one time base.
+func (s stamps) comparableWith(other stamps) bool {
+	return s.known && other.known && s.timeBase == other.timeBase
+}
+
+// stampState is what a pesReader remembers of earlier time stamps.
+type stampState struct {
+	lastCoded stamps // from which the gap to the next PTS is measured
+
+	// While outsidePCRs, no PCR has timed the stream since the stamp outsideSince.
+	outsidePCRs  bool
+	outsideSince mpegts.Stamp
+
+	// Without a clock, times are counted on from stamp to stamp.
+	clocklessStamp mpegts.Stamp
+	clocklessTime  instant
+}
+
+// readStamps turns the PTS and DTS of a header into times.
+func (r *pesReader) readStamps(p *pesPacket) {
 	switch {
-	case gap <= maxPCRGap:
-	case r.clock == nil || r.clock.count == 0:
-		r.flag(pcrMissing, p.at, 0, "the program's PCR PID, %d, carries no PCR", r.program.pmt.PCRPID)
+	case r.pstd != nil:
+		p.dts = r.pstd.clock.timeOf(p.DTS)
+	case r.clock.running():
+		p.dts, p.timeBase = r.clock.timeOf(p.DTS)
 	default:
-		r.log.add(pcrInterval, r.program.pmt.PCRPID, p.at, float64(gap), "at least %v of the stream has no PCR; the limit is 100 ms", gap)
+		// The stamps can still be held against each other.
+		r.clocklessTime += instantOfTicks(p.DTS.Since(r.clocklessStamp))
+		r.clocklessStamp = p.DTS
+		p.dts = r.clocklessTime
+		p.timeBase = noTimeBase
+	}
+	p.pts = p.dts + instantOfTicks(p.PTS.Since(p.DTS))
+	p.known = true
+	if r.pstd == nil {
+		r.checkPCRCoverage(p)
 	}
 }
 
-// presented checks the spacing of PTSs. It is called for each unit, with its coded or inferred times.
-func (r *pesReader) presented(t stamps, coded bool, at place) {
-	if r.endStray(at.time); !t.known {
+// checkPCRCoverage finds PES packets that lie too far before the first PCR, or after the last.
+func (r *pesReader) checkPCRCoverage(p *pesPacket) {
+	var gap instant
+	var steady, betweenPCRs bool
+	if r.clock.running() {
+		gap, steady = r.clock.distanceOutsidePCRs(p.at.packet)
+		betweenPCRs = gap == 0
+	}
+	if betweenPCRs || !r.outsidePCRs {
+		r.outsideSince = p.DTS
+		r.outsidePCRs = !betweenPCRs
+	}
+	if !steady {
+		// No rate measures the gap, so the stream's own stamps do, less what a buffer can hide.
+		const buffered = second
+		gap = instantOfTicks(p.DTS.Since(r.outsideSince)) - buffered
+	}
+	if gap <= maxPCRGap {
 		return
 	}
-	if !r.latest.known || t.base != r.latest.base {
-		r.latest = t
+	pcrPID := r.program.pmt.PCRPID
+	if r.clock == nil || r.clock.count == 0 {
+		r.report(pcrMissing, p.at, 0, "the program's PCR PID, %d, carries no PCR", pcrPID)
+		return
+	}
+	r.log.add(pcrInterval, pcrPID, p.at, float64(gap), "at least %v of the stream has no PCR; the limit is 100 ms", gap)
+}
+
+// checkPTSInterval is called for each unit, with its coded or inferred times.
+func (r *pesReader) checkPTSInterval(t stamps, coded bool, at place) {
+	if !t.known {
+		return
+	}
+	if !t.comparableWith(r.lastCoded) {
+		r.lastCoded = t
 		return
 	}
 	// Reordered pictures are shown between the others, so the gap is measured in decoding time.
-	if gap := t.dts - r.latest.dts; gap > maxPTSGap && !r.holding {
-		r.flag(pesPTSInterval, at, float64(gap), "%v pass without a PTS; the limit is 700 ms", gap)
-		coded = true
+	gap := t.dts - r.lastCoded.dts
+	tooLong := gap > maxPTSGap && !r.afterStill
+	if tooLong {
+		r.report(pesPTSInterval, at, float64(gap), "%v pass without a PTS; the limit is 700 ms", gap)
 	}
-	if coded {
-		r.latest = t
+	if coded || tooLong {
+		r.lastCoded = t
 	}
 }

@@ -2,11 +2,19 @@ package verify
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 
 	"pack/internal/mpegts"
 	"pack/media"
+)
+
+const (
+	// maxStreams counts over the whole stream. A full satellite multiplex has about 300.
+	maxStreams = 2048
+	// maxLayers is twice what SVC can have. The work for each packet grows with it.
+	maxLayers = 16
 )
 
 // program is one entry of the PAT, with the PMT that is in force for it.
@@ -16,8 +24,8 @@ type program struct {
 	pmtPID  media.PID
 	section []byte // nil until a PMT has come
 	pmt     mpegts.PMT
-	repeats repeats
-	clock   *clock // nil without a PCR PID
+	lastPMT tableArrival
+	clock   *programClock // nil without a PCR PID
 	members []*stream
 	system  systemBuffers
 	splices splices
@@ -26,77 +34,104 @@ type program struct {
 }
 
 func newProgram(ts *tables, entry mpegts.Program) *program {
-	p := &program{tables: ts, number: entry.Number, pmtPID: entry.PID}
 	now := ts.now()
-	p.repeats = repeats{now.start, now.sure}
-	p.system.program, p.splices.log = p, ts.log
+	p := &program{
+		tables: ts,
+		number: entry.Number,
+		pmtPID: entry.PID,
+		// The wait for the first PMT counts from the PAT that lists it.
+		lastPMT: tableArrival{
+			time:    now.start,
+			certain: now.certain,
+		},
+		splices: splices{log: ts.log},
+	}
+	p.system.program = p
 	return p
 }
 
+func (p *program) hasPMT() bool { return p.section != nil }
+
 func (p *program) readPMT(s mpegts.Section, raw []byte) error {
-	if p.changed(p.pmtPID, p.section, raw) {
+	if changed := p.checkVersion(p.pmtPID, p.section, raw); changed {
 		pmt, err := mpegts.ParsePMT(bytes.Clone(s.Body))
 		if err != nil {
 			return err
 		}
-		p.section, p.pmt = bytes.Clone(raw), pmt
+		p.section = bytes.Clone(raw)
+		p.pmt = pmt
 		p.checkPMT()
-		p.setStreams()
+		p.updateStreams()
 	}
-	p.repeated(&p.repeats, psiPMTInterval, p.pmtPID, p.now(), len(raw))
+	p.checkInterval(&p.lastPMT, psiPMTInterval, p.pmtPID, p.now(), len(raw))
 	return nil
 }
 
-func (p *program) setStreams() {
-	var clock *clock
+// updateStreams brings the program's clock and streams into line with a new PMT.
+func (p *program) updateStreams() {
+	var clock *programClock
 	if p.pmt.PCRPID != mpegts.PIDNull {
 		clock = p.useClock(p.pmt.PCRPID)
 	}
 	// Times from two clocks cannot be compared, so a new clock starts every model afresh.
 	if clock != p.clock {
-		p.dropStreams(func(*stream) bool { return true })
-		p.clock, p.system.tb = clock, transportBuffer{}
+		p.endAllStreams()
+		p.clock = clock
+		p.system.tb = transportBuffer{}
 	}
-	// The layers of one video start and end together.
-	stays := func(s *stream) bool {
-		i := slices.IndexFunc(p.pmt.Streams, func(e mpegts.Stream) bool { return e.PID == s.pid && e.Type == s.entry.Type && codingOf(e) == s.coding })
-		if s.family == nil {
-			return i >= 0 && len(mpegts.Layers(p.pmt.Streams, i)) == 1
-		}
-		base := slices.IndexFunc(p.pmt.Streams, func(e mpegts.Stream) bool { return e.PID == s.family.members[0].pid })
-		return base >= 0 && slices.EqualFunc(mpegts.Layers(p.pmt.Streams, base), s.family.members, func(i int, m *stream) bool {
-			return p.pmt.Streams[i].PID == m.pid && p.pmt.Streams[i].Type == m.entry.Type
-		})
-	}
-	p.dropStreams(func(s *stream) bool { return !stays(s) })
-	fresh := make([]*stream, len(p.pmt.Streams))
-	for i, entry := range p.pmt.Streams {
-		state := p.pid(entry.PID)
-		switch s := state.stream; {
-		case s != nil && s.program == p:
-			if s.entry.Type == entry.Type { // a PID that is listed twice has been reported
-				s.setEntry(entry)
-			}
-		case s != nil: // programs may share a stream, which is then judged once
-		case len(p.streams) == maxStreams:
-			p.err = fmt.Errorf("the stream lists more than %d elementary streams, which is pack's limit", maxStreams)
-		default:
-			state.stream = newStream(p, entry)
-			fresh[i], p.members, p.streams = state.stream, append(p.members, state.stream), append(p.streams, state.stream)
-		}
-	}
-	p.startModels(fresh)
+	p.endStreams(func(s *stream) bool { return !p.stillListed(s) })
+	p.startModels(p.addStreams())
 }
 
-// maxLayers is twice what SVC can have. The work for each packet grows with it.
-const maxLayers = 16
+// stillListed reports whether the PMT has the stream as it was. The layers of one video start and end together.
+func (p *program) stillListed(s *stream) bool {
+	entries := p.pmt.Streams
+	if s.group == nil {
+		i := slices.IndexFunc(entries, func(e mpegts.Stream) bool {
+			return e.PID == s.pid && e.Type == s.entry.Type && codingOf(e) == s.coding
+		})
+		return i >= 0 && len(mpegts.Layers(entries, i)) == 1
+	}
+	base := slices.IndexFunc(entries, func(e mpegts.Stream) bool { return e.PID == s.group.base().pid })
+	if base < 0 {
+		return false
+	}
+	return slices.EqualFunc(mpegts.Layers(entries, base), s.group.members, func(i int, member *stream) bool {
+		return entries[i].PID == member.pid && entries[i].Type == member.entry.Type
+	})
+}
 
-// startModels takes the streams that are new, each at its place in the PMT.
-func (p *program) startModels(fresh []*stream) {
-	for i := range fresh {
+// addStreams makes the streams that are new in the PMT. It returns each at its place in the PMT, with nil between.
+func (p *program) addStreams() []*stream {
+	added := make([]*stream, len(p.pmt.Streams))
+	for i, entry := range p.pmt.Streams {
+		state := p.pid(entry.PID)
+		if s := state.stream; s != nil {
+			// Programs may share a stream, which is then judged once. A PID that is listed twice has been reported.
+			if s.program == p && s.entry.Type == entry.Type {
+				s.entry = &entry
+			}
+			continue
+		}
+		if len(p.streams) == maxStreams {
+			p.err = fmt.Errorf("the stream lists more than %d elementary streams, which is pack's limit", maxStreams)
+			continue
+		}
+		s := newStream(p, entry)
+		state.stream = s
+		added[i] = s
+		p.members = append(p.members, s)
+		p.streams = append(p.streams, s)
+	}
+	return added
+}
+
+// startModels takes the result of addStreams.
+func (p *program) startModels(added []*stream) {
+	for i := range added {
 		var members []*stream
 		for _, layer := range mpegts.Layers(p.pmt.Streams, i) {
-			members = append(members, fresh[layer])
+			members = append(members, added[layer])
 		}
 		if len(members) > maxLayers {
 			p.err = fmt.Errorf("a video has more than %d layers, which is pack's limit", maxLayers)
@@ -104,27 +139,31 @@ func (p *program) startModels(fresh []*stream) {
 			joinLayers(members)
 		}
 	}
-	for _, s := range fresh {
-		if s != nil && s.family == nil {
+	for _, s := range added {
+		if s != nil && s.group == nil {
 			s.startModel([]*stream{s})
 		}
 	}
 }
 
-func (p *program) dropStreams(gone func(*stream) bool) {
-	var dropped []*stream
-	p.members = slices.DeleteFunc(p.members, func(s *stream) bool {
-		goes := gone(s)
-		if goes {
-			dropped = append(dropped, s)
+func (p *program) endAllStreams() { p.endStreams(func(*stream) bool { return true }) }
+
+// endStreams finishes the chosen streams, and takes them out of the program.
+func (p *program) endStreams(chosen func(*stream) bool) {
+	var kept, ended []*stream
+	for _, s := range p.members {
+		if chosen(s) {
+			ended = append(ended, s)
+		} else {
+			kept = append(kept, s)
 		}
-		return goes
-	})
-	slices.SortStableFunc(dropped, func(a, b *stream) int { return a.layer - b.layer })
-	for _, s := range dropped {
-		s.end()
 	}
-	for _, s := range dropped {
+	p.members = kept
+	slices.SortStableFunc(ended, func(a, b *stream) int { return cmp.Compare(a.layer, b.layer) })
+	for _, s := range ended {
+		s.judgeLastUnit()
+	}
+	for _, s := range ended {
 		s.finish()
 		p.pids[s.pid].stream = nil
 	}
@@ -132,41 +171,38 @@ func (p *program) dropStreams(gone func(*stream) bool) {
 
 // finish ends the program, at the end of the stream or when it leaves the PAT.
 func (p *program) finish() {
-	if p.section == nil {
+	if !p.hasPMT() {
 		return
 	}
-	p.repeated(&p.repeats, psiPMTInterval, p.pmtPID, p.now(), 0)
-	p.checkServices()
-	p.dropStreams(func(*stream) bool { return true })
+	p.checkInterval(&p.lastPMT, psiPMTInterval, p.pmtPID, p.now(), 0)
+	p.checkAudioServices()
+	p.endAllStreams()
 	p.splices.finish()
 	p.system.finish()
 }
 
-// absent reports a program whose PMT never came, in a stream where others did.
-func (p *program) absent(long bool) {
-	if p.pids[p.pmtPID].packets > 0 {
-		p.log.skipVideo(p.pmtPID, fmt.Sprintf("program %d has no readable PMT", p.number))
-		return
-	}
-	if p.log.skip(p.pmtPID, fmt.Sprintf("program %d is listed but absent", p.number)); long {
-		p.log.add(psiProgramAbsent, p.pmtPID, place{}, 0, "the PAT lists program %d, and its PMT never comes", p.number)
-	}
-}
-
 func (p *program) summary() Program {
 	return Program{
-		Number: int(p.number), PMTPID: p.pmtPID, Present: p.section != nil, PCRPID: p.pmt.PCRPID,
-		Descriptors: describe(p.pmt.Descriptors),
+		Number:      int(p.number),
+		PMTPID:      p.pmtPID,
+		Present:     p.hasPMT(),
+		PCRPID:      p.pmt.PCRPID,
+		Descriptors: describeDescriptors(p.pmt.Descriptors),
 	}
 }
 
-func describe(loop mpegts.Descriptors) (list []Descriptor) {
+func describeDescriptors(loop mpegts.Descriptors) (list []Descriptor) {
 	for _, d := range loop {
 		name, text, err := d.Describe()
 		if err != nil {
 			text = "malformed"
 		}
-		list = append(list, Descriptor{Tag: uint8(d.Tag), Name: name, Text: text, Hex: fmt.Sprintf("%x", d.Data)})
+		list = append(list, Descriptor{
+			Tag:  uint8(d.Tag),
+			Name: name,
+			Text: text,
+			Hex:  fmt.Sprintf("%x", d.Data),
+		})
 	}
 	return list
 }

@@ -27,37 +27,59 @@ type Rule struct {
 func Rules() []Rule {
 	var list []Rule
 	for _, r := range allRules {
-		out := Rule{ID: r.id, Severity: r.severity, Clause: r.clause, Summary: r.summary}
-		for _, p := range profiles {
-			if r.profiles&p.set != 0 {
-				out.Profiles = append(out.Profiles, p.name)
-			}
-		}
-		list = append(list, out)
+		list = append(list, Rule{
+			ID:       r.id,
+			Severity: r.severity,
+			Clause:   r.clause,
+			Profiles: r.profileNames(),
+			Summary:  r.summary,
+		})
 	}
 	slices.SortFunc(list, func(a, b Rule) int { return strings.Compare(a.ID, b.ID) })
 	return list
 }
 
+// rule is one requirement of a standard. The rules_*.go files declare them, and checks name them when they report.
 type rule struct {
 	id       string
-	severity Severity
+	severity Severity // set by shall or should
 	profiles profileSet
 	clause   string
-	summary  string
-	cure     string
+	summary  string // what holds in a good stream
+	cure     string // ends each finding's message
+}
+
+func (r *rule) appliesTo(p profile) bool { return r.profiles&p.set != 0 }
+
+func (r *rule) profileNames() (names []string) {
+	for _, p := range profiles {
+		if r.appliesTo(p) {
+			names = append(names, p.name)
+		}
+	}
+	return names
 }
 
 var allRules []*rule
 
-func shall(id string, profiles profileSet, clause, summary, cure string) *rule {
-	r := &rule{id, Error, profiles, clause, summary, cure}
-	allRules = append(allRules, r)
-	return r
+// shall declares a rule whose breach is an error.
+func shall(r rule) *rule { return declare(r, Error) }
+
+// should declares a rule whose breach is a warning.
+func should(r rule) *rule { return declare(r, Warning) }
+
+func declare(r rule, severity Severity) *rule {
+	r.severity = severity
+	allRules = append(allRules, &r)
+	return &r
 }
 
-func should(id string, profiles profileSet, clause, summary, cure string) *rule {
-	r := shall(id, profiles, clause, summary, cure)
-	r.severity = Warning
-	return r
-}
+// Cures that several rules share.
+const (
+	cureSource   = "check the link or the capture for lost or damaged packets"
+	cureRemux    = "multiplex it again, as pack's copy mode does"
+	cureSchedule = "multiplex it again with a scheduler that follows the buffer model, as pack's copy mode does"
+	cureEncode   = "encode it again"
+	curePMT      = "correct the PMT"
+	cureTiming   = "rewrite the timing SEI and time stamps, as pack's copy mode does"
+)

@@ -6,21 +6,25 @@ import (
 	"pack/media"
 )
 
-// maxSilence is the period that TR 101 290 1.6 leaves to the user.
-const maxSilence = 5 * second
+const (
+	// maxSilence is the period that TR 101 290 1.6 leaves to the user.
+	maxSilence = 5 * second
+	// A video of which more than one part in toleratedShare cannot be judged does not pass.
+	toleratedShare = 20
+	// languageCodeLen is that of an ISO 639-2 code (H.222.0 2.6.18).
+	languageCodeLen = 3
+)
 
-// A video of which more than one part in toleratedShare cannot be judged does not pass.
-const toleratedShare = 20
-
-// content reads the data of a stream's PES packets, and finds the access units in it.
-type content interface {
+// contentReader reads the data of a stream's PES packets, and finds the access units in it.
+type contentReader interface {
+	// data takes the next bytes of the elementary stream.
 	data(b []byte)
-	// boundary says that a PES packet has begun.
-	boundary()
+	// pesBegins says that a PES packet has begun.
+	pesBegins()
 	// flush ends the unit in progress, which may be incomplete, and starts afresh.
 	flush()
-	// describe adds what was learnt to the summary, and makes the checks that need the whole stream.
-	describe(s *Stream)
+	// finish adds what was learnt to the summary, and makes the checks that need the whole stream.
+	finish(summary *Stream)
 }
 
 // stream judges one elementary stream.
@@ -28,144 +32,178 @@ type stream struct {
 	coding
 	log     *findings
 	program *program
-	clock   *clock
+	clock   *programClock
 	pid     media.PID
 	entry   *mpegts.Stream // replaced, not changed, by a new PMT
 
 	pes     pesReader
-	content content       // nil if pack has no model for the stream
+	content contentReader // nil if pack has no model for the stream
+	video   *videoReader  // the content, if it is video
 	cues    *cueReader    // set for SCTE 35
-	buffers *buffers      // its own model
-	lanes   []*lane       // its place in each model that receives it
-	direct  *directBuffer // set in a program stream
 
-	// family is set for layered video. video is then the content.
-	family   *family
-	layer    int
-	video    *videoReader
+	model  *bufferModel   // its own
+	inputs []*bufferInput // its way into each model that receives it
+	pstd   *pstdBuffer    // set in a program stream
+
+	// For layered video.
+	group    *layerGroup
+	layer    int // 0 for the base
 	streamID mpegts.StreamID
 
-	first              place
-	heard              span // the last packet
-	packets, scrambled int64
-	units              int64
-	hasPrivateData     bool
-	result             Stream
+	first       place   // of its first packet
+	lastPayload arrival // of the last packet that had one
+	packets     int64
+	scrambled   int64 // packets
+	units       int64 // pictures, audio frames or cues
+	summary     Stream
 }
 
 func newStream(p *program, entry mpegts.Stream) *stream {
-	s := &stream{coding: codingOf(entry), log: p.log, program: p, clock: p.clock, pid: entry.PID, entry: &entry}
-	if !p.previewing {
-		s.heard = s.clock.at(p.index)
+	s := &stream{
+		coding:  codingOf(entry),
+		log:     p.log,
+		program: p,
+		clock:   p.clock,
+		pid:     entry.PID,
+		entry:   &entry,
 	}
-	if s.pes.stream = s; p.direct != nil {
-		own := *p.direct
-		s.direct = &own
+	s.pes.stream = s
+	if !p.previewing {
+		s.lastPayload = s.clock.arrivalOf(p.index) // silence counts from the PMT that lists it
+	}
+	if p.pstd != nil {
+		own := *p.pstd
+		s.pstd = &own
 	}
 	return s
 }
 
-// startModel chooses the reader. received lists the layers that its buffers take in, which end with the stream itself.
-func (s *stream) startModel(received []*stream) {
-	switch t := s.entry.Type; {
+// startModel chooses the reader. layers lists the streams that its buffers take in, of which it is the last.
+func (s *stream) startModel(layers []*stream) {
+	switch {
 	case s.coding == codingCues:
 		s.cues = &cueReader{stream: s}
-	case t.Enhances() != 0 && !s.upper():
+	case s.needsBaseLayer() && !s.isUpperLayer():
+		// Its base is missing, so it cannot be read.
 	case s.coding == codingHEVC:
-		s.content = newVideo(s, newHEVC)
-	case s.coding == codingAVC || s.upper():
-		s.content = newVideo(s, newAVC)
+		s.video = newVideoReader(s, newHEVC(s))
+		s.content = s.video
+	case s.coding == codingAVC || s.isUpperLayer():
+		s.video = newVideoReader(s, newAVC(s))
+		s.content = s.video
 	case s.audio != 0:
 		s.content = &audioReader{stream: s}
 	}
 	if s.content != nil {
-		s.buffers = newBuffers(s, received)
+		s.model = newBufferModel(s, layers)
 	}
 }
 
-func (s *stream) setEntry(entry mpegts.Stream) { s.entry = &entry }
+func (s *stream) needsBaseLayer() bool { return s.entry.Type.Enhances() != 0 }
 
-// flag reports a broken rule on this stream's PID.
-func (s *stream) flag(r *rule, at place, size float64, format string, args ...any) {
+// isUpperLayer reports whether the stream has been joined to a base layer below it.
+func (s *stream) isUpperLayer() bool { return s.layer > 0 }
+
+// hasTimeSource reports whether PCRs or SCRs say when the stream's bytes arrive.
+func (s *stream) hasTimeSource() bool { return s.clock.running() || s.pstd != nil }
+
+// report records a broken rule on this stream's PID. See findings.add for size.
+func (s *stream) report(r *rule, at place, size float64, format string, args ...any) {
 	s.log.add(r, s.pid, at, size, format, args...)
 }
 
 // skip lists something as unchecked. For video that keeps the stream from passing.
 func (s *stream) skip(reason string) {
 	if s.kind == kindVideo {
-		s.log.skipVideo(s.pid, reason)
+		s.log.skipEssential(s.pid, reason)
 	} else {
 		s.log.skip(s.pid, reason)
 	}
 }
 
-func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, private []byte) {
-	when := s.clock.at(index)
-	at := place{index, when.start}
-	if s.packets++; s.packets == 1 {
+func (s *stream) countPacket(at place) {
+	s.packets++
+	if s.packets == 1 {
 		s.first = at
-	}
-	if p.HasPayload() {
-		s.hear(when, at)
-	}
-	if len(private) > 0 {
-		s.privateData(private, at)
-	}
-	var header, data uint8
-	switch {
-	case p.Scrambled():
-		if s.scrambled++; s.pes.open {
-			s.lost()
-		}
-	case duplicate:
-	case s.cues != nil:
-		s.cues.packet(p, at)
-	case s.content != nil:
-		header, data = s.pes.feed(p.Payload(), p.Start(), p.Flags(), at, when.sure)
-	}
-	for _, l := range s.lanes {
-		l.arrive(when, index, header, data)
 	}
 }
 
-func (s *stream) plain(p *mpegts.Packet, index packetIndex) bool {
-	r := &s.pes
-	if s.video == nil || !r.open || r.inHeader || r.left >= 0 || r.count < 2 {
+func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, privateData []byte) {
+	when := s.clock.arrivalOf(index)
+	at := placeAt(index, when.start)
+	s.countPacket(at)
+	if p.HasPayload() {
+		s.checkSilence(when, at)
+		s.lastPayload = when
+	}
+	if len(privateData) > 0 {
+		s.checkPrivateData(privateData, at)
+	}
+	var headerBytes, dataBytes uint8
+	switch {
+	case p.Scrambled():
+		s.scrambled++
+		if s.pes.open {
+			s.lost()
+		}
+	case duplicate:
+		// It enters TB, and goes no further.
+	case s.cues != nil:
+		s.cues.packet(p, at)
+	case s.content != nil:
+		headerBytes, dataBytes = s.pes.feed(p.Payload(), p.Start(), p.Flags(), at, when.certain)
+	}
+	for _, in := range s.inputs {
+		in.arrive(when, index, headerBytes, dataBytes)
+	}
+}
+
+// tryFastPath does the work of packet for one that is all video data, well inside a PES packet of no stated length.
+// For any other it does nothing, and reports false.
+func (s *stream) tryFastPath(p *mpegts.Packet, index packetIndex) bool {
+	if s.video == nil || !s.pes.inUnboundedBody() {
 		return false
 	}
-	when := s.clock.at(index)
-	if when.start-s.heard.start > maxSilence {
+	when := s.clock.arrivalOf(index)
+	if when.start-s.lastPayload.start > maxSilence {
 		return false
 	}
-	s.packets, s.heard, r.offset = s.packets+1, when, r.offset+mpegts.PayloadSize
-	s.video.data(p[mpegts.PacketSize-mpegts.PayloadSize:])
-	for _, l := range s.lanes {
-		l.arrive(when, index, 0, mpegts.PayloadSize)
+	s.packets++
+	s.lastPayload = when
+	s.pes.offset += mpegts.PayloadSize
+	s.video.data(p[packetHeaderSize:])
+	for _, in := range s.inputs {
+		in.arrive(when, index, 0, mpegts.PayloadSize)
 	}
 	return true
 }
 
-func (s *stream) hear(when span, at place) {
-	if gap := when.start - s.heard.start; gap > maxSilence && s.kind != kindData && (when.sure || s.packets == 0) && !s.pes.holding {
-		s.flag(tsPIDSilent, at, float64(gap), "the PID is silent for %v", gap)
+// checkSilence judges the time from the last payload until now.
+func (s *stream) checkSilence(now arrival, at place) {
+	if s.kind == kindData || s.pes.afterStill {
+		return
 	}
-	s.heard = when
+	gap := now.start - s.lastPayload.start
+	if gap > maxSilence && (now.certain || s.packets == 0) {
+		s.report(tsPIDSilent, at, float64(gap), "the PID is silent for %v", gap)
+	}
 }
 
+// lost tells the readers that a packet is missing.
 func (s *stream) lost() {
 	if s.cues != nil {
 		s.cues.assembler.Reset()
 	}
-	if s.family != nil {
-		s.family.lost()
+	if s.group != nil {
+		s.group.lost()
 	}
 	if s.content != nil {
 		s.pes.abandon()
 	}
 }
 
-// service is the bsmod of an AC-3 or E-AC-3 stream, once a frame has been read.
-func (s *stream) service() (uint8, bool) {
+// audioService is the bsmod of an AC-3 stream, once a frame has been read.
+func (s *stream) audioService() (uint8, bool) {
 	a, ok := s.content.(*audioReader)
 	if !ok || s.audio != audio.AC3 || a.frame.Size == 0 {
 		return 0, false
@@ -173,10 +211,10 @@ func (s *stream) service() (uint8, bool) {
 	return a.frame.Service, true
 }
 
-// end judges the last unit. Every layer of a stream must end before any finishes.
-func (s *stream) end() {
-	if s.family != nil && !s.upper() {
-		for _, layer := range s.family.members {
+// judgeLastUnit must be called for every layer of a video before finish is called for any.
+func (s *stream) judgeLastUnit() {
+	if s.group != nil && !s.isUpperLayer() {
+		for _, layer := range s.group.members {
 			layer.video.cut()
 		}
 	}
@@ -185,37 +223,57 @@ func (s *stream) end() {
 	}
 }
 
+// finish makes the last checks and the summary.
 func (s *stream) finish() {
-	s.result = Stream{
-		PID: s.pid, Program: int(s.program.number), StreamType: uint8(s.entry.Type), Kind: string(s.kind), Codec: s.name,
-		Packets: s.packets, Units: s.units, Descriptors: describe(s.entry.Descriptors),
+	s.summary = Stream{
+		PID:         s.pid,
+		Program:     int(s.program.number),
+		StreamType:  uint8(s.entry.Type),
+		Kind:        string(s.kind),
+		Codec:       s.name,
+		Packets:     s.packets,
+		Units:       s.units,
+		Descriptors: describeDescriptors(s.entry.Descriptors),
 	}
-	if code, ok := s.entry.Descriptors.Find(mpegts.TagLanguage); ok && len(code) >= 3 {
-		s.result.Language = mpegts.Printable(code[:3])
+	if code, ok := s.entry.Descriptors.Find(mpegts.TagLanguage); ok && len(code) >= languageCodeLen {
+		s.summary.Language = mpegts.Printable(code[:languageCodeLen])
 	}
-	lastHeard, end := s.heard.start, s.clock.at(s.program.index)
-	s.hear(end, place{s.program.index, end.start})
-	switch {
-	case s.cues != nil && s.scrambled == 0:
-	case s.scrambled > 0:
-		s.skip("scrambled")
-	case s.packets == 0:
-		s.skip("the PID is listed but carries no packets")
-	case s.content == nil && s.entry.Type.Enhances() != 0:
-		s.skip("the base layer of this " + s.name + " stream is not in its program")
-	case s.content == nil:
-		s.skip("pack has no model for " + s.name)
-	case s.units == 0:
-		s.skip("no complete " + s.name + " access unit could be read")
-	case !s.clock.running() && s.direct == nil:
-		s.skip("buffers and timing: the program has too few PCRs")
+	end := s.clock.arrivalOf(s.program.index)
+	s.checkSilence(end, placeAt(s.program.index, end.start))
+	if reason := s.whyUnchecked(); reason != "" {
+		s.skip(reason)
 	}
 	if s.content != nil {
-		s.pes.endStray(lastHeard)
-		s.buffers.finish(&s.result)
-		s.content.describe(&s.result)
+		s.pes.endStrayData(s.lastPayload.start)
+		s.model.finish(&s.summary)
+		s.content.finish(&s.summary)
 	}
-	s.content, s.video, s.buffers, s.lanes, s.pes = nil, nil, nil, nil, pesReader{}
+
+	// The stream is kept for its summary, so let go of its memory.
+	s.content = nil
+	s.video = nil
+	s.model = nil
+	s.inputs = nil
+	s.pes = pesReader{}
 }
 
-func (s *stream) summary() Stream { return s.result }
+// whyUnchecked says why the stream could not be judged, or returns "".
+func (s *stream) whyUnchecked() string {
+	switch {
+	case s.scrambled > 0:
+		return "scrambled"
+	case s.cues != nil:
+		return ""
+	case s.packets == 0:
+		return "the PID is listed but carries no packets"
+	case s.content == nil && s.needsBaseLayer():
+		return "the base layer of this " + s.name + " stream is not in its program"
+	case s.content == nil:
+		return "pack has no model for " + s.name
+	case s.units == 0:
+		return "no complete " + s.name + " access unit could be read"
+	case !s.hasTimeSource():
+		return "buffers and timing: the program has too few PCRs"
+	}
+	return ""
+}

@@ -1,86 +1,133 @@
 package verify
 
-import (
-	"pack/internal/mpegts"
-)
+import "pack/internal/mpegts"
 
-// transfer is a run of bytes that leaves MB evenly between two times.
-type transfer struct {
-	start, end instant
-	bytes      int64
+// throughMB moves video that leaves TB through MB into EB, and returns when its last byte gets there.
+func (in *bufferInput) throughMB(u *decodingUnit, fromTB transfer, at place) instant {
+	m := in.model
+	for left := fromTB.bytes; left > 0; {
+		var toEB transfer
+		if u.hasSchedule() {
+			toEB = in.scheduledTransfer(u, fromTB, left, at)
+		} else {
+			toEB = in.leakTransfer(fromTB, left)
+		}
+		left -= toEB.bytes
+		in.hold(toEB.bytes)
+		m.main.record(toEB.end, float64(m.level), m.mainSize(in))
+		in.mbEmptyAt = toEB.end
+		if toEB.end > fromTB.end { // otherwise it passes straight through
+			in.waitInMB(u, toEB)
+		}
+		in.headerBytes = 0
+	}
+	level := in.drainMB(fromTB.end)
+	in.mb.record(fromTB.end, level, in.spec.mbSize)
+	if overflows(level, in.spec.mbSize) {
+		m.log.add(tstdMBOverflow, in.pid, at, level, "MB holds %.0f bytes; its size is %d", level, in.spec.mbSize)
+	}
+	return in.mbEmptyAt
 }
 
-// throughMB moves video through MB into EB, and returns when its last byte gets there.
-func (l *lane) throughMB(u *unit, in transfer, at place) instant {
-	l.checkDelay(u, at)
-	for left := in.bytes; left > 0; {
-		out := l.nextTransfer(u, in, left, at)
-		left -= out.bytes
-		l.hold(out.bytes)
-		l.main.read(out.end, float64(l.level), l.size(l))
-		l.mbFree = out.end
-		if out.bytes += l.headers; out.end > in.end { // otherwise it passes straight through
-			if l.mbLevel += out.bytes; l.transfers.Len() > 0 && l.transfers.Back().end == out.start && u.schedulePace == 0 {
-				l.transfers.Back().end, l.transfers.Back().bytes = out.end, l.transfers.Back().bytes+out.bytes
-			} else {
-				l.transfers.Push(out)
-			}
-		}
-		l.headers = 0
-	}
-	for l.transfers.Len() > 0 && l.transfers.Front().end <= in.end {
-		l.mbLevel -= l.transfers.Pop().bytes
-	}
-	level := float64(l.mbLevel)
-	if l.transfers.Len() > 0 {
-		if t := l.transfers.Front(); t.start < in.end {
-			level -= float64(t.bytes) * float64(in.end-t.start) / float64(t.end-t.start)
+// waitInMB keeps bytes in MB until their transfer, with the PES header before them.
+func (in *bufferInput) waitInMB(u *decodingUnit, t transfer) {
+	t.bytes += in.headerBytes
+	in.mbLevel += t.bytes
+	if in.mbTransfers.Len() > 0 && !u.hasSchedule() {
+		if last := in.mbTransfers.Back(); last.end == t.start {
+			last.end = t.end
+			last.bytes += t.bytes
+			return
 		}
 	}
-	if l.mb.read(in.end, level, l.spec.mb) {
-		l.log.add(tstdMBOverflow, l.pid, at, level, "MB holds %.0f bytes; its size is %d", level, l.spec.mb)
-	}
-	return l.mbFree
+	in.mbTransfers.Push(t)
 }
 
-// nextTransfer says when as many as possible of the last left bytes of in leave MB.
-func (l *lane) nextTransfer(u *unit, in transfer, left int64, at place) transfer {
-	if u.schedulePace != 0 {
-		start := u.scheduled + u.schedulePace.time(int64(l.done-l.start))
-		out := transfer{start, start + u.schedulePace.time(left), left}
-		if late := max(in.start-out.start, in.end-out.end); late > stampTolerance {
-			l.log.add(tstdSchedule, l.pid, at, float64(late), "data reaches MB %v after the HRD schedule takes it out", late)
+// drainMB forgets the transfers that are over by now, and returns the bytes that are left in MB.
+func (in *bufferInput) drainMB(now instant) float64 {
+	for in.mbTransfers.Len() > 0 && in.mbTransfers.Front().end <= now {
+		gone := in.mbTransfers.Pop()
+		in.mbLevel -= gone.bytes
+	}
+	level := float64(in.mbLevel)
+	if in.mbTransfers.Len() > 0 {
+		if t := in.mbTransfers.Front(); t.start < now { // under way
+			level -= float64(t.bytes) * float64(now-t.start) / float64(t.end-t.start)
 		}
-		out.end = max(out.end, in.end)
-		l.removeUntil(out.start)
-		return out
 	}
-	// The leak method: at the level's rate, unless EB is full.
-	start, size := max(in.start, l.mbFree, l.blocked), l.size(l)
-	for l.removeUntil(start); l.level >= size && !l.removed && l.level > 0; l.removeUntil(start) {
-		start = l.nextRemoval().holding.Front().decode
-		l.blocked = start
-	}
-	if !l.removed {
-		left = min(left, max(size-l.level, 1))
-	}
-	return transfer{start, max(in.end, start+l.spec.leak.time(left)), left}
+	return level
 }
 
-// flowsThrough is step for the usual packet: one from the middle of a picture, which finds MB empty, and room in EB,
-// and leaves MB as fast as it comes. It reports false, and does nothing, for any other.
-func (l *lane) flowsThrough(a *arrival, out instant) bool {
-	n := int64(a.data)
-	if !l.begun || l.passing || l.removed || l.headers != 0 || n == 0 || len(l.inputs) > 1 || l.transfers.Len() > 0 || l.log.plotting {
+// scheduledTransfer says when bytes leave MB under hrd_management_valid_flag: as the HRD's schedule delivers them.
+func (in *bufferInput) scheduledTransfer(u *decodingUnit, fromTB transfer, bytes int64, at place) transfer {
+	start := u.scheduleStart + u.scheduleByteTime.time(int64(in.passed-in.unitStart))
+	end := start + u.scheduleByteTime.time(bytes)
+	if late := max(fromTB.start-start, fromTB.end-end); late > stampTolerance {
+		in.model.log.add(tstdSchedule, in.pid, at, float64(late),
+			"data reaches MB %v after the HRD schedule takes it out", late)
+	}
+	in.model.removeUntil(start)
+	return transfer{
+		start: start,
+		end:   max(end, fromTB.end),
+		bytes: bytes,
+	}
+}
+
+// leakTransfer says when bytes leave MB by the leak method: at Rbx, unless EB is full. It takes only as many as
+// EB has room for.
+func (in *bufferInput) leakTransfer(fromTB transfer, bytes int64) transfer {
+	m := in.model
+	size := m.mainSize(in)
+	start := max(fromTB.start, in.mbEmptyAt, m.fullUntil)
+	m.removeUntil(start)
+	for m.level >= size && m.level > 0 && !in.unitRemoved {
+		start = m.nextRemoval().nextDecodeTime()
+		m.fullUntil = start
+		m.removeUntil(start)
+	}
+	if !in.unitRemoved {
+		room := max(size-m.level, 1)
+		bytes = min(bytes, room)
+	}
+	return transfer{
+		start: start,
+		end:   max(fromTB.end, start+in.spec.rbx.time(bytes)),
+		bytes: bytes,
+	}
+}
+
+// tryFastPath does the rest of move for the commonest packet: one from the middle of a picture, which finds MB empty
+// and room in EB, and leaves MB as fast as it comes. For any other it does nothing, and reports false.
+func (in *bufferInput) tryFastPath(p *queuedPacket, leavesTB instant) bool {
+	m := in.model
+	bytes := int64(p.dataBytes)
+	if len(m.inputs) > 1 || m.log.plotting {
 		return false
 	}
-	u := l.units.Front()
-	if u.spec.leak == 0 || u.spec.leak > l.spec.rx || u.schedulePace != 0 || l.done+offset(n) >= u.end || l.level+n > l.spec.main ||
-		max(l.mbFree, l.blocked) > out-l.spec.rx.time(mpegts.PacketSize)+1 || l.holding.Front().decode <= out {
+	if !in.unitBegun || in.unitUntimed || in.unitRemoved {
 		return false
 	}
-	l.hold(n)
-	l.main.read(out, float64(l.level), l.spec.main)
-	l.done, l.mbFree = l.done+offset(n), out
+	u := in.units.Front()
+	midPicture := bytes > 0 && in.headerBytes == 0 && in.passed+offset(bytes) < u.end
+	if !midPicture {
+		return false
+	}
+	leaksFastEnough := u.spec.hasMB() && !u.hasSchedule() && u.spec.rbx <= in.spec.rx
+	if !leaksFastEnough {
+		return false
+	}
+	const rounding instant = 1
+	beginsToLeaveTB := leavesTB - in.spec.rx.time(mpegts.PacketSize)
+	if in.mbTransfers.Len() > 0 || max(in.mbEmptyAt, m.fullUntil) > beginsToLeaveTB+rounding {
+		return false // MB is busy
+	}
+	if m.level+bytes > in.spec.mainSize || in.nextDecodeTime() <= leavesTB {
+		return false // EB is full, or a picture leaves it meanwhile
+	}
+	in.hold(bytes)
+	m.main.record(leavesTB, float64(m.level), in.spec.mainSize)
+	in.passed += offset(bytes)
+	in.mbEmptyAt = leavesTB
 	return true
 }

@@ -7,174 +7,218 @@ import (
 	"pack/internal/nal"
 )
 
-// maxAccessUnit is four times the largest CPB of HEVC level 6.1 in Main tier.
-const maxAccessUnit = 64 << 20
+const (
+	// maxAccessUnitMiB is four times the largest CPB of HEVC level 6.1 in Main tier.
+	maxAccessUnitMiB = 64
+	maxAccessUnit    = maxAccessUnitMiB << 20
+	maxNALUnits      = 1 << 16 // in one access unit
+
+	// scanBatch bytes are gathered before start codes are sought, which is faster than packet by packet.
+	scanBatch = 16 << 10
+	// minCompaction is the fewest spent bytes that are worth moving the buffer for.
+	minCompaction = 4 << 10
+	// classifyBytes is how much of a NAL unit codecSyntax.classify needs.
+	classifyBytes = 5
+)
 
 // nalUnit locates one NAL unit in an access unit's bytes.
 type nalUnit struct {
-	prefix int // of its start code prefix
+	prefix int // where its start code prefix is
 	data   []byte
 }
 
 // accessUnit is the bytes of one picture, as they stand in the stream.
 type accessUnit struct {
-	start, end offset
-	units      []nalUnit
+	extent
+	units []nalUnit
 	// cut is set if packets are missing from its end, so that its syntax proves nothing.
 	cut bool
 }
 
-// syntax is what differs between the video codecs.
-type syntax interface {
-	// classify looks at the first bytes of a NAL unit.
-	classify(unit []byte) nal.Role
-	// read fills in what the access unit says of itself.
-	read(au *accessUnit, p *picture)
-	// check applies the codec's own rules, once the picture's times are known.
-	check(p *picture)
-	// restart forgets earlier pictures, after a loss.
-	restart()
-	describe(s *Stream)
+// extentOf is where one of its NAL units lies, from its start code prefix on.
+func (au *accessUnit) extentOf(u nalUnit) extent {
+	start := au.start + offset(u.prefix)
+	return extent{
+		start: start,
+		end:   start + offset(nal.StartCodeLen+len(u.data)),
+	}
 }
 
 // videoReader splits a byte stream into access units.
 type videoReader struct {
 	*stream
-	syntax syntax
+	syntax codecSyntax
 	rules  pictureRules
 
-	buf      []byte
-	base     offset // of buf[0]
-	begin    int    // of the access unit in progress
-	scanned  int
-	prefixes []int // of its NAL units
+	buf       []byte
+	bufOffset offset // of buf[0]
+	scanned   int    // how much of buf has been searched for start codes
+
+	// Of the access unit in progress.
+	begin    int   // in buf
+	prefixes []int // the start code prefixes of its NAL units, in buf
 	hasSlice bool
-	leading  int // the first of them that may open the next access unit, or 0
-	// whole is false until an access unit is seen to begin.
-	whole bool
-	// assumed is set while an access unit has been taken as complete without seeing the next begin.
-	assumed bool
-	au      accessUnit
+	// nextOpener indexes the first of prefixes that may open the next access unit, or is 0.
+	nextOpener int
+	// sawStart is false until an access unit is seen to begin.
+	sawStart bool
+
+	// assumedComplete is set while an access unit has been taken as complete without seeing the next begin.
+	assumedComplete bool
+	au              accessUnit // reused for each
 }
 
-func newVideo(s *stream, newSyntax func(*stream) syntax) *videoReader {
-	v := &videoReader{stream: s, syntax: newSyntax(s)}
-	v.rules.init(s, v.syntax)
-	s.video = v
-	return v
+func newVideoReader(s *stream, syntax codecSyntax) *videoReader {
+	return &videoReader{
+		stream: s,
+		syntax: syntax,
+		rules:  newPictureRules(s, syntax),
+	}
 }
 
-func (v *videoReader) boundary() {
-	if v.scan(false); v.family != nil {
-		v.family.relieve()
+func (v *videoReader) pesBegins() {
+	v.scan(false)
+	if v.group != nil {
+		v.group.boundMemory()
 	}
 }
 
 func (v *videoReader) data(b []byte) {
-	const batch = 16 << 10 // scanning in bulk is faster than packet by packet
-	if v.buf = append(v.buf, b...); len(v.buf)-v.scanned > batch {
+	v.buf = append(v.buf, b...)
+	if len(v.buf)-v.scanned > scanBatch {
 		v.scan(false)
 	}
 }
 
-func (v *videoReader) scan(last bool) {
-	const headerBytes = 5 // enough for classify
+// scan finds the NAL units in the new bytes. atEnd says that no more will follow.
+func (v *videoReader) scan(atEnd bool) {
 	for {
 		i := nal.Index(v.buf[v.scanned:])
 		if i < 0 {
+			// The last bytes may be the first of a start code.
 			v.scanned = max(v.scanned, len(v.buf)-nal.StartCodeLen+1)
 			break
 		}
 		prefix := v.scanned + i
 		unit := v.buf[prefix+nal.StartCodeLen:]
-		if len(unit) < headerBytes && !last {
+		if len(unit) < classifyBytes && !atEnd {
 			v.scanned = prefix
 			break
 		}
-		v.found(prefix, v.syntax.classify(unit))
+		v.addNALUnit(prefix, v.syntax.classify(unit))
 		v.scanned = prefix + nal.StartCodeLen
 	}
-	const maxUnits = 1 << 16
-	if len(v.buf)-v.begin > maxAccessUnit || len(v.prefixes) > maxUnits {
-		v.program.err = fmt.Errorf("PID %d has an access unit of more than %d MiB or %d NAL units, which is pack's limit", v.pid, maxAccessUnit>>20, maxUnits)
-		v.whole = false
+	if len(v.buf)-v.begin > maxAccessUnit || len(v.prefixes) > maxNALUnits {
+		v.program.err = fmt.Errorf(
+			"PID %d has an access unit of more than %d MiB or %d NAL units, which is pack's limit",
+			v.pid, maxAccessUnitMiB, maxNALUnits)
+		v.sawStart = false
 		v.emit(len(v.prefixes), v.scanned, true)
 	}
-	if v.begin > len(v.buf)/2 && v.begin > 4<<10 {
+	if v.begin > len(v.buf)/2 && v.begin > minCompaction {
 		v.compact()
 	}
 }
 
-// found takes the next NAL unit. Parameter sets and SEI may also stand between the slices
+// addNALUnit takes the next NAL unit. Parameter sets and SEI may also stand between the slices
 // of one picture, so only the next slice shows whether they began a new access unit.
-func (v *videoReader) found(prefix int, r nal.Role) {
+func (v *videoReader) addNALUnit(prefix int, role nal.Role) {
 	switch {
-	case r == nal.RoleOther:
-	case r == nal.RoleSlice:
-		v.leading = 0
-	case r == nal.RoleLeading && v.whole:
-		if v.hasSlice && v.leading == 0 {
-			v.leading = len(v.prefixes)
+	case role == nal.RoleOther:
+		// It belongs to the access unit in progress.
+	case role == nal.RoleSlice:
+		v.nextOpener = 0 // the picture goes on
+	case role == nal.RoleLeading && v.sawStart:
+		if v.hasSlice && v.nextOpener == 0 {
+			v.nextOpener = len(v.prefixes)
 		}
-	case v.hasSlice || !v.whole:
-		v.prefixes = append(v.prefixes, prefix)
-		first := cmp.Or(v.leading, len(v.prefixes)-1)
-		v.emit(first, v.unitStart(v.prefixes[first]), false)
-		v.prefixes, v.whole = v.prefixes[:len(v.prefixes)-1], true
+	case v.hasSlice || !v.sawStart:
+		v.beginAccessUnit(prefix)
 	}
-	v.prefixes, v.hasSlice = append(v.prefixes, prefix), v.hasSlice || r == nal.RoleSlice || r == nal.RoleFirstSlice
+	v.prefixes = append(v.prefixes, prefix)
+	if role == nal.RoleSlice || role == nal.RoleFirstSlice {
+		v.hasSlice = true
+	}
 }
 
+// beginAccessUnit ends the one in progress, because the NAL unit at prefix belongs to the next.
+func (v *videoReader) beginAccessUnit(prefix int) {
+	count := cmp.Or(v.nextOpener, len(v.prefixes))
+	opener := prefix
+	if v.nextOpener != 0 {
+		opener = v.prefixes[v.nextOpener]
+	}
+	v.emit(count, v.accessUnitStart(opener), false)
+	v.sawStart = true
+}
+
+// compact drops the bytes before the access unit in progress.
 func (v *videoReader) compact() {
 	for i := range v.prefixes {
 		v.prefixes[i] -= v.begin
 	}
 	v.buf = append(v.buf[:0], v.buf[v.begin:]...)
-	v.base, v.scanned, v.begin = v.base+offset(v.begin), v.scanned-v.begin, 0
+	v.bufOffset += offset(v.begin)
+	v.scanned -= v.begin
+	v.begin = 0
 }
 
-// unitStart is where the access unit begins whose first start code prefix is here: at its zero_byte
+// accessUnitStart is where the access unit begins whose first start code prefix is here: at its zero_byte
 // (H.265 B.2), or at the start of the PES packet if only zeros lie between.
-func (v *videoReader) unitStart(prefix int) int {
-	zeros := prefix
-	for zeros > v.begin && v.buf[zeros-1] == 0 {
-		zeros--
+func (v *videoReader) accessUnitStart(prefix int) int {
+	firstZero := prefix
+	for firstZero > v.begin && v.buf[firstZero-1] == 0 {
+		firstZero--
 	}
-	for i := v.pes.packets.Len() - 1; i >= 0; i-- {
-		if start := int(v.pes.packets.At(i).start - v.base); start < zeros {
+	for i := v.pes.pending.Len() - 1; i >= 0; i-- {
+		pesStart := int(v.pes.pending.At(i).start - v.bufOffset)
+		if pesStart < firstZero {
 			break
-		} else if start <= prefix {
-			return start
+		}
+		if pesStart <= prefix {
+			return pesStart
 		}
 	}
-	return max(prefix-1, zeros)
+	return max(prefix-1, firstZero)
 }
 
 // emit passes on the first count NAL units, and the bytes before end, as one access unit.
 func (v *videoReader) emit(count, end int, cut bool) {
 	if end > v.begin {
 		au := &v.au
-		*au = accessUnit{start: v.base + offset(v.begin), end: v.base + offset(end), units: au.units[:0], cut: cut}
+		au.start = v.bufOffset + offset(v.begin)
+		au.end = v.bufOffset + offset(end)
+		au.cut = cut
+		au.units = au.units[:0]
 		for i, prefix := range v.prefixes[:count] {
 			next := end
 			if i+1 < count {
 				next = v.prefixes[i+1]
 			}
-			au.units = append(au.units, nalUnit{prefix - v.begin, nal.TrimZeros(v.buf[min(prefix+nal.StartCodeLen, next):next])})
+			first := min(prefix+nal.StartCodeLen, next)
+			au.units = append(au.units, nalUnit{
+				prefix: prefix - v.begin,
+				data:   nal.TrimZeros(v.buf[first:next]),
+			})
 		}
-		v.pass(au, v.whole && v.hasSlice)
+		v.handOn(au, v.sawStart && v.hasSlice)
 	}
-	v.begin, v.prefixes, v.hasSlice, v.leading = end, append(v.prefixes[:0], v.prefixes[count:]...), false, 0
+	v.begin = end
+	v.prefixes = append(v.prefixes[:0], v.prefixes[count:]...)
+	v.hasSlice = false
+	v.nextOpener = 0
 }
 
-func (v *videoReader) pass(au *accessUnit, whole bool) {
-	if v.assumed && !whole {
+// handOn has a run of bytes judged. It is a picture if its start was seen and it has a slice.
+func (v *videoReader) handOn(au *accessUnit, isPicture bool) {
+	if v.assumedComplete && !isPicture {
 		v.skip("the layers are sent too far apart to be re-assembled")
 	}
-	switch v.assumed = false; {
-	case v.family != nil:
-		v.family.push(v.stream, au, whole)
-	case whole:
+	v.assumedComplete = false
+	switch {
+	case v.group != nil:
+		v.group.push(v.stream, au, isPicture)
+	case isPicture:
 		v.rules.judge(au)
 	default:
 		v.rules.passOver(au)
@@ -185,38 +229,27 @@ func (v *videoReader) pass(au *accessUnit, whole bool) {
 func (v *videoReader) cut() {
 	v.scan(true)
 	v.emit(len(v.prefixes), len(v.buf), true)
-	v.scanned, v.whole = len(v.buf), false
+	v.scanned = len(v.buf)
+	v.sawStart = false
 }
 
+// assumeComplete passes on the unit in progress of a layer that has paused.
 func (v *videoReader) assumeComplete() {
-	if v.whole {
+	if v.sawStart {
 		v.cut()
-		v.assumed = true
+		v.assumedComplete = true
 	}
 }
 
 func (v *videoReader) flush() {
-	if v.cut(); v.family != nil {
-		v.family.drain()
+	v.cut()
+	if v.group != nil {
+		v.group.drain()
 	}
 	v.rules.restart()
 }
 
-func (v *videoReader) describe(s *Stream) {
-	v.rules.describe(s)
-	v.syntax.describe(s)
-}
-
-const staleSets = "a picture needs a parameter set that has not been sent since the last access point"
-
-// reportSyntax reports a parser's error. Until decoding has started, missing parameter sets
-// may have been sent before the capture began.
-func (s *stream) reportSyntax(p *picture, err error, missingSet, started bool) {
-	switch {
-	case p.cut:
-	case !missingSet:
-		s.flag(videoSyntax, p.at, 0, "%v", err)
-	case started:
-		s.flag(videoParameterSets, p.at, 0, "%v", err)
-	}
+func (v *videoReader) finish(summary *Stream) {
+	v.rules.finish(summary)
+	v.syntax.finish(summary)
 }
