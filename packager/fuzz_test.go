@@ -23,7 +23,8 @@ func (a *annexB) Next() (p elementary.Packet, err error) {
 	for _, unit := range nal.Units(a.rest) {
 		p.Units = append(p.Units, unit)
 	}
-	if a.rest = nil; p.Units == nil {
+	a.rest = nil
+	if p.Units == nil {
 		return p, io.EOF
 	}
 	return p, nil
@@ -34,7 +35,8 @@ func copyRaw(w io.Writer, b []byte, isAVC bool) error {
 	read := func() media.Source {
 		return elementary.NewReader(&annexB{b}, isAVC, elementary.Timing{Rate: synth.AVCRate, Delay: 2})
 	}
-	layout, copied := packager.NewLayout(isAVC), constrain.Copy{AVC: isAVC}
+	layout := packager.NewLayout(isAVC)
+	copied := constrain.Copy{AVC: isAVC}
 	for units := read(); ; {
 		u, err := units.Next()
 		if err != nil {
@@ -54,11 +56,13 @@ func copyRaw(w io.Writer, b []byte, isAVC bool) error {
 		return err
 	}
 	c := config(p, plan, 0)
-	if c.Video.Source, c.Video.Layout = plan.Conform(p, read()), layout; isAVC {
+	c.Video.Layout = layout
+	c.Video.Source = plan.Conform(p, read())
+	if isAVC {
 		c.Video.Source = plan.ConformAVC(read())
 	}
 	for i := range layout.Layers() - 1 {
-		c.Video.LayerPIDs = append(c.Video.LayerPIDs, media.PID(490+i))
+		c.Video.LayerPIDs = append(c.Video.LayerPIDs, media.PID(layerPID+i))
 	}
 	return packager.Write(context.Background(), w, c)
 }
@@ -88,8 +92,17 @@ func fuzzCopy(f *testing.F, isAVC bool, sources ...media.Source) {
 
 func FuzzCopyHEVC(f *testing.F) {
 	small := func(int) int { return 12 }
-	fuzzCopy(f, false, (&synth.HEVC{GOP: 3, Bytes: small}).Source(4),
-		(&synth.HEVC{Reorder: true, SubLayers: true, HRD: nal.Schedule{Rate: 640_000, Size: 640_000}, Bytes: small}).Source(5))
+	plain := &synth.HEVC{
+		GOP:   3,
+		Bytes: small,
+	}
+	layered := &synth.HEVC{
+		Reorder:   true,
+		SubLayers: true,
+		HRD:       nal.Schedule{Rate: 640_000, Size: 640_000},
+		Bytes:     small,
+	}
+	fuzzCopy(f, false, plain.Source(4), layered.Source(5))
 }
 
 func FuzzCopyAVC(f *testing.F) {
@@ -111,11 +124,17 @@ func extractAll(stream []byte) ([]byte, error) {
 // This covers the readers of transport and program streams that pack extract uses.
 func FuzzExtract(f *testing.F) {
 	var seeds [][]byte
-	for _, write := range []func(context.Context, io.Writer, packager.Config) error{packager.Write, packager.WriteProgram} {
+	for _, write := range []writeFunc{packager.Write, packager.WriteProgram} {
 		var out bytes.Buffer
-		c := layeredConfig(f, synth.AVC{Layers: synth.Layerings[1], HalfRateBase: true, Bytes: 20}, 3, nil, 200_000)
-		if c.Delay = 200 * media.Millisecond; write(context.Background(), &out, c) != nil {
-			f.Fatal("no seed")
+		video := synth.AVC{
+			Layers:       synth.Layerings[1],
+			HalfRateBase: true,
+			Bytes:        20,
+		}
+		c := layeredConfig(f, video, 3, nil, 200_000)
+		c.Delay = 200 * media.Millisecond
+		if err := write(f.Context(), &out, c); err != nil {
+			f.Fatal(err)
 		}
 		seeds = append(seeds, out.Bytes())
 	}

@@ -20,8 +20,15 @@ import (
 func steady(t *testing.T, length media.Ticks, mux media.BitRate, pictureBytes int) packager.Config {
 	p, _ := constrain.LoadProfile(constrain.SCTE215)
 	p.MuxRate = mux
-	h := &synth.HEVC{Rate: media.FrameRate{Num: 24000, Den: 1001}, GOP: 24, Bytes: func(int) int { return pictureBytes }}
-	r := constrain.Request{Video: media.Video{FrameRate: h.Rate}, Audio: []media.Audio{{Codec: media.AC3, Channels: 1, Rate: 64_000}}}
+	h := &synth.HEVC{
+		Rate:  media.FrameRate{Num: 24000, Den: 1001},
+		GOP:   24,
+		Bytes: func(int) int { return pictureBytes },
+	}
+	r := constrain.Request{
+		Video: media.Video{FrameRate: h.Rate},
+		Audio: []media.Audio{{Codec: media.AC3, Channels: 1, Rate: 64_000}},
+	}
 	plan, err := constrain.NewCopyPlan(p, r, constrain.Copy{First: h.Picture(0).Bytes()})
 	if err != nil {
 		t.Fatal(err)
@@ -43,22 +50,30 @@ func TestTwentySevenHoursThroughAPipe(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		report, err := pack(t, constrain.SCTE215, steady(t, length, 300_001, 400), func(ctx context.Context, v io.Writer, c packager.Config) error {
+		throughPipe := func(ctx context.Context, verifier io.Writer, c packager.Config) error {
 			done := make(chan error, 1)
-			go func() { done <- packager.Write(ctx, w, c); _ = w.Close() }()
-			if _, err := io.Copy(v, r); err != nil {
+			go func() {
+				done <- packager.Write(ctx, w, c)
+				_ = w.Close()
+			}()
+			if _, err := io.Copy(verifier, r); err != nil {
 				return err
 			}
 			return <-done
-		})
+		}
+		report, err := pack(t, constrain.SCTE215, steady(t, length, 300_001, 400), throughPipe)
 		if err != nil {
 			t.Fatal(err)
 		}
 		return report
 	}
-	short, long := judge(600*media.Second), judge(27*3600*media.Second)
-	if video, audio := long.Streams[0], long.Streams[1]; video.Units != 2_330_470 || audio.Units != 3_037_501 || math.Abs(long.Seconds-short.Seconds-(27*3600-600)) > 0.1 {
-		t.Errorf("%d pictures and %d audio frames in %g s", video.Units, audio.Units, long.Seconds)
+	short := judge(600 * media.Second)
+	long := judge(27 * 3600 * media.Second)
+	if video, audio := long.Streams[0], long.Streams[1]; video.Units != 2_330_470 || audio.Units != 3_037_501 {
+		t.Errorf("%d pictures and %d audio frames", video.Units, audio.Units)
+	}
+	if longer := long.Seconds - short.Seconds; math.Abs(longer-(27*3600-600)) > 0.1 {
+		t.Errorf("the streams last %g and %g s", short.Seconds, long.Seconds)
 	}
 	for i, s := range long.Streams {
 		if was := *short.Streams[i].MarginSeconds; math.Abs(*s.MarginSeconds-was) > 0.011 { // two packets
@@ -73,7 +88,8 @@ func TestPacketsDoNotAllocate(t *testing.T) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		r, err := pack(t, constrain.SCTE215, steady(t, 60*media.Second, mux, pictureBytes), packager.Write)
-		if runtime.ReadMemStats(&after); err != nil {
+		runtime.ReadMemStats(&after)
+		if err != nil {
 			t.Fatal(err)
 		}
 		return int64(after.Mallocs - before.Mallocs), r.Packets
@@ -98,8 +114,14 @@ func TestReportOfTwoHoursIsSmall(t *testing.T) {
 		t.Fatal(err)
 	}
 	r, err := v.Report()
+	if err != nil {
+		t.Fatal(err)
+	}
 	var page bytes.Buffer
-	if err != nil || r.WriteHTML(&page) != nil || page.Len() > 5e6 || page.Len() < 1e6 {
-		t.Errorf("%d bytes: %v", page.Len(), err)
+	if err := r.WriteHTML(&page); err != nil {
+		t.Fatal(err)
+	}
+	if page.Len() < 1e6 || page.Len() > 5e6 {
+		t.Errorf("the page has %d bytes, want 1 to 5 MB", page.Len())
 	}
 }

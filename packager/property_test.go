@@ -4,9 +4,8 @@ import (
 	"context"
 	"errors"
 	"flag"
-	"fmt"
-	"io"
 	"os"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -23,7 +22,12 @@ import (
 
 // The seed is fixed unless -rapid.seed is given.
 func TestMain(m *testing.M) {
-	if err := errors.Join(flag.Set("rapid.seed", "215"), flag.Set("rapid.checks", "300"), flag.Set("rapid.nofailfile", "true")); err != nil {
+	err := errors.Join(
+		flag.Set("rapid.seed", "215"),
+		flag.Set("rapid.checks", "300"),
+		flag.Set("rapid.nofailfile", "true"),
+	)
+	if err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())
@@ -34,7 +38,7 @@ type failer interface {
 }
 
 // pack returns the verifier's report, or the packager's refusal.
-func pack(t failer, profile string, c packager.Config, write func(context.Context, io.Writer, packager.Config) error) (*verify.Report, error) {
+func pack(t failer, profile string, c packager.Config, write writeFunc) (*verify.Report, error) {
 	v, err := verify.New(verify.Options{Profile: profile})
 	if err != nil {
 		t.Fatalf("%v", err)
@@ -52,57 +56,100 @@ func pack(t failer, profile string, c packager.Config, write func(context.Contex
 	return r, nil
 }
 
+// config is a program as the plan has it, with audio of this length and no video source yet.
 func config(p constrain.Profile, plan constrain.Plan, length media.Ticks) packager.Config {
 	c := packager.Config{
-		MuxRate: plan.MuxRate, Start: 2 * media.Second, Delay: plan.Delay, Program: 1, PMTPID: 480, PATInterval: p.PATInterval, PMTInterval: p.PMTInterval,
-		DVB: p.Base == constrain.DVB, Video: packager.Video{PID: 481, Cable: p.Base == constrain.SCTE215, HRDManaged: plan.HRDManaged},
+		MuxRate:     plan.MuxRate,
+		Start:       2 * media.Second,
+		Delay:       plan.Delay,
+		Program:     1,
+		PMTPID:      pmtPID,
+		PATInterval: p.PATInterval,
+		PMTInterval: p.PMTInterval,
+		DVB:         p.Base == constrain.DVB,
+		Video: packager.Video{
+			PID:        videoPID,
+			Cable:      p.Base == constrain.SCTE215,
+			HRDManaged: plan.HRDManaged,
+		},
 	}
 	for i, a := range plan.Audio {
-		step := media.Ticks(a.Codec.FrameSamples()) * media.Second / media.SampleRate
-		frame := audio.WrapADTS(make([]byte, a.Rate.Over(step).Bytes()-audio.ADTSHeaderLen), a.Channels)
-		for code, rate := range audio.AC3Rates {
-			if a.Codec == media.AC3 && rate == a.Rate {
-				frame = synth.AC3(uint8(code), map[int]uint8{1: 1, 2: 2, 6: 7}[a.Channels], 0)
-			}
-		}
-		c.Audio = append(c.Audio, packager.Audio{PID: media.PID(500 + i), Codec: a.Codec, Language: "eng", Source: &synth.Source{
-			Count: int(length/step) + 1, Make: func(n int) media.Unit {
-				return media.Unit{Data: frame, PTS: media.Ticks(n) * step, DTS: media.Ticks(n) * step}
-			},
-		}})
+		c.Audio = append(c.Audio, packager.Audio{
+			PID:      media.PID(500 + i),
+			Codec:    a.Codec,
+			Language: "eng",
+			Source:   audioSource(a, length),
+		})
 	}
 	return c
 }
 
+// audioSource repeats one frame of AC-3 or AAC until it covers length.
+func audioSource(a media.Audio, length media.Ticks) media.Source {
+	step := media.Ticks(a.Codec.FrameSamples()) * media.Second / media.SampleRate
+	frame := audio.WrapADTS(make([]byte, a.Rate.Over(step).Bytes()-audio.ADTSHeaderLen), a.Channels)
+	if a.Codec == media.AC3 {
+		rateCode := slices.Index(audio.AC3Rates, a.Rate)
+		acmod := map[int]uint8{1: 1, 2: 2, 6: 7}[a.Channels]
+		frame = synth.AC3(uint8(rateCode), acmod, 0)
+	}
+	return &synth.Source{
+		Count: int(length/step) + 1,
+		Make: func(n int) media.Unit {
+			return media.Unit{
+				Data: frame,
+				PTS:  media.Ticks(n) * step,
+				DTS:  media.Ticks(n) * step,
+			}
+		},
+	}
+}
+
 func layeredConfig(t failer, a synth.AVC, pictures int, tracks []media.Audio, rate media.BitRate) packager.Config {
 	p, _ := constrain.LoadProfile(constrain.H222)
-	plan := constrain.Plan{Request: constrain.Request{Audio: tracks}, MuxRate: rate, Delay: media.Second}
+	plan := constrain.Plan{
+		Request: constrain.Request{Audio: tracks},
+		MuxRate: rate,
+		Delay:   media.Second,
+	}
 	c := config(p, plan, synth.AVCRate.Time(int64(pictures)))
-	c.Video.Source, c.Video.Layout = plan.ConformAVC(a.Source(pictures)), packager.NewLayout(true)
+	c.Video.Source = plan.ConformAVC(a.Source(pictures))
+	c.Video.Layout = packager.NewLayout(true)
 	for n := range pictures {
 		if err := c.Video.Layout.Add(a.Picture(n).Unit()); err != nil {
 			t.Fatalf("%v", err)
 		}
 	}
 	for i := range a.Layers {
-		c.Video.LayerPIDs = append(c.Video.LayerPIDs, media.PID(490+i))
+		c.Video.LayerPIDs = append(c.Video.LayerPIDs, media.PID(layerPID+i))
 	}
 	return c
 }
 
 func drawTracks(t *rapid.T) []media.Audio {
-	return rapid.SliceOfN(rapid.SampledFrom([]media.Audio{
-		{Codec: media.AC3, Channels: 1, Rate: 64_000}, {Codec: media.AC3, Channels: 2, Rate: 192_000}, {Codec: media.AC3, Channels: 6, Rate: 448_000},
-		{Codec: media.AAC, Channels: 2, Rate: 96_000}, {Codec: media.AAC, Channels: 6, Rate: 320_000},
-	}), 0, 8).Draw(t, "tracks")
+	formats := []media.Audio{
+		{Codec: media.AC3, Channels: 1, Rate: 64_000},
+		{Codec: media.AC3, Channels: 2, Rate: 192_000},
+		{Codec: media.AC3, Channels: 6, Rate: 448_000},
+		{Codec: media.AAC, Channels: 2, Rate: 96_000},
+		{Codec: media.AAC, Channels: 6, Rate: 320_000},
+	}
+	return rapid.SliceOfN(rapid.SampledFrom(formats), 0, 8).Draw(t, "tracks")
 }
 
 func drawRequest(t *rapid.T) (constrain.Profile, constrain.Request) {
-	p, _ := constrain.LoadProfile(rapid.SampledFrom([]string{constrain.SCTE215, constrain.DVB, constrain.H222}).Draw(t, "profile"))
+	profiles := []string{constrain.SCTE215, constrain.DVB, constrain.H222}
+	rates := []media.FrameRate{{Num: 24000, Den: 1001}, {Num: 25, Den: 1}, {Num: 60000, Den: 1001}, {Num: 120, Den: 1}}
+	p, _ := constrain.LoadProfile(rapid.SampledFrom(profiles).Draw(t, "profile"))
 	p.Buffer = media.Ticks(rapid.IntRange(100, 1000).Draw(t, "buffer")) * media.Millisecond
-	rate := rapid.SampledFrom([]media.FrameRate{{Num: 24000, Den: 1001}, {Num: 25, Den: 1}, {Num: 60000, Den: 1001}, {Num: 120, Den: 1}}).Draw(t, "rate")
 	return p, constrain.Request{
-		Video: media.Video{Size: media.Size{Width: 320, Height: 240}, FrameRate: rate, BitDepth: 8}, Audio: drawTracks(t), HRDManaged: rapid.IntRange(0, 4).Draw(t, "managed") == 4,
+		Video: media.Video{
+			Size:      media.Size{Width: 320, Height: 240},
+			FrameRate: rapid.SampledFrom(rates).Draw(t, "rate"),
+			BitDepth:  8,
+		},
+		Audio:      drawTracks(t),
+		HRDManaged: rapid.IntRange(0, 4).Draw(t, "managed") == 4,
 	}
 }
 
@@ -118,22 +165,31 @@ func TestRandomStreamsPassOrAreRefused(t *testing.T) {
 		p.MuxRate = drawRate(t, "mux rate")
 		most := int(p.MuxRate.Over(r.Video.FrameRate.Time(1)).Bytes()) << rapid.IntRange(0, 3).Draw(t, "excess")
 		sizes := rapid.SliceOfN(rapid.IntRange(1, most), 1, 90).Draw(t, "sizes")
-		h := &synth.HEVC{Rate: r.Video.FrameRate, GOP: rapid.IntRange(1, 25).Draw(t, "gop"), Reorder: rapid.Bool().Draw(t, "reorder"), Bytes: func(n int) int { return sizes[n] }}
-		if h.Reorder {
-			sizes = sizes[:len(sizes)-(len(sizes)%h.GOP+1)%2*min(len(sizes)%h.GOP, 1)] // not between a P and its b
+		h := &synth.HEVC{
+			Rate:    r.Video.FrameRate,
+			GOP:     rapid.IntRange(1, 25).Draw(t, "gop"),
+			Reorder: rapid.Bool().Draw(t, "reorder"),
+			Bytes:   func(n int) int { return sizes[n] },
+		}
+		if inLastGOP := len(sizes) % h.GOP; h.Reorder && inLastGOP > 0 && inLastGOP%2 == 0 {
+			sizes = sizes[:len(sizes)-1] // so as not to end between a P picture and its b picture
 		}
 		plan, err := constrain.NewCopyPlan(p, r, constrain.Copy{First: h.Picture(0).Bytes()})
 		if err == nil {
 			c := config(p, plan, r.Video.FrameRate.Time(int64(len(sizes))))
-			c.Start = rapid.SampledFrom([]media.Ticks{0, 2 * media.Second, mpegts.StampSpan - media.Second/2}).Draw(t, "start")
+			starts := []media.Ticks{0, 2 * media.Second, mpegts.StampSpan - media.Second/2}
+			c.Start = rapid.SampledFrom(starts).Draw(t, "start")
 			c.Video.Source = plan.Conform(p, h.Source(len(sizes)))
 			_, err = pack(t, p.Base, c, packager.Write)
 		}
-		if passed++; err != nil {
-			passed, refused = passed-1, refused+1
+		if err == nil {
+			passed++
+		} else {
+			refused++
 		}
 	})
-	if t.Logf("%d passed and %d were refused", passed, refused); passed < refused/4 || refused == 0 {
+	t.Logf("%d passed and %d were refused", passed, refused)
+	if passed < refused/4 || refused == 0 {
 		t.Error("the cases do not cover both outcomes")
 	}
 }
@@ -152,14 +208,20 @@ func TestPlansAreSureToFit(t *testing.T) {
 			t.Skip(err)
 		}
 		shares := rapid.SliceOfN(rapid.SampledFrom([]float64{1, 1, 1, 0.5, 0.1, 0}), 150, 150).Draw(t, "shares")
-		sizes, level := make([]int, len(shares)), plan.EncoderStart*float64(plan.EncoderBuffer)
-		h := &synth.HEVC{Rate: r.Video.FrameRate, GOP: plan.GOP, Bytes: func(n int) int { return sizes[n] }}
+		sizes := make([]int, len(shares))
+		level := plan.EncoderStart * float64(plan.EncoderBuffer)
+		h := &synth.HEVC{
+			Rate:  r.Video.FrameRate,
+			GOP:   plan.GOP,
+			Bytes: func(n int) int { return sizes[n] },
+		}
 		for n, share := range shares {
 			sizes[n] = max(int(share*level/8)-4, 10)
 			if n%plan.GOP == 0 {
 				sizes[n] = max(sizes[n]-100, 10) // an encoder counts its parameter sets
 			}
-			level = min(level-8*float64(sizes[n]+4)+float64(plan.EncoderRate)/r.Video.FrameRate.PerSecond(), float64(plan.EncoderBuffer))
+			refill := float64(plan.EncoderRate) / r.Video.FrameRate.PerSecond()
+			level = min(level-8*float64(sizes[n]+4)+refill, float64(plan.EncoderBuffer))
 		}
 		c := config(p, plan, r.Video.FrameRate.Time(int64(len(sizes))))
 		c.Video.Source = plan.Conform(p, h.Source(len(sizes)))
@@ -170,22 +232,29 @@ func TestPlansAreSureToFit(t *testing.T) {
 }
 
 func TestRandomLayeredStreamsPassOrAreRefused(t *testing.T) {
-	passed := 0
+	tried, passed := 0, 0
 	rapid.Check(t, func(t *rapid.T) {
-		a := synth.AVC{Bytes: rapid.IntRange(20, 20_000).Draw(t, "bytes"), Layers: rapid.SampledFrom(synth.Layerings).Draw(t, "layers")}
+		a := synth.AVC{
+			Bytes:  rapid.IntRange(20, 20_000).Draw(t, "bytes"),
+			Layers: rapid.SampledFrom(synth.Layerings).Draw(t, "layers"),
+		}
 		a.HalfRateBase = len(a.Layers) > 0 && rapid.Bool().Draw(t, "half rate")
 		c := layeredConfig(t, a, 50, drawTracks(t), drawRate(t, "mux rate"))
 		write := packager.Write
 		if rapid.Bool().Draw(t, "program stream") {
 			write = packager.WriteProgram
 		}
-		if r, err := pack(t, constrain.H222, c, write); err == nil {
-			if passed++; len(r.Streams) != 1+len(a.Layers)+len(c.Audio) {
-				t.Fatal(fmt.Sprint(r.Streams))
-			}
+		tried++
+		r, err := pack(t, constrain.H222, c, write)
+		if err != nil {
+			return
+		}
+		passed++
+		if len(r.Streams) != 1+len(a.Layers)+len(c.Audio) {
+			t.Fatal(r.Streams)
 		}
 	})
-	if passed < 30 {
-		t.Errorf("only %d streams were made", passed)
+	if passed < tried/10 {
+		t.Errorf("only %d of %d streams were made", passed, tried)
 	}
 }

@@ -54,7 +54,8 @@ func (r *Reader) Write(b []byte) (int, error) {
 		if n == 0 {
 			break
 		}
-		rest, r.at = rest[n:], r.at+int64(n)
+		rest = rest[n:]
+		r.at += int64(n)
 	}
 	r.pending = append(r.pending[:0], rest...)
 	return len(b), nil
@@ -69,7 +70,8 @@ func (r *Reader) item(b []byte) int {
 	case code == codeEnd:
 		return len(EndCode)
 	case code == codePack:
-		if length = PackHeaderLen + int(b[PackHeaderLen-1]&7); len(b) < length {
+		length = PackHeaderLen + int(b[PackHeaderLen-1]&7) // with pack_stuffing_length
+		if len(b) < length {
 			return 0
 		}
 		p, err := parsePack(b[:PackHeaderLen])
@@ -112,7 +114,9 @@ func (r *Reader) packet(b []byte) error {
 		b = bytes.Clone(b)
 		streams, err := parseMap(b)
 		if err == nil {
-			r.rawMap, r.streams, r.layer = b, streams, nil
+			r.rawMap = b
+			r.streams = streams
+			r.layer = nil
 			r.Handler.Streams(streams)
 		}
 		return err
@@ -127,7 +131,9 @@ func (r *Reader) packet(b []byte) error {
 }
 
 func (r *Reader) streamOf(h mpegts.PESHeader, payload []byte) int {
-	i := slices.IndexFunc(r.streams, func(s mpegts.Stream) bool { return s.PID == media.PID(h.ID) && s.Type.Enhances() == 0 })
+	i := slices.IndexFunc(r.streams, func(s mpegts.Stream) bool {
+		return s.PID == media.PID(h.ID) && s.Type.Enhances() == 0
+	})
 	if i < 0 {
 		r.streams = append(slices.Clone(r.streams), mpegts.Stream{Type: guess(h.ID, payload), PID: media.PID(h.ID)})
 		r.Handler.Streams(r.streams)

@@ -69,7 +69,10 @@ func parsePack(b []byte) (Pack, error) {
 		return v
 	}
 	base := field(3)<<30 | field(15)<<15 | field(15)
-	p := Pack{SCR: mpegts.Clock(base)*mpegts.ClockPerTick + mpegts.Clock(field(9)), Rate: media.BitRate(field(22)) * RateStep}
+	p := Pack{
+		SCR:  mpegts.Clock(base)*mpegts.ClockPerTick + mpegts.Clock(field(9)),
+		Rate: media.BitRate(field(22)) * RateStep,
+	}
 	if !legal || p.Rate == 0 {
 		return p, errors.New("a pack header lacks its marker bits or its rate")
 	}
@@ -151,7 +154,14 @@ func AppendMap(dst []byte, version uint8, streams []mpegts.Stream) []byte {
 		list = append(append(list, byte(s.Type), byte(s.PID), byte(len(loop)>>8), byte(len(loop))), loop...)
 	}
 	length := 10 + len(list)
-	head := []byte{0, 0, 1, codeMap, byte(length >> 8), byte(length), 0xE0 | version&mpegts.VersionMask, 0xFF, 0, 0, byte(len(list) >> 8), byte(len(list))}
+	head := []byte{
+		0, 0, 1, codeMap,
+		byte(length >> 8), byte(length), // program_stream_map_length
+		0xE0 | version&mpegts.VersionMask, // current_next_indicator, two more ones, and the version
+		0xFF,                              // reserved, marker_bit
+		0, 0,                              // program_stream_info_length
+		byte(len(list) >> 8), byte(len(list)), // elementary_stream_map_length
+	}
 	return append(dst, mpegts.AppendCRC(append(head, list...))...)
 }
 

@@ -38,7 +38,9 @@ var describers = map[Tag]describer{
 	TagLanguage: {"ISO 639 language", func(r *bits.Reader) string {
 		return repeated(r, func() string { return fmt.Sprintf("%s, audio type %d", Printable(r.Bytes(3)), r.U(8)) })
 	}},
-	TagMaximumBitRate: {"maximum bit rate", func(r *bits.Reader) string { return media.BitRate(400 * (r.U(24) & 0x3FFFFF)).String() }},
+	TagMaximumBitRate: {"maximum bit rate", func(r *bits.Reader) string {
+		return media.BitRate(400 * (r.U(24) & 0x3FFFFF)).String()
+	}},
 	TagSmoothing: {"smoothing buffer", func(r *bits.Reader) string {
 		return fmt.Sprintf("leak %v, %d bytes", media.BitRate(400*(r.U(24)&0x3FFFFF)), r.U(24)&0x3FFFFF)
 	}},
@@ -46,10 +48,12 @@ var describers = map[Tag]describer{
 	TagMPEG2AAC: {name: "MPEG-2 AAC audio"},
 	TagSVCExtension: {"SVC extension", parsed(ParseSVCExtension, func(d SVCExtension) string {
 		return fmt.Sprintf("%v, %.4g fps, dependency_id %d, quality_id %d to %d, temporal_id %d to %d",
-			d.Size, float64(d.FramesIn256s)/256, d.Dependency, d.Quality.Min, d.Quality.Max, d.Temporal.Min, d.Temporal.Max)
+			d.Size, float64(d.FramesIn256s)/256, d.Dependency,
+			d.Quality.Min, d.Quality.Max, d.Temporal.Min, d.Temporal.Max)
 	})},
 	TagMVCExtension: {"MVC extension", parsed(ParseMVCExtension, func(d MVCExtension) string {
-		return fmt.Sprintf("view order %d to %d, temporal_id %d to %d", d.Views.Min, d.Views.Max, d.Temporal.Min, d.Temporal.Max)
+		return fmt.Sprintf("view order %d to %d, temporal_id %d to %d",
+			d.Views.Min, d.Views.Max, d.Temporal.Min, d.Temporal.Max)
 	})},
 	TagHEVCVideo:  {"HEVC video", parsed(ParseHEVCVideo, describeHEVC)},
 	TagExtension:  {"extension", func(r *bits.Reader) string { return fmt.Sprintf("extension tag %#02x", r.U(8)) }},
@@ -71,7 +75,9 @@ var describers = map[Tag]describer{
 		return fmt.Sprintf("service type %d, channel code %d", r.U(3), r.U(3))
 	}},
 	TagCaptionService: {"caption service", describeCaptions},
-	TagCueIdentifier:  {"cue identifier", func(r *bits.Reader) string { return fmt.Sprint("cue stream type ", r.U(8)) }},
+	TagCueIdentifier: {"cue identifier", func(r *bits.Reader) string {
+		return fmt.Sprint("cue stream type ", r.U(8))
+	}},
 	TagAdaptationData: {name: "adaptation field data"},
 }
 
@@ -79,7 +85,8 @@ var describers = map[Tag]describer{
 func (d Descriptor) Describe() (name, text string, err error) {
 	if d.IsHEVCTiming() || d.Tag == TagAVCTiming {
 		t, err := ParseTimingAndHRD(d)
-		if text = "leak method"; t.Managed {
+		text = "leak method"
+		if t.Managed {
 			text = "HRD schedule"
 		}
 		if t.K != 0 {
@@ -152,7 +159,8 @@ func describeCaptions(r *bits.Reader) string {
 	var items []string
 	for range r.U(8) & 0x1F {
 		language, kind := Printable(r.Bytes(3)), r.U(8)
-		if r.Skip(16); kind&0x80 != 0 {
+		r.Skip(16) // easy_reader, wide_aspect_ratio, reserved
+		if kind&0x80 != 0 {
 			items = append(items, fmt.Sprintf("%s, 708 service %d", language, kind&0x3F))
 		} else {
 			items = append(items, fmt.Sprintf("%s, 608 field %d", language, 1+kind&1))

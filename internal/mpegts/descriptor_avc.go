@@ -53,12 +53,19 @@ func BaseHierarchy() Hierarchy {
 // ParseHierarchy reads the descriptor's data.
 func ParseHierarchy(data []byte) (Hierarchy, error) {
 	r := bits.NewReader(data)
-	r.Skip(1)
-	d := Hierarchy{
-		Temporal: !r.Flag(), Spatial: !r.Flag(), Quality: !r.Flag(), Type: HierarchyType(r.U(4)),
-		Index: r.U(8) & 0x3F, TREF: !r.Flag(), Embedded: r.U(7) & 0x3F,
-	}
-	r.Skip(8) // hierarchy_channel
+	var d Hierarchy
+	r.Skip(1) // reserved
+	d.Temporal = !r.Flag()
+	d.Spatial = !r.Flag()
+	d.Quality = !r.Flag()
+	d.Type = HierarchyType(r.U(4))
+	r.Skip(2) // reserved
+	d.Index = r.U(6)
+	d.TREF = !r.Flag()
+	r.Skip(1) // reserved
+	d.Embedded = r.U(6)
+	r.Skip(2) // reserved
+	r.Skip(6) // hierarchy_channel
 	return d, descriptorError("hierarchy", r)
 }
 
@@ -79,7 +86,8 @@ func StreamTypeOf(k avc.LayerKind) StreamType {
 	return [...]StreamType{TypeAVC, TypeSVC, TypeMVC, TypeMVCD}[k]
 }
 
-// AlignmentOf gives the alignment_type for whole units of a kind of AVC layer. One less also allows slices (Table 2-54).
+// AlignmentOf gives the alignment_type for whole units of a kind of AVC layer. One less also allows slices
+// (Table 2-54).
 func AlignmentOf(k avc.LayerKind) uint8 { return 2 + 2*uint8(k) }
 
 // SVCExtension is the SVC extension descriptor (2.6.76).
@@ -95,10 +103,17 @@ type SVCExtension struct {
 // ParseSVCExtension reads the descriptor's data.
 func ParseSVCExtension(data []byte) (SVCExtension, error) {
 	r := bits.NewReader(data)
-	d := SVCExtension{
-		Size: media.Size{Width: r.U(16), Height: r.U(16)}, FramesIn256s: r.U(16), Average: readKilobits(r), Maximum: readKilobits(r),
-		Dependency: r.U(8) >> 5, Quality: Range{r.U(4), r.U(4)}, Temporal: Range{r.U(3), r.U(3)}, NoSEI: r.Flag(),
-	}
+	var d SVCExtension
+	d.Size.Width = r.U(16)
+	d.Size.Height = r.U(16)
+	d.FramesIn256s = r.U(16)
+	d.Average = readKilobits(r)
+	d.Maximum = readKilobits(r)
+	d.Dependency = r.U(3)
+	r.Skip(5) // reserved
+	d.Quality = readRange(r, 4)
+	d.Temporal = readRange(r, 3)
+	d.NoSEI = r.Flag()
 	return d, descriptorError("SVC extension", r)
 }
 
@@ -112,16 +127,24 @@ type MVCExtension struct {
 // ParseMVCExtension reads the descriptor's data.
 func ParseMVCExtension(data []byte) (MVCExtension, error) {
 	r := bits.NewReader(data)
-	d := MVCExtension{
-		Average: readKilobits(r), Maximum: readKilobits(r),
-		Views: Range{r.U(14) & 0x3FF, r.U(10)}, Temporal: Range{r.U(3), r.U(3)}, NoSEI: r.Flag(), NoPrefix: r.Flag(),
-	}
+	var d MVCExtension
+	d.Average = readKilobits(r)
+	d.Maximum = readKilobits(r)
+	r.Skip(1) // view_association_not_present
+	r.Skip(1) // base_view_is_left_eyeview
+	r.Skip(2) // reserved
+	d.Views = readRange(r, 10)
+	d.Temporal = readRange(r, 3)
+	d.NoSEI = r.Flag()
+	d.NoPrefix = r.Flag()
 	return d, descriptorError("MVC extension", r)
 }
 
 func readKilobits(r *bits.Reader) media.BitRate { return media.BitRate(1000 * r.U(16)) }
 
 func writeKilobits(w *bits.Writer, r media.BitRate) { w.U(16, min(int64(r+999)/1000, 0xFFFF)) }
+
+func readRange(r *bits.Reader, width int) Range { return Range{r.U(width), r.U(width)} }
 
 func (r Range) write(w *bits.Writer, width int) {
 	w.U(width, int64(r.Min))

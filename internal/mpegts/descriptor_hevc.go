@@ -52,10 +52,20 @@ type HEVCVideo struct {
 // ParseHEVCVideo reads the descriptor's data.
 func ParseHEVCVideo(data []byte) (HEVCVideo, error) {
 	r := bits.NewReader(data)
-	d := HEVCVideo{PTL: hevc.ReadPTL(r), Subset: r.Flag(), Stills: r.Flag(), DayPictures: r.Flag(), NoSubPictureHRD: r.Flag()}
-	r.Skip(2)
-	if d.Range = DynamicRange(r.U(2)); d.Subset {
-		d.MinTemporalID, d.MaxTemporalID = r.Byte(8)>>5, r.Byte(8)>>5
+	d := HEVCVideo{
+		PTL:             hevc.ReadPTL(r),
+		Subset:          r.Flag(),
+		Stills:          r.Flag(),
+		DayPictures:     r.Flag(),
+		NoSubPictureHRD: r.Flag(),
+	}
+	r.Skip(2) // reserved
+	d.Range = DynamicRange(r.U(2))
+	if d.Subset {
+		d.MinTemporalID = r.Byte(3)
+		r.Skip(5) // reserved
+		d.MaxTemporalID = r.Byte(3)
+		r.Skip(5) // reserved
 	}
 	return d, descriptorError("HEVC video", r)
 }
@@ -109,7 +119,8 @@ func ParseTimingAndHRD(d Descriptor) (TimingAndHRD, error) {
 		r.Skip(8)
 	}
 	t := TimingAndHRD{Managed: r.Flag()}
-	if r.Skip(6); r.Flag() {
+	r.Skip(6) // reserved, or HEVC's target schedule
+	if hasTiming := r.Flag(); hasTiming {
 		t.N, t.K = 1, int64(ClockPerTick)
 		if is90kHz := r.U(8)>>7 == 1; !is90kHz {
 			t.N, t.K = r.I64(32), r.I64(32)
@@ -129,8 +140,9 @@ func (t TimingAndHRD) HEVC() Descriptor {
 
 func (t TimingAndHRD) write(w *bits.Writer) {
 	w.Flag(t.Managed)
-	w.Ones(6) // for HEVC: no target schedule
-	if w.Flag(t.K != 0); t.K == 0 {
+	w.Ones(6)        // for HEVC: no target schedule
+	w.Flag(t.K != 0) // picture_and_timing_info_present_flag
+	if t.K == 0 {
 		return
 	}
 	is90kHz := t.N == 1 && t.K == int64(ClockPerTick)

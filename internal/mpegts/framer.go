@@ -41,9 +41,11 @@ func (f *Framer) Add(b []byte) error {
 		f.pending = append(f.pending, b[:n]...)
 		rest := f.scan(f.pending, false)
 		if len(rest) <= n {
-			b, f.pending = b[n-len(rest):], f.pending[:0]
+			b = b[n-len(rest):]
+			f.pending = f.pending[:0]
 		} else {
-			b, f.pending = b[n:], append(f.pending[:0], rest...)
+			b = b[n:]
+			f.pending = append(f.pending[:0], rest...)
 		}
 	}
 	if len(b) > 0 {
@@ -73,7 +75,8 @@ func (f *Framer) Close() error {
 func (f *Framer) scan(b []byte, last bool) []byte {
 	for {
 		if !f.synced {
-			if b = f.hunt(b, last); !f.synced {
+			b = f.hunt(b, last)
+			if !f.synced {
 				return b
 			}
 		}
@@ -108,7 +111,8 @@ func (f *Framer) hunt(b []byte, last bool) []byte {
 		if i < 0 {
 			i = len(b)
 		}
-		f.junk, b = f.junk+int64(i), b[i:]
+		f.junk += int64(i)
+		b = b[i:]
 		if len(b) < PacketSize || !last && len(b) < (syncRun+1)*maxStride {
 			return b
 		}
@@ -118,7 +122,8 @@ func (f *Framer) hunt(b []byte, last bool) []byte {
 				return b
 			}
 		}
-		f.junk, b = f.junk+1, b[1:]
+		f.junk++
+		b = b[1:]
 	}
 }
 
@@ -135,18 +140,25 @@ func (f *Framer) opensRun(b []byte, stride int) bool {
 	if stride == 192 && (run(3) == syncRun || run(4) == syncRun) {
 		return false
 	}
-	// A file too short for a full run must start with its packets.
 	n := run(0)
-	return n == syncRun || n > 0 && f.stride != 0 || n > 1 && f.junk < int64(stride) || n == 1 && f.junk == 0 && len(b) == stride
+	if n == syncRun || n > 0 && f.stride != 0 {
+		return true
+	}
+	// A file too short for a full run must start with its packets.
+	onlyPacket := n == 1 && f.junk == 0 && len(b) == stride
+	return onlyPacket || n > 1 && f.junk < int64(stride)
 }
 
 func (f *Framer) acquire(stride int) {
 	if f.stride == 0 {
-		if f.stride, f.skipped = stride, f.junk; stride == 192 {
+		f.stride = stride
+		f.skipped = f.junk
+		if stride == 192 {
 			f.skipped = max(f.junk-4, 0)
 		}
 	} else {
 		f.LostSync(f.junk, (f.junk+int64(stride)/2)/int64(stride))
 	}
-	f.synced, f.junk = true, 0
+	f.synced = true
+	f.junk = 0
 }

@@ -21,8 +21,11 @@ func TestCRC(t *testing.T) {
 
 func TestTimesCrossTheWrap(t *testing.T) {
 	before, after := StampOf(1<<33-10), StampOf(1<<33+5)
-	if after != 5 || after.Since(before) != 15 || before.Since(after) != -15 || after.Clock().Since(before.Clock()) != 15*300 {
+	if after != 5 || after.Since(before) != 15 || before.Since(after) != -15 {
 		t.Errorf("%d is %d after %d", after, after.Since(before), before)
+	}
+	if got := after.Clock().Since(before.Clock()); got != 15*300 {
+		t.Errorf("they are %d cycles apart", got)
 	}
 }
 
@@ -31,7 +34,11 @@ func packet(start string) []byte {
 }
 
 func FuzzPacket(f *testing.F) {
-	seeds := [][]byte{packet("\x47\x41\xE1\x10"), packet("\x47\x41\xE1\x30\x0F\x72\x00\x00\x00\x01\x7E\x00\x07\xDF\x05EBP0\xC0"), packet("\x47\x01\xE1\x20\xB7\x00")}
+	seeds := [][]byte{
+		packet("\x47\x41\xE1\x10"),
+		packet("\x47\x41\xE1\x30\x0F\x72\x00\x00\x00\x01\x7E\x00\x07\xDF\x05EBP0\xC0"),
+		packet("\x47\x01\xE1\x20\xB7\x00"),
+	}
 	fuzzing.Bytes(f, seeds, func(t *testing.T, b []byte) {
 		var p Packet
 		copy(p[:], b)
@@ -65,14 +72,24 @@ func FuzzFramer(f *testing.F) {
 		}
 		whole, lost := frame(len(b) + 1)
 		if pieces, lostInPieces := frame(97); !bytes.Equal(whole, pieces) || lost != lostInPieces {
-			t.Errorf("%d bytes found and %d lost, or in pieces %d and %d", len(whole), lost, len(pieces), lostInPieces)
+			t.Errorf("%d bytes found and %d lost, or in pieces %d and %d",
+				len(whole), lost, len(pieces), lostInPieces)
 		}
 	})
 }
 
 func FuzzPESHeader(f *testing.F) {
 	seeds := [][]byte{
-		PESHeader{ID: IDVideo, Aligned: true, HasPTS: true, HasDTS: true, HasTREF: true, PTS: 1<<33 - 1, DTS: 5, TREF: 9}.Append(nil, 100),
+		PESHeader{
+			ID:      IDVideo,
+			Aligned: true,
+			HasPTS:  true,
+			HasDTS:  true,
+			HasTREF: true,
+			PTS:     1<<33 - 1,
+			DTS:     5,
+			TREF:    9,
+		}.Append(nil, 100),
 		PESHeader{ID: IDPrivate1, HasPTS: true, PTS: 90_000, BufferBytes: 2048}.Append(nil, 768),
 	}
 	fuzzing.Bytes(f, seeds, func(t *testing.T, b []byte) {
@@ -81,18 +98,30 @@ func FuzzPESHeader(f *testing.F) {
 			return
 		}
 		again, err := ParsePESHeader(h.Append(nil, 10))
-		if err != nil || h.Size > len(b) || again.ID != h.ID || again.PTS != h.PTS || again.DTS != h.DTS || again.TREF != h.TREF {
+		sameTimes := again.PTS == h.PTS && again.DTS == h.DTS && again.TREF == h.TREF
+		if err != nil || h.Size > len(b) || again.ID != h.ID || !sameTimes {
 			t.Errorf("%+v became %+v: %v", h, again, err)
 		}
 	})
 }
 
 func descriptors() Descriptors {
-	f := audio.Frame{Codec: audio.AC3, Size: 768, SampleRate: 48000, Samples: 1536, Channels: 2, BSID: 8, Mode: 2, RateCode: 10}
+	f := audio.Frame{
+		Codec:      audio.AC3,
+		Size:       768,
+		SampleRate: 48000,
+		Samples:    1536,
+		Channels:   2,
+		BSID:       8,
+		Mode:       2,
+		RateCode:   10,
+	}
 	timing := NewTimingAndHRD(nal.Timing{UnitsInTick: 1001, TimeScale: 30000}, true)
 	return Descriptors{
-		HEVCVideo{}.Descriptor(), AVCVideo{}.Descriptor(), Hierarchy{}.Descriptor(), SVCExtension{}.Descriptor(), MVCExtension{}.Descriptor(), timing.AVC(), timing.HEVC(),
-		Alignment(9), CableAC3(f, 0, "eng"), CableEAC3(f, "spa"), DVBDolby(f), DVBAAC(f), Language("eng", 0), Registration("CUEI"),
+		HEVCVideo{}.Descriptor(), AVCVideo{}.Descriptor(), Hierarchy{}.Descriptor(),
+		SVCExtension{}.Descriptor(), MVCExtension{}.Descriptor(), timing.AVC(), timing.HEVC(),
+		Alignment(9), CableAC3(f, 0, "eng"), CableEAC3(f, "spa"), DVBDolby(f), DVBAAC(f),
+		Language("eng", 0), Registration("CUEI"),
 		CaptionService(media.CaptionServices{}, "eng", true),
 	}
 }
@@ -114,8 +143,12 @@ func FuzzDescriptors(f *testing.F) {
 var patSection = Section{Table: TablePAT, Body: MarshalPAT(Program{1, 480}, Program{2, 580})}.Marshal()
 
 func FuzzTables(f *testing.F) {
-	pmt := PMT{Streams: []Stream{{Type: TypeHEVC, PID: 481, Descriptors: descriptors()}, {Type: TypeHEVCSubset, PID: 482}}}
-	fuzzing.Bytes(f, [][]byte{Section{Table: TablePMT, Body: pmt.Marshal()}.Marshal(), patSection}, func(t *testing.T, b []byte) {
+	pmt := PMT{Streams: []Stream{
+		{Type: TypeHEVC, PID: 481, Descriptors: descriptors()},
+		{Type: TypeHEVCSubset, PID: 482},
+	}}
+	seeds := [][]byte{Section{Table: TablePMT, Body: pmt.Marshal()}.Marshal(), patSection}
+	fuzzing.Bytes(f, seeds, func(t *testing.T, b []byte) {
 		s, err := ParseSection(b)
 		if err != nil || len(b) > MaxTableSection {
 			return
@@ -137,7 +170,8 @@ func FuzzTables(f *testing.F) {
 // The input is payloads of 16 bytes, each behind a byte that says whether a section starts in it.
 func FuzzAssembler(f *testing.F) {
 	pat := patSection
-	fuzzing.Bytes(f, [][]byte{slices.Concat([]byte{1, 0}, pat[:15], []byte{1, 5}, pat[15:], pat[:10], []byte{0}, pat[10:])}, func(t *testing.T, b []byte) {
+	seed := slices.Concat([]byte{1, 0}, pat[:15], []byte{1, 5}, pat[15:], pat[:10], []byte{0}, pat[10:])
+	fuzzing.Bytes(f, [][]byte{seed}, func(t *testing.T, b []byte) {
 		var a Assembler
 		for p := range slices.Chunk(b, 17) {
 			_ = a.Add(p[1:], p[0]&1 == 1, func(s []byte) {

@@ -177,7 +177,8 @@ func (p *Packet) PrivateData() ([]byte, error) {
 	}
 	length := int(p[4])
 	if p.HasPayload() && length > PayloadSize-2 || !p.HasPayload() && length != PayloadSize-1 {
-		return nil, fmt.Errorf("adaptation_field_length is %d; it must be 183 without a payload and less with one", length)
+		return nil, fmt.Errorf("adaptation_field_length is %d; "+
+			"it must be 183 without a payload and less with one", length)
 	}
 	if length == 0 {
 		return nil, nil

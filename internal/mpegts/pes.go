@@ -106,11 +106,13 @@ func (h *PESHeader) readOptional(flags byte, rest []byte) (err error) {
 		}
 		return Stamp(b[0]>>1&7)<<30 | Stamp(b[1])<<22 | Stamp(b[2]>>1)<<15 | Stamp(b[3])<<7 | Stamp(b[4]>>1)
 	}
-	if h.HasPTS = flags&0x80 != 0; h.HasPTS {
+	h.HasPTS = flags&0x80 != 0
+	if h.HasPTS {
 		h.PTS = stamp()
 		h.DTS = h.PTS
 	}
-	if h.HasDTS = flags&0x40 != 0; h.HasDTS {
+	h.HasDTS = flags&0x40 != 0
+	if h.HasDTS {
 		h.DTS = stamp()
 	}
 	h.Extras = flags&0x32 != 0
@@ -150,12 +152,16 @@ func (h PESHeader) Append(dst []byte, payload int) []byte {
 	var flags byte
 	switch {
 	case h.HasDTS:
-		flags, dst = 0xC0, h.DTS.append(h.PTS.append(dst, 3), 1)
+		flags = 0xC0
+		dst = h.PTS.append(dst, 0b0011)
+		dst = h.DTS.append(dst, 0b0001)
 	case h.HasPTS:
-		flags, dst = 0x80, h.PTS.append(dst, 2)
+		flags = 0x80
+		dst = h.PTS.append(dst, 0b0010)
 	}
 	if h.HasTREF || h.BufferBytes > 0 {
-		flags, dst = flags|1, h.appendExtension(dst)
+		flags |= 1 // PES_extension_flag
+		dst = h.appendExtension(dst)
 	}
 	header := dst[start:]
 	if h.Aligned {
@@ -171,7 +177,8 @@ func (h PESHeader) Append(dst []byte, payload int) []byte {
 
 func (h PESHeader) appendExtension(dst []byte) []byte {
 	at := len(dst)
-	if dst = append(dst, 0x0E); h.BufferBytes > 0 {
+	dst = append(dst, 0x0E) // the reserved bits, and no flag yet
+	if h.BufferBytes > 0 {
 		field := 0x4000 | BufferField(h.ID, h.BufferBytes)
 		dst = append(dst, byte(field>>8), byte(field))
 		dst[at] |= 0x10

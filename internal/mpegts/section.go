@@ -70,8 +70,13 @@ func ParseSection(b []byte) (Section, error) {
 		return Section{}, fmt.Errorf("a %d-byte section is not in the long form", len(b))
 	}
 	return Section{
-		Table: TableID(b[0]), Extension: binary.BigEndian.Uint16(b[3:]), Version: b[5] >> 1 & VersionMask, Next: b[5]&1 == 0,
-		Number: b[6], Last: b[7], Body: b[longHeader : len(b)-crcLen],
+		Table:     TableID(b[0]),
+		Extension: binary.BigEndian.Uint16(b[3:]),
+		Version:   b[5] >> 1 & VersionMask,
+		Next:      b[5]&1 == 0,
+		Number:    b[6],
+		Last:      b[7],
+		Body:      b[longHeader : len(b)-crcLen],
 	}, nil
 }
 
@@ -115,7 +120,8 @@ func (a *Assembler) Add(payload []byte, start bool, found func(section []byte)) 
 	}
 	tail, rest := payload[1:1+int(payload[0])], payload[1+int(payload[0]):]
 	if len(a.partial) > 0 {
-		if _, err = a.fill(tail, found); len(a.partial) > 0 {
+		_, err = a.fill(tail, found)
+		if len(a.partial) > 0 {
 			err = fmt.Errorf("a section of table %#02x stops after %d bytes", a.partial[0], len(a.partial))
 			a.Reset()
 		}
@@ -133,7 +139,8 @@ func (a *Assembler) Add(payload []byte, start bool, found func(section []byte)) 
 func (a *Assembler) fill(b []byte, found func([]byte)) ([]byte, error) {
 	takeUpTo := func(size int) bool {
 		n := min(max(size-len(a.partial), 0), len(b))
-		a.partial, b = append(a.partial, b[:n]...), b[n:]
+		a.partial = append(a.partial, b[:n]...)
+		b = b[n:]
 		return len(a.partial) >= size
 	}
 	if !takeUpTo(sectionPrefix) {

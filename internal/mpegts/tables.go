@@ -130,7 +130,8 @@ func writeLoop(w *bits.Writer, list Descriptors) {
 	w.Copy(b, 0, 8*len(b))
 }
 
-// MarshalSDT returns the body of a DVB service description section for one running television service (EN 300 468 5.2.3).
+// MarshalSDT returns the body of a DVB service description section for one running television service
+// (EN 300 468 5.2.3).
 func MarshalSDT(program uint16, video StreamType, name string) []byte {
 	const temporaryNetwork, serviceHEVC, serviceAVC, utf8Table = 0xFF01, 0x1F, 0x19, "\x15"
 	kind := byte(serviceHEVC)
