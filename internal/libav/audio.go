@@ -34,10 +34,11 @@ func Labelled(l astiav.ChannelLayout) bool {
 // Unlabel forgets which speakers a frame's channels are for.
 func Unlabel(f *astiav.Frame) {
 	c := inner[C.AVFrame](f)
-	channels := c.ch_layout.nb_channels
-	C.av_channel_layout_uninit(&c.ch_layout)
-	c.ch_layout.order = C.AV_CHANNEL_ORDER_UNSPEC
-	c.ch_layout.nb_channels = channels
+	layout := &c.ch_layout
+	channels := layout.nb_channels
+	C.av_channel_layout_uninit(layout)
+	layout.order = C.AV_CHANNEL_ORDER_UNSPEC
+	layout.nb_channels = channels
 	c.channel_layout = 0 // the older field, which libav 5.1 still reads
 }
 
