@@ -22,19 +22,19 @@ run: build
 
 test:
 	@scripts/need build test
-	go test -timeout 20m ./...
+	scripts/test -timeout 20m ./...
 
 test-race:
 	@scripts/need build test
-	PACK_RACE=1 go test -race -timeout 60m ./...
+	PACK_RACE=1 scripts/test -race -timeout 60m ./...
 
 test-farm:
 	@scripts/need build test farm
-	go test -count=1 -timeout 20m -tags slurm -run Slurm ./test
+	scripts/test -count=1 -timeout 20m -tags slurm -run Slurm ./test
 
 test-image:
 	@scripts/need build test image deb
-	go test -count=1 -timeout 60m -tags image -run 'Image|Deb|Install' ./test
+	scripts/test -count=1 -timeout 60m -tags image -run 'Image|Deb|Install' ./test
 
 fuzz:
 	@scripts/fuzz $(or $(FUZZTIME),2m)
