@@ -3,7 +3,6 @@ package verify
 import (
 	"bytes"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -15,18 +14,29 @@ import (
 )
 
 func TestPacketSizesAndJunk(t *testing.T) {
-	want, junk := expect(t, good()), make([]byte, 5000)
+	want := expect(t, good())
+	junk := make([]byte, 5000)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(junk)
-	for _, c := range []struct{ before, after, junk int }{{0, 0, 5000}, {4, 0, 0}, {4, 0, 77}, {0, 16, 0}, {0, 16, 301}} {
-		b := slices.Clone(junk[:c.junk])
-		for _, p := range good().packets() {
-			b = append(append(append(b, make([]byte, c.before)...), p[:]...), make([]byte, c.after)...)
-		}
-		r := judgeBytes(t, Options{}, b)
-		expectRules(t, r)
-		if r.PacketSize != mpegts.PacketSize+c.before+c.after || r.SkippedBytes != int64(c.junk) || !reflect.DeepEqual(r.Streams, want.Streams) {
-			t.Errorf("%+v: packets of %d after %d bytes, streams %+v", c, r.PacketSize, r.SkippedBytes, r.Streams)
-		}
+	for name, c := range map[string]struct{ before, after, junk int }{
+		"188 bytes after junk": {junk: 5000},
+		"192 bytes":            {before: 4},
+		"192 bytes after junk": {before: 4, junk: 77},
+		"204 bytes":            {after: 16},
+		"204 bytes after junk": {after: 16, junk: 301},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := slices.Clone(junk[:c.junk])
+			for _, p := range good().packets() {
+				b = append(b, make([]byte, c.before)...)
+				b = append(b, p[:]...)
+				b = append(b, make([]byte, c.after)...)
+			}
+			r := judgeBytes(t, Options{}, b)
+			expectRules(t, r)
+			expectEqual(t, "packet size", r.PacketSize, c.before+mpegts.PacketSize+c.after)
+			expectEqual(t, "skipped bytes", r.SkippedBytes, int64(c.junk))
+			expectEqual(t, "streams", r.Streams, want.Streams)
+		})
 	}
 }
 
@@ -46,17 +56,25 @@ func TestLostSyncIsOneFault(t *testing.T) {
 	at := 2000 + slices.IndexFunc(packets[2000:], func(p mpegts.Packet) bool { return p.PID() == mpegts.PIDNull })
 	b := good().bytes()
 	b = slices.Insert(b, at*mpegts.PacketSize, make([]byte, 50)...)
-	if f := judgeBytes(t, Options{}, b).Findings; len(f) != 1 || f[0].Rule != "ts.sync" || f[0].Count != 1 {
-		t.Errorf("%+v", f)
-	}
+	expectFindings(t, judgeBytes(t, Options{}, b).Findings, []wantedFinding{{
+		rule:  "ts.sync",
+		pid:   wholeStream,
+		count: 1,
+	}})
 }
 
 func TestStreamsAsTheyArrive(t *testing.T) {
 	for name, change := range map[string]func(*fixture){
-		"the 33-bit wrap":         func(f *fixture) { f.start = mpegts.StampSpan - 700*ms },
-		"PCR on its own PID":      func(f *fixture) { f.pmt.PCRPID = clockPID },
-		"a signalled jump":        func(f *fixture) { f.jumpAt, f.jump, f.announceJump = 690*ms, -15*media.Second, true },
-		"a PMT change":            func(f *fixture) { f.changePMT(media.Second, 1, func() { f.set(1, mpegts.Language("spa", 0)) }) },
+		"the 33-bit wrap":    func(f *fixture) { f.start = mpegts.StampSpan - 700*ms },
+		"PCR on its own PID": func(f *fixture) { f.pmt.PCRPID = clockPID },
+		"a signalled jump": func(f *fixture) {
+			f.jumpAt = 690 * ms
+			f.jump = -15 * media.Second
+			f.announceJump = true
+		},
+		"a PMT change": func(f *fixture) {
+			f.changePMT(media.Second, 1, func() { f.set(1, mpegts.Language("spa", 0)) })
+		},
 		"a PMT of two packets":    func(f *fixture) { f.set(0, mpegts.Descriptor{Tag: 0xF0, Data: make([]byte, 250)}) },
 		"a header in two packets": func(f *fixture) { f.video[3].sizes = []int{7} },
 		"a duplicate packet": func(f *fixture) {
@@ -68,15 +86,11 @@ func TestStreamsAsTheyArrive(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := expect(t, from(good, change)())
-			if r.Streams[0].Units != 50 || r.Streams[1].Units != 62 || len(r.Unchecked) > 0 {
-				t.Errorf("%+v, unchecked %v", r.Streams, r.Unchecked)
-			}
+			expectEqual(t, "pictures", r.Streams[0].Units, 50)
+			expectEqual(t, "audio frames", r.Streams[1].Units, 62)
+			expectEqual(t, "unchecked", r.Unchecked, []Unchecked{})
 		})
 	}
-}
-
-func unchecked(r *Report, pid media.PID, text string) bool {
-	return slices.ContainsFunc(r.Unchecked, func(u Unchecked) bool { return u.PID == pid && strings.Contains(u.Reason, text) })
 }
 
 func TestVariableRate(t *testing.T) {
@@ -88,33 +102,42 @@ func TestVariableRate(t *testing.T) {
 		}
 	}
 	r := judgeBytes(t, Options{Profile: "h222"}, b)
-	if expectRules(t, r); !unchecked(r, videoPID, "the rate is variable") {
-		t.Errorf("%v", r.Unchecked)
-	}
+	expectRules(t, r)
+	expectUnchecked(t, r, videoPID, "the rate is variable")
 }
 
 func TestSeveralPrograms(t *testing.T) {
 	f, other := good(), hevcFixture(synth.HEVC{}, 50)
 	other.pmt.Streams[0].PID = 0x201
 	for _, p := range other.video {
-		p.pid, p.at, p.priority = 0x201, p.at+20*ms, false
+		p.pid = 0x201
+		p.at += 20 * ms
+		p.priority = false
 	}
-	f.pat, f.video = append(f.pat, mpegts.Program{Number: 2, PID: 0x200}), append(f.video, other.video...)
+	f.pat = append(f.pat, mpegts.Program{Number: 2, PID: 0x200})
+	f.video = append(f.video, other.video...)
+	pmt := mpegts.Section{
+		Table:     mpegts.TablePMT,
+		Extension: 2,
+		Body:      other.pmt.Marshal(),
+	}
 	for at := -340 * ms; at < 2*media.Second; at += 200 * ms {
-		f.sections = append(f.sections, section{0x200, at, mpegts.Section{Table: mpegts.TablePMT, Extension: 2, Body: other.pmt.Marshal()}.Marshal()})
+		f.sections = append(f.sections, section{0x200, at, pmt.Marshal()})
 	}
-	if r := expect(t, f, "shrap.espi"); len(r.Findings) != 1 || r.Findings[0].PID != 0x201 || len(r.Programs) != 2 {
-		t.Errorf("%+v", r)
-	}
+	r := judgeBytes(t, f.options(), f.bytes())
+	expectFindings(t, r.Findings, []wantedFinding{{
+		rule: "shrap.espi",
+		pid:  0x201,
+	}})
+	expectEqual(t, "programs", len(r.Programs), 2)
 }
 
 func TestWhatCannotBeJudgedDoesNotPass(t *testing.T) {
 	f := good()
 	scrambleAudio(f)
-	if r := expect(t, f); !unchecked(r, audioPID, "scrambled") {
-		t.Errorf("%v", r.Unchecked)
-	}
-	f.nth(100, func(p *mpegts.Packet) bool { return p.PID() == videoPID && p.HasPayload() }, func(p *mpegts.Packet) { p[3] |= 0x80 })
+	expectUnchecked(t, expect(t, f), audioPID, "scrambled")
+	isVideoData := func(p *mpegts.Packet) bool { return p.PID() == videoPID && p.HasPayload() }
+	f.nth(100, isVideoData, func(p *mpegts.Packet) { p[3] |= 0x80 })
 	mpeg2 := good()
 	mpeg2.pmt.Streams[0] = mpegts.Stream{Type: mpegts.TypeMPEG2Video, PID: videoPID}
 	for name, r := range map[string]*Report{
@@ -130,34 +153,67 @@ func TestWhatCannotBeJudgedDoesNotPass(t *testing.T) {
 	}
 }
 
+// tooManyPrograms lists 600, in three versions of the PAT.
+func tooManyPrograms() []byte {
+	const perPAT = 200
+	f := good()
+	for version := 1; version <= 3; version++ {
+		var listed []mpegts.Program
+		for n := (version - 1) * perPAT; n < version*perPAT; n++ {
+			listed = append(listed, mpegts.Program{Number: uint16(n + 1), PID: media.PID(0x200 + n)})
+		}
+		pat := mpegts.Section{
+			Table:   mpegts.TablePAT,
+			Version: uint8(version),
+			Body:    mpegts.MarshalPAT(listed...),
+		}
+		at := media.Ticks(version*perPAT-1) * ms
+		f.sections = append(f.sections, section{mpegts.PIDPAT, at, pat.Marshal()})
+	}
+	return f.bytes()
+}
+
+// endlessPicture is half of a good stream, whose last picture then runs on beyond the limit.
+func endlessPicture() (b []byte) {
+	packets := good().packets()
+	var last mpegts.Packet
+	for _, p := range packets[:len(packets)/2] {
+		b = append(b, p[:]...)
+		if p.PID() == videoPID {
+			last = p
+		}
+	}
+	counter := last.Counter()
+	payload := bytes.Repeat([]byte{0xAA}, mpegts.PayloadSize)
+	for range maxAccessUnit/mpegts.PayloadSize + 1000 {
+		counter = nextCounter(counter)
+		b = append(b, mpegts.SyncByte, byte(videoPID>>8), byte(videoPID&0xFF), clearPayloadOnly|counter)
+		b = append(b, payload...)
+	}
+	return b
+}
+
 func TestRefusals(t *testing.T) {
-	programs := good()
-	var listed []mpegts.Program
-	for n := range 3 * 200 {
-		if listed = append(listed, mpegts.Program{Number: uint16(n + 1), PID: media.PID(0x200 + n)}); len(listed) == 200 {
-			pat := mpegts.Section{Table: mpegts.TablePAT, Version: uint8(1 + n/200), Body: mpegts.MarshalPAT(listed...)}
-			programs.sections, listed = append(programs.sections, section{mpegts.PIDPAT, media.Ticks(n) * ms, pat.Marshal()}), nil
-		}
-	}
-	endless := good().bytes()
-	endless = endless[:len(endless)/mpegts.PacketSize/2*mpegts.PacketSize]
-	for i, last := len(endless)-mpegts.PacketSize, 0; last == 0; i -= mpegts.PacketSize {
-		if p := (*mpegts.Packet)(endless[i:]); p.PID() == videoPID {
-			last = 1
-			for n := range maxAccessUnit/mpegts.PayloadSize + 1000 {
-				endless = append(append(endless, mpegts.SyncByte, 1, 1, 0x10|(p.Counter()+byte(n+1))&0x0F), bytes.Repeat([]byte{0xAA}, mpegts.PayloadSize)...)
-			}
-		}
-	}
 	for cause, b := range map[string][]byte{
-		"empty": nil, "not a transport stream": []byte(strings.Repeat("Good morning\n", 500)), "first 8 MiB": make([]byte, 9<<20),
-		"MPEG-1": []byte("\x00\x00\x01\xBA\x21\x00\x01\x00\x01\x80\x00\x01\x00\x00\x01\xBB"), "512 programs": programs.bytes(), "64 MiB": endless,
+		"empty":                  nil,
+		"not a transport stream": []byte(strings.Repeat("Good morning\n", 500)),
+		"first 8 MiB":            make([]byte, 9<<20),
+		"MPEG-1":                 []byte("\x00\x00\x01\xBA\x21\x00\x01\x00\x01\x80\x00\x01\x00\x00\x01\xBB"),
+		"512 programs":           tooManyPrograms(),
+		"64 MiB":                 endlessPicture(),
 	} {
-		v, _ := New(Options{})
-		_, _ = v.Write(b)
-		if _, err := v.Report(); err == nil || fault.KindOf(err) != fault.Input || !strings.Contains(err.Error(), cause) {
-			t.Errorf("%s: %v", cause, err)
-		}
+		t.Run(cause, func(t *testing.T) {
+			v, _ := New(Options{})
+			_, _ = v.Write(b) // Report returns the error too
+			_, err := v.Report()
+			if err == nil {
+				t.Fatal("the stream was accepted")
+			}
+			expectEqual(t, "kind of error", fault.KindOf(err), fault.Input)
+			if !strings.Contains(err.Error(), cause) {
+				t.Errorf("%q does not name the cause", err)
+			}
+		})
 	}
 }
 
@@ -191,7 +247,8 @@ func FuzzVerify(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if failed := slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Severity == Error }); failed != (r.Verdict == Fail) {
+		failed := slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Severity == Error })
+		if failed != (r.Verdict == Fail) {
 			t.Errorf("verdict %s with %+v", r.Verdict, r.Findings)
 		}
 	})
@@ -200,8 +257,19 @@ func FuzzVerify(f *testing.F) {
 // mendCRCs lets changes to a table that fits one packet get past its checksum.
 func mendCRCs(b []byte) {
 	for p := range slices.Chunk(b, mpegts.PacketSize) {
-		if len(p) == mpegts.PacketSize && p[1]&0x40 != 0 && p[3]&0x30 == 0x10 && p[4] == 0 && p[6]&0x0F == 0 && p[7] > 4 && p[7] < 181 && p[6]&0x30 != 0 {
-			mpegts.AppendCRC(p[5 : 4+int(p[7])])
+		if len(p) < mpegts.PacketSize {
+			return
+		}
+		packet := (*mpegts.Packet)(p)
+		if !packet.Start() || !packet.HasPayload() || packet.HasAdaptation() || packet.Payload()[0] != 0 {
+			continue // no section starts straight after the pointer_field
+		}
+		const headerLen, crcLen = 3, 4
+		const reservedBits, lengthHighBits = 0x30, 0x0F // of the section's second byte
+		section := packet.Payload()[1:]
+		length := int(section[1]&lengthHighBits)<<8 | int(section[2])
+		if section[1]&reservedBits != 0 && length > crcLen && headerLen+length <= len(section) {
+			mpegts.AppendCRC(section[:headerLen+length-crcLen])
 		}
 	}
 }

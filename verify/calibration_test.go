@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -8,11 +9,16 @@ import (
 	"testing"
 )
 
-func judgeShared(t *testing.T, profile, name string) *Report {
+func needShared(t *testing.T) {
 	t.Helper()
 	if os.Getenv("PACK_SHARED") == "" {
 		t.Skip("PACK_SHARED is not set")
 	}
+}
+
+func judgeShared(t *testing.T, profile, name string) *Report {
+	t.Helper()
+	needShared(t)
 	b, err := os.ReadFile(filepath.Join(os.Getenv("PACK_SHARED"), name))
 	if err != nil {
 		t.Fatal(err)
@@ -20,56 +26,126 @@ func judgeShared(t *testing.T, profile, name string) *Report {
 	return judgeBytes(t, Options{Profile: profile}, b)
 }
 
-// The expected findings and figures come from a separate model.
-func TestCalibration(t *testing.T) {
-	for name, c := range map[string]struct {
-		errors  string
-		figures []string
-	}{
-		"calibration/conformant.ts":   {},
-		"calibration/starved.ts":      {"tstd.eb-underflow", []string{"655."}},
-		"calibration/false-cbr.ts":    {"hrd.cpb-overflow hrd.initial-delay", nil},
-		"calibration/ffmpeg-tuned.ts": {"shrap.espi tstd.b-overflow tstd.tb-overflow", []string{"25995 bytes", "17204 bytes"}},
-		"calibration/ffmpeg-default.ts": {
-			"shrap.espi shrap.interval shrap.slice-position tstd.b-overflow tstd.mb-overflow tstd.tb-overflow", []string{"2412 bytes"},
-		},
-		"corpus/ts/hevc_2160p_hrd_scte35.ts": {"shrap.espi shrap.rai", nil},
-	} {
-		r := judgeShared(t, "scte215", name)
-		var got []string
-		messages := ""
-		for _, f := range r.Findings {
-			if family, _, _ := strings.Cut(f.Rule, "."); f.Severity == Error && slices.Contains([]string{"tstd", "shrap", "hrd"}, family) {
-				got, messages = append(got, f.Rule), messages+f.Message
-			}
-			if want, ok := map[string]int64{"tstd.eb-underflow": 59, "shrap.rai": 2}[f.Rule]; ok && f.Count != want {
-				t.Errorf("%s: %s %d times, want %d", name, f.Rule, f.Count, want)
-			}
-		}
-		if strings.Join(got, " ") != c.errors {
-			t.Errorf("%s: %v, want %s", name, got, c.errors)
-		}
-		for _, figure := range c.figures {
-			if !strings.Contains(messages, figure) {
-				t.Errorf("%s: no %q in %s", name, figure, messages)
-			}
+// modelledErrors keeps the errors of the kinds that the separate model covers.
+func modelledErrors(findings []Finding) (kept []Finding) {
+	for _, f := range findings {
+		group, _, _ := strings.Cut(f.Rule, ".")
+		if f.Severity == Error && slices.Contains([]string{"tstd", "shrap", "hrd"}, group) {
+			kept = append(kept, f)
 		}
 	}
-	r := judgeShared(t, "scte215", "calibration/conformant.ts")
-	if video, audio := r.Streams[0], r.Streams[1]; video.Buffers[0].PeakBytes != 307 || audio.Buffers[1].PeakBytes != 2530 || int(*video.MarginSeconds*1e3+0.5) != 692 {
-		t.Errorf("video %v with margin %v, audio %v", video.Buffers, *video.MarginSeconds, audio.Buffers)
+	return kept
+}
+
+// The expected findings and figures come from a separate model.
+func TestCalibration(t *testing.T) {
+	needShared(t)
+	for name, want := range map[string][]wantedFinding{
+		"calibration/conformant.ts": nil,
+		"calibration/starved.ts": {
+			{
+				rule:   "tstd.eb-underflow",
+				pid:    ffmpegVideoPID,
+				count:  59,
+				figure: "655.",
+			},
+		},
+		"calibration/false-cbr.ts": {
+			{
+				rule: "hrd.cpb-overflow",
+				pid:  ffmpegVideoPID,
+			},
+			{
+				rule: "hrd.initial-delay",
+				pid:  ffmpegVideoPID,
+			},
+		},
+		"calibration/ffmpeg-tuned.ts": {
+			{
+				rule: "shrap.espi",
+				pid:  ffmpegVideoPID,
+			},
+			{
+				rule:   "tstd.b-overflow",
+				pid:    ffmpegAudioPID,
+				figure: "17204 bytes",
+			},
+			{
+				rule:   "tstd.tb-overflow",
+				pid:    ffmpegVideoPID,
+				figure: "25995 bytes",
+			},
+		},
+		"calibration/ffmpeg-default.ts": {
+			{
+				rule: "shrap.espi",
+				pid:  ffmpegVideoPID,
+			},
+			{
+				rule: "shrap.interval",
+				pid:  ffmpegVideoPID,
+			},
+			{
+				rule:   "shrap.slice-position",
+				pid:    ffmpegVideoPID,
+				figure: "2412 bytes",
+			},
+			{
+				rule: "tstd.b-overflow",
+				pid:  ffmpegAudioPID,
+			},
+			{
+				rule: "tstd.mb-overflow",
+				pid:  ffmpegVideoPID,
+			},
+			{
+				rule: "tstd.tb-overflow",
+				pid:  ffmpegVideoPID,
+			},
+		},
+		"corpus/ts/hevc_2160p_hrd_scte35.ts": {
+			{
+				rule: "shrap.espi",
+				pid:  121,
+			},
+			{
+				rule:  "shrap.rai",
+				pid:   121,
+				count: 2,
+			},
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			expectFindings(t, modelledErrors(judgeShared(t, "scte215", name).Findings), want)
+		})
 	}
 }
 
+func TestCalibrationPeaks(t *testing.T) {
+	r := judgeShared(t, "scte215", "calibration/conformant.ts")
+	video := r.Streams[0]
+	audio := r.Streams[1]
+	expectEqual(t, "peak of the video's TB", video.Buffers[0].PeakBytes, 307)
+	expectEqual(t, "peak of the audio's B", audio.Buffers[1].PeakBytes, 2530)
+	expectEqual(t, "video margin in ms", math.Round(*video.MarginSeconds*1e3), 692)
+}
+
 func TestCorpusStreamsAreRecognised(t *testing.T) {
-	for name, codecs := range map[string]string{
-		"hevc_2160p_one_picture.ts": "HEVC", "hevc_obs_aac.ts": "HEVC AAC", "hevc_4_temporal_layers.ts": "HEVC", "avc_1080_eac3_dvbsub.ts": "AVC E-AC-3",
-		"avc_scte35_80s.ts": "AVC AAC", "avc_cea608_multichannel.ts": "AVC", "avc_hlg_720x720.ts": "AVC AAC", "mpeg2_scte35.ts": "MPEG",
-		"eac3_only_dvb.ts": "E-AC-3",
+	for name, codecs := range map[string][]string{
+		"hevc_2160p_one_picture.ts":  {"HEVC"},
+		"hevc_obs_aac.ts":            {"HEVC", "AAC"},
+		"hevc_4_temporal_layers.ts":  {"HEVC"},
+		"avc_1080_eac3_dvbsub.ts":    {"AVC", "E-AC-3"},
+		"avc_scte35_80s.ts":          {"AVC", "AAC"},
+		"avc_cea608_multichannel.ts": {"AVC"},
+		"avc_hlg_720x720.ts":         {"AVC", "AAC"},
+		"mpeg2_scte35.ts":            {"MPEG"},
+		"eac3_only_dvb.ts":           {"E-AC-3"},
 	} {
 		r := judgeShared(t, "h222", "corpus/ts/"+name)
-		for _, codec := range strings.Fields(codecs) {
-			if !slices.ContainsFunc(r.Streams, func(s Stream) bool { return strings.HasPrefix(s.Codec, codec) && s.Units > 0 }) {
+		for _, codec := range codecs {
+			wasRead := func(s Stream) bool { return strings.HasPrefix(s.Codec, codec) && s.Units > 0 }
+			if !slices.ContainsFunc(r.Streams, wasRead) {
 				t.Errorf("%s: no %s in %+v", name, codec, r.Streams)
 			}
 		}
@@ -85,12 +161,10 @@ func TestCorpusStreamsAreRecognised(t *testing.T) {
 // Its video is MPEG-2, and nothing says what its private stream holds.
 func TestStreamWithoutAModelIsIncomplete(t *testing.T) {
 	r := judgeShared(t, "h222", "corpus/ts/mpeg2_192byte.m2ts")
-	if r.Verdict != Incomplete || len(r.Streams) != 2 || len(r.Findings) != 0 {
-		t.Errorf("%+v", r)
-	}
+	expectEqual(t, "verdict", r.Verdict, Incomplete)
+	expectEqual(t, "streams", len(r.Streams), 2)
+	expectEqual(t, "findings", r.Findings, []Finding{})
 	for _, s := range r.Streams {
-		if !slices.ContainsFunc(r.Unchecked, func(u Unchecked) bool { return u.PID == s.PID && strings.Contains(u.Reason, "no model") }) {
-			t.Errorf("PID %d is not listed in %v", s.PID, r.Unchecked)
-		}
+		expectUnchecked(t, r, s.PID, "no model")
 	}
 }

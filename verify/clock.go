@@ -27,7 +27,7 @@ type pcrSample struct {
 	step   instant // value minus that of the PCR before
 
 	byteTime byteTime // the transport rate that leads up to this PCR; 0 if unknown
-	steady   bool     // that rate agrees with the one before
+	steady   bool     // that rate agrees with the one before; never so for the first two PCRs
 
 	timeBase  int  // counts the time bases so far
 	jump      bool // it starts a time base without a discontinuity_indicator
@@ -143,15 +143,11 @@ func (c *programClock) add(s pcrSample) {
 		s.steady = math.Abs(float64(s.byteTime-last.byteTime)) < steadyTolerance*float64(s.byteTime)
 	}
 
-	// The first rate, and the first sign of whether it is steady, also hold for what came before them.
+	// The first rate also times what came before it.
 	if last.byteTime == 0 && s.byteTime != 0 {
 		c.cached = pcrSegment{}
 		c.origin = last.time - s.byteTime.time(int64(last.packet)*mpegts.PacketSize+mpegts.PCRByte)
 		last.byteTime = s.byteTime
-	}
-	if c.count == pcrsForSteadiness && c.samples.Len() == pcrsForSteadiness {
-		c.samples.At(0).steady = s.steady
-		c.samples.At(1).steady = s.steady
 	}
 	c.samples.Push(s)
 }

@@ -3,7 +3,10 @@ package verify
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 
 	"pack/internal/audio"
 	"pack/internal/avc"
@@ -63,8 +66,13 @@ var testHRD = nal.Schedule{Rate: 1_024_000, Size: 512_000}
 
 func emptyFixture(profile string) *fixture {
 	return &fixture{
-		profile: profile, start: 20 * media.Second, pat: []mpegts.Program{{Number: 1, PID: pmtPID}}, pmt: mpegts.PMT{PCRPID: videoPID},
-		patEvery: 80 * ms, pmtEvery: 80 * ms, pcrEvery: 30 * ms,
+		profile:  profile,
+		start:    20 * media.Second,
+		pat:      []mpegts.Program{{Number: 1, PID: pmtPID}},
+		pmt:      mpegts.PMT{PCRPID: videoPID},
+		patEvery: 80 * ms,
+		pmtEvery: 80 * ms,
+		pcrEvery: 30 * ms,
 	}
 }
 
@@ -85,7 +93,16 @@ func hevcFixture(h synth.HEVC, pictures int) *fixture {
 
 func (f *fixture) addPicture(p synth.Picture, pid media.PID) *pes {
 	f.video = append(f.video, &pes{
-		PESHeader: mpegts.PESHeader{ID: mpegts.IDVideo, Aligned: true, HasPTS: true}, Picture: p, pid: pid, at: p.DTS - 300*ms, gap: 4, priority: p.RandomAccess,
+		PESHeader: mpegts.PESHeader{
+			ID:      mpegts.IDVideo,
+			Aligned: true,
+			HasPTS:  true,
+		},
+		Picture:  p,
+		pid:      pid,
+		at:       p.DTS - 300*ms,
+		gap:      4,
+		priority: p.RandomAccess,
 	})
 	return f.video[len(f.video)-1]
 }
@@ -96,11 +113,26 @@ func (f *fixture) withAudio(mode, service uint8) *fixture {
 		pid += 0x20
 	}
 	header, _ := audio.AC3.Parse(frame)
-	f.pmt.Streams = append(f.pmt.Streams, mpegts.Stream{Type: mpegts.TypeAC3, PID: pid, Descriptors: mpegts.Descriptors{mpegts.CableAC3(header, 0, "eng")}})
+	f.pmt.Streams = append(
+		f.pmt.Streams,
+		mpegts.Stream{
+			Type:        mpegts.TypeAC3,
+			PID:         pid,
+			Descriptors: mpegts.Descriptors{mpegts.CableAC3(header, 0, "eng")},
+		},
+	)
 	for t := media.Ticks(0); t < f.video[len(f.video)-1].Picture.DTS; t += synth.AC3Duration {
 		f.audio = append(f.audio, &pes{
-			PESHeader: mpegts.PESHeader{ID: mpegts.IDPrivate1, Aligned: true, HasPTS: true}, Picture: synth.Picture{PTS: t, DTS: t},
-			pid: pid, data: frame, at: t - 60*ms, gap: 2,
+			PESHeader: mpegts.PESHeader{
+				ID:      mpegts.IDPrivate1,
+				Aligned: true,
+				HasPTS:  true,
+			},
+			Picture: synth.Picture{PTS: t, DTS: t},
+			pid:     pid,
+			data:    frame,
+			at:      t - 60*ms,
+			gap:     2,
 		})
 	}
 	return f
@@ -111,9 +143,21 @@ func subLayers() *fixture {
 	h := synth.HEVC{HRD: testHRD, Reorder: true, SubLayers: true}
 	f := hevcFixture(h, 100).under("h222")
 	f.pmt.Streams = append(f.pmt.Streams, mpegts.Stream{Type: mpegts.TypeHEVCSubset, PID: layerPID + 1})
-	for i, d := range []mpegts.Hierarchy{{Type: mpegts.HierarchyBase}, {Type: mpegts.HierarchyTemporal, Temporal: true, Index: 1}} {
+	for i, d := range []mpegts.Hierarchy{
+		{Type: mpegts.HierarchyBase},
+		{Type: mpegts.HierarchyTemporal, Temporal: true, Index: 1},
+	} {
 		f.set(i, d.Descriptor())
-		f.set(i, mpegts.HEVCVideo{PTL: h.PTL(), NoSubPictureHRD: true, Subset: true, MinTemporalID: uint8(i), MaxTemporalID: uint8(i)}.Descriptor())
+		f.set(
+			i,
+			mpegts.HEVCVideo{
+				PTL:             h.PTL(),
+				NoSubPictureHRD: true,
+				Subset:          true,
+				MinTemporalID:   uint8(i),
+				MaxTemporalID:   uint8(i),
+			}.Descriptor(),
+		)
 	}
 	for _, p := range f.video {
 		if p.Layer == 1 {
@@ -134,12 +178,28 @@ func avcFixture(a synth.AVC) *fixture {
 	f := emptyFixture("h222")
 	pid := func(layer int) media.PID { return []media.PID{videoPID, layerPID + media.PID(layer)}[min(layer, 1)] }
 	for i, layer := range append([]avc.Layer{{}}, a.Layers...) {
-		f.pmt.Streams = append(f.pmt.Streams, mpegts.Stream{Type: mpegts.StreamTypeOf(layer.Kind), PID: pid(i), Descriptors: mpegts.Descriptors{
-			mpegts.AVCVideo{Profile: synth.AVCProfile(layer.Kind)}.Descriptor(), mpegts.Alignment(mpegts.AlignmentOf(layer.Kind)),
-		}})
-		kind := []mpegts.HierarchyType{mpegts.HierarchyBase, mpegts.HierarchyQuality, mpegts.HierarchyView, mpegts.HierarchyView}[layer.Kind]
+		f.pmt.Streams = append(
+			f.pmt.Streams,
+			mpegts.Stream{Type: mpegts.StreamTypeOf(layer.Kind), PID: pid(i), Descriptors: mpegts.Descriptors{
+				mpegts.AVCVideo{
+					Profile: synth.AVCProfile(layer.Kind),
+				}.Descriptor(),
+				mpegts.Alignment(mpegts.AlignmentOf(layer.Kind)),
+			}},
+		)
+		kind := []mpegts.HierarchyType{
+			mpegts.HierarchyBase, mpegts.HierarchyQuality, mpegts.HierarchyView, mpegts.HierarchyView,
+		}[layer.Kind]
 		if len(a.Layers) > 0 {
-			f.set(i, mpegts.Hierarchy{Type: kind, Index: i, Embedded: max(i-1, 0), TREF: i == 1 && a.HalfRateBase}.Descriptor())
+			f.set(
+				i,
+				mpegts.Hierarchy{
+					Type:     kind,
+					Index:    i,
+					Embedded: max(i-1, 0),
+					TREF:     i == 1 && a.HalfRateBase,
+				}.Descriptor(),
+			)
 		}
 	}
 	for n := range 100 {
@@ -184,7 +244,12 @@ func (f *fixture) describeHEVC(change func(*mpegts.HEVCVideo)) {
 func (f *fixture) changePMT(at media.Ticks, version uint8, change func()) {
 	before := f.pmt.Marshal()
 	change()
-	f.changeAt, f.changed = at, &mpegts.Section{Table: mpegts.TablePMT, Extension: 1, Version: version, Body: f.pmt.Marshal()}
+	f.changeAt, f.changed = at, &mpegts.Section{
+		Table:     mpegts.TablePMT,
+		Extension: 1,
+		Version:   version,
+		Body:      f.pmt.Marshal(),
+	}
 	f.pmt, _ = mpegts.ParsePMT(before)
 }
 
@@ -214,7 +279,8 @@ type multiplex struct {
 
 func (m *multiplex) slot(t media.Ticks) int { return int((t - m.origin) / slotTime) }
 
-// take returns the first free slot from this one on, with the header of a packet that has this payload and adaptation field.
+// take returns the first free slot from this one on, with the header of a packet that has this payload and adaptation
+// field.
 func (m *multiplex) take(slot int, pid media.PID, start bool, field, payload []byte) int {
 	for ; ; slot++ {
 		for slot >= len(m.packets) {
@@ -245,7 +311,13 @@ func (m *multiplex) take(slot int, pid media.PID, start bool, field, payload []b
 func (m *multiplex) section(s section) {
 	b, slot := append([]byte{0}, s.data...), m.slot(s.at)
 	for i, payload := range slices.Collect(slices.Chunk(b, mpegts.PayloadSize)) {
-		slot = 4 + m.take(slot, s.pid, i == 0, nil, slices.Concat(payload, bytes.Repeat([]byte{0xFF}, mpegts.PayloadSize-len(payload))))
+		slot = 4 + m.take(
+			slot,
+			s.pid,
+			i == 0,
+			nil,
+			slices.Concat(payload, bytes.Repeat([]byte{0xFF}, mpegts.PayloadSize-len(payload))),
+		)
 	}
 }
 
@@ -363,12 +435,29 @@ func (f *fixture) addPCRs(m *multiplex, end media.Ticks) {
 
 // setPCR gives a slot its time, in the time base that holds at t.
 func (f *fixture) setPCR(m *multiplex, slot int, t media.Ticks) {
-	setPCR(&m.packets[slot], mpegts.ClockOf(f.offset(t)+m.origin+media.Ticks(slot)*slotTime)+mpegts.ClockOf(slotTime)*mpegts.PCRByte/mpegts.PacketSize+1)
+	setPCR(
+		&m.packets[slot],
+		mpegts.ClockOf(
+			f.offset(t)+m.origin+media.Ticks(slot)*slotTime,
+		)+mpegts.ClockOf(
+			slotTime,
+		)*mpegts.PCRByte/mpegts.PacketSize+1,
+	)
 }
 
 func setPCR(p *mpegts.Packet, c mpegts.Clock) {
 	base, extension := c/mpegts.ClockPerTick, c%mpegts.ClockPerTick
-	copy(p[6:], []byte{byte(base >> 25), byte(base >> 17), byte(base >> 9), byte(base >> 1), byte(base)<<7 | 0x7E | byte(extension>>8), byte(extension)})
+	copy(
+		p[6:],
+		[]byte{
+			byte(base >> 25),
+			byte(base >> 17),
+			byte(base >> 9),
+			byte(base >> 1),
+			byte(base)<<7 | 0x7E | byte(extension>>8),
+			byte(extension),
+		},
+	)
 }
 
 // nth edits one packet, the nth of those that match.
@@ -432,13 +521,33 @@ func expect(t *testing.T, f built, want ...string) *Report {
 	return r
 }
 
+// expectEqual fails with a diff unless got is want.
+func expectEqual[T any](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if diff := cmp.Diff(want, got, cmp.AllowUnexported(Report{})); diff != "" {
+		t.Errorf("%s (-want +got):\n%s", what, diff)
+	}
+}
+
+// expectUnchecked fails unless the report lists the PID as unchecked, with this text in the reason.
+func expectUnchecked(t *testing.T, r *Report, pid media.PID, text string) {
+	t.Helper()
+	for _, u := range r.Unchecked {
+		if u.PID == pid && strings.Contains(u.Reason, text) {
+			return
+		}
+	}
+	t.Errorf("PID %d is not unchecked for %q: %v", pid, text, r.Unchecked)
+}
+
 func expectRules(t *testing.T, r *Report, want ...string) {
 	t.Helper()
 	var got []string
 	for _, finding := range r.Findings {
 		got = append(got, finding.Rule)
 	}
-	if got = slices.Compact(slices.Sorted(slices.Values(got))); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	got = slices.Compact(slices.Sorted(slices.Values(got)))
+	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		t.Errorf("reported %v, want %v:\n%+v", got, want, r.Findings)
 	}
 	if len(want) == 0 && r.Verdict != Pass {

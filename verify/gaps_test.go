@@ -2,7 +2,6 @@ package verify
 
 import (
 	"bytes"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -85,7 +84,8 @@ func TestFaultsThatCouldHide(t *testing.T) {
 			pps.U(5, 0)
 			pps.Stop()
 			f.video[0].insert(hevc.Header{Type: hevc.TypePPS}.AppendUnit(nil, pps.Bytes()))
-			f.video[26].Units[len(f.video[26].Units)-1] = synth.HEVCSlice(hevc.Header{Type: hevc.TypeTrailR}, 1, 1, []int{-1}, 1000)
+			slice := synth.HEVCSlice(hevc.Header{Type: hevc.TypeTrailR}, 1, 1, []int{-1}, 1000)
+			f.video[26].Units[len(f.video[26].Units)-1] = slice
 		})},
 		"a higher level at an IDR that is no SHRAP": {"descriptor.profile", from(withoutHRD, func(f *fixture) {
 			copy(f.video[25:], hevcFixture(synth.HEVC{Level: 120}, 50).video[25:])
@@ -116,32 +116,37 @@ func TestVideoThatWasNotReadDoesNotPass(t *testing.T) {
 		"hold no access unit": func(f *fixture) {
 			f.each(func(i int, p *mpegts.Packet) {
 				if i < 18_050 && p.PID() == videoPID && p.Start() {
-					if p[1] &^= 0x40; p.HasAdaptation() {
+					p[1] &^= 0x40 // payload_unit_start_indicator
+					if p.HasAdaptation() {
 						p[5] &^= byte(mpegts.RandomAccess)
 					}
 				}
 			})
 		},
 	} {
-		f := tenSeconds()
-		change(f)
-		r := judgeBytes(t, Options{}, f.bytes())
-		if r.Verdict != Incomplete || !slices.ContainsFunc(r.Unchecked, func(u Unchecked) bool { return u.PID == videoPID && strings.Contains(u.Reason, reason) }) {
-			t.Errorf("%s: %s with %v and %v", reason, r.Verdict, r.Findings, r.Unchecked)
-		}
+		t.Run(reason, func(t *testing.T) {
+			f := tenSeconds()
+			change(f)
+			r := judgeBytes(t, Options{}, f.bytes())
+			expectEqual(t, "verdict", r.Verdict, Incomplete)
+			expectUnchecked(t, r, videoPID, reason)
+		})
 	}
 }
 
-// Plotting turns off the short cut through the buffers.
-func TestShortCutChangesNothing(t *testing.T) {
+// Plotting turns off the fast path through the buffers.
+func TestFastPathChangesNothing(t *testing.T) {
 	for id, breaker := range breakers {
-		f := breaker()
-		b, o := f.bytes(), f.options()
-		quick := judgeBytes(t, o, b)
-		o.Plots = true
-		if full := judgeBytes(t, o, b); !reflect.DeepEqual(quick.Findings, full.Findings) || !reflect.DeepEqual(quick.Streams, full.Streams) {
-			t.Errorf("%s: %+v, and with plots %+v", id, quick, full)
-		}
+		t.Run(id, func(t *testing.T) {
+			f := breaker()
+			b := f.bytes()
+			o := f.options()
+			fast := judgeBytes(t, o, b)
+			o.Plots = true
+			full := judgeBytes(t, o, b)
+			expectEqual(t, "findings", fast.Findings, full.Findings)
+			expectEqual(t, "streams", fast.Streams, full.Streams)
+		})
 	}
 }
 
@@ -157,7 +162,9 @@ func TestSizeOfWritesChangesNothing(t *testing.T) {
 	for piece := range slices.Chunk(b, 200_003) {
 		_, _ = v.Write(piece) // Report returns the error too
 	}
-	if got, err := v.Report(); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v and %v, want %+v", got, err, want)
+	got, err := v.Report()
+	if err != nil {
+		t.Fatal(err)
 	}
+	expectEqual(t, "report", got, want)
 }

@@ -9,7 +9,8 @@ import (
 	"pack/media"
 )
 
-// Each case gives the last value that conforms, worked out by hand. One more packet, or one slot later, must break the rule.
+// Each case gives the last value that conforms, worked out by hand. One more packet, or one slot later, must break the
+// rule.
 func TestBufferLimitsOnePacketEitherSide(t *testing.T) {
 	alone := func(h synth.HEVC, pictures int) *fixture {
 		f := hevcFixture(h, pictures).under("h222")
@@ -26,9 +27,11 @@ func TestBufferLimitsOnePacketEitherSide(t *testing.T) {
 			f.video[3].gap = 1
 			return f
 		}},
-		// Level 2 has an EB of 206,250 bytes and an MB of 1333. The first picture takes 200,000 and about 90, and the second 31.
+		// Level 2 has an EB of 206,250 bytes and an MB of 1333. The first picture takes 200,000 and about 90, and the
+		// second 31.
 		"tstd.mb-overflow": {40, func(packets int) *fixture {
-			f := alone(synth.HEVC{Level: 60, Bytes: func(n int) int { return []int{200_000, packets * mpegts.PayloadSize}[n] }}, 2)
+			sizes := func(n int) int { return []int{200_000, packets * mpegts.PayloadSize}[n] }
+			f := alone(synth.HEVC{Level: 60, Bytes: sizes}, 2)
 			pace2(f, 2*media.Second)
 			return f
 		}},
@@ -38,7 +41,8 @@ func TestBufferLimitsOnePacketEitherSide(t *testing.T) {
 			f.video[9].at = f.video[9].Picture.DTS + media.Ticks(slots)*slotTime
 			return f
 		}},
-		// The HRD starts on a picture 500 ms ahead at 1.024 Mbit/s. Its last byte is due 8.1 ms later, and comes after 22.67 slots.
+		// The HRD starts on a picture 500 ms ahead at 1.024 Mbit/s. Its last byte is due 8.1 ms later, and comes after
+		// 22.67 slots.
 		"tstd.hrd-schedule": {-1007, func(slots int) *fixture {
 			f := alone(synth.HEVC{HRD: testHRD}, 10)
 			manage(f)
@@ -95,24 +99,32 @@ func TestProgramStreamBufferLimit(t *testing.T) {
 
 func TestModelsAllowWhatTheStandardsDo(t *testing.T) {
 	for name, build := range map[string]func() built{
-		"HEVC and AC-3":             just(good),
-		"level defaults":            just(plain),
-		"reordering":                just(video(synth.HEVC{HRD: testHRD, Reorder: true}, 50)),
-		"sub-picture HRD":           just(video(synth.HEVC{HRD: testHRD, SubPicture: true}, 50)),
-		"a constant-rate HRD":       just(video(synth.HEVC{HRD: nal.Schedule{Rate: 1_024_000, Size: 512_000, CBR: true}, GOP: 20}, 20)),
-		"a GOP of 1.2 s":            just(video(synth.HEVC{GOP: 30}, 70)),
-		"an initial delay of 1 s":   from(plain, func(f *fixture) { lead(f.video, media.Second) }),
-		"clean just within 0.5 s":   func() built { return openGOP(12) },
-		"the HRD's schedule":        from(good, func(f *fixture) { manage(f); lead(f.video, 600*ms) }),
-		"low delay that underflows": from(video(synth.HEVC{HRD: testHRD, LowDelay: true}, 50), func(f *fixture) { lead(f.video[49:], ms) }),
-		"stills that wait 59 s":     from(stills, func(f *fixture) { lead(f.under("h222").video, 59*media.Second); f.start *= 4 }),
-		"a cue":                     just(goodCue),
-		"sub-layers":                just(subLayers),
-		"AVC":                       func() built { return avcFixture(synth.AVC{}) },
-		"SVC":                       just(svc),
-		"SVC with TREF":             just(halfRate),
-		"MVC and MVCD":              just(mvcd),
-		"a program stream":          func() built { return svcPS() },
+		"HEVC and AC-3":   just(good),
+		"level defaults":  just(withoutHRD),
+		"reordering":      just(video(synth.HEVC{HRD: testHRD, Reorder: true}, 50)),
+		"sub-picture HRD": just(video(synth.HEVC{HRD: testHRD, SubPicture: true}, 50)),
+		"a constant-rate HRD": just(video(synth.HEVC{
+			HRD: nal.Schedule{Rate: 1_024_000, Size: 512_000, CBR: true},
+			GOP: 20,
+		}, 20)),
+		"a GOP of 1.2 s":          just(video(synth.HEVC{GOP: 30}, 70)),
+		"an initial delay of 1 s": from(withoutHRD, func(f *fixture) { lead(f.video, media.Second) }),
+		"clean just within 0.5 s": func() built { return openGOP(12) },
+		"the HRD's schedule":      from(good, func(f *fixture) { manage(f); lead(f.video, 600*ms) }),
+		"low delay that underflows": from(video(synth.HEVC{HRD: testHRD, LowDelay: true}, 50), func(f *fixture) {
+			lead(f.video[49:], ms)
+		}),
+		"stills that wait 59 s": from(stills, func(f *fixture) {
+			lead(f.under("h222").video, 59*media.Second)
+			f.start *= 4
+		}),
+		"a cue":            just(goodCue),
+		"sub-layers":       just(subLayers),
+		"AVC":              func() built { return avcFixture(synth.AVC{}) },
+		"SVC":              just(svc),
+		"SVC with TREF":    just(halfRate),
+		"MVC and MVCD":     just(mvcd),
+		"a program stream": func() built { return svcPS() },
 	} {
 		t.Run(name, func(t *testing.T) { expect(t, build()) })
 	}

@@ -68,9 +68,12 @@ func TestEveryRuleHasATestAndIsDocumented(t *testing.T) {
 
 func TestIgnoreWaivesARule(t *testing.T) {
 	r := judgeBytes(t, Options{Ignore: []string{"shrap.rai"}}, breakers["shrap.rai"]().bytes())
-	if expectRules(t, r); len(r.Waived) != 1 || r.Waived[0].Rule != "shrap.rai" || !slices.Equal(r.Ignored, []string{"shrap.rai"}) {
-		t.Errorf("waived %+v, ignored %v", r.Waived, r.Ignored)
-	}
+	expectRules(t, r)
+	expectFindings(t, r.Waived, []wantedFinding{{
+		rule: "shrap.rai",
+		pid:  videoPID,
+	}})
+	expectEqual(t, "ignored", r.Ignored, []string{"shrap.rai"})
 	if _, err := New(Options{Ignore: []string{"shrap.ria"}}); err == nil {
 		t.Error("a misspelt rule was accepted")
 	}
@@ -86,8 +89,9 @@ func TestFindingsArePlacedAndCounted(t *testing.T) {
 	f := good()
 	f.video[25].RandomAccess, f.video[0].RandomAccess = false, false
 	got := expect(t, f, "shrap.rai").Findings[0]
+	expectEqual(t, "PID", got.PID, videoPID)
+	expectEqual(t, "count", got.Count, 2)
 	// The first picture is sent 50 ms into the stream.
-	if got.PID != videoPID || got.Count != 2 || got.First != (Position{Packet: 100, Seconds: 0.05}) {
-		t.Errorf("%+v", got)
-	}
+	expectEqual(t, "first packet", got.First.Packet, 100)
+	expectEqual(t, "first time", got.First.Seconds, 0.05)
 }

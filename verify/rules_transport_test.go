@@ -27,7 +27,9 @@ func withCue(sent, out media.Ticks) *fixture {
 	f := lasting(150)
 	f.pmt.Descriptors = mpegts.Descriptors{mpegts.Registration("CUEI")}
 	f.pmt.Streams = append(f.pmt.Streams, mpegts.Stream{Type: mpegts.TypeSCTE35, PID: cuePID})
-	f.sections = []section{{cuePID, sent, scte35.Cue{EventID: 7, Out: true, Time: mpegts.StampOf(f.start + out)}.Insert()}}
+	f.sections = []section{
+		{cuePID, sent, scte35.Cue{EventID: 7, Out: true, Time: mpegts.StampOf(f.start + out)}.Insert()},
+	}
 	return f
 }
 
@@ -52,13 +54,23 @@ func splitAt(a, b *pes, tail int) {
 
 func init() {
 	maps.Copy(breakers, map[string]func() built{
-		"ts.sync":             from(good, func(f *fixture) { f.nth(500, on(mpegts.PIDNull), func(p *mpegts.Packet) { p[0] = 0x48 }) }),
-		"ts.transport-error":  from(good, func(f *fixture) { f.nth(500, on(mpegts.PIDNull), func(p *mpegts.Packet) { p[1] |= 0x80 }) }),
-		"ts.continuity":       from(good, func(f *fixture) { f.nth(52, on(audioPID), func(p *mpegts.Packet) { p[1], p[2] = 0x1F, 0xFF }) }),
+		"ts.sync": from(good, func(f *fixture) {
+			f.nth(500, on(mpegts.PIDNull), func(p *mpegts.Packet) { p[0] = 0x48 })
+		}),
+		"ts.transport-error": from(good, func(f *fixture) {
+			f.nth(500, on(mpegts.PIDNull), func(p *mpegts.Packet) { p[1] |= 0x80 })
+		}),
+		"ts.continuity": from(good, func(f *fixture) {
+			f.nth(52, on(audioPID), func(p *mpegts.Packet) { p[1], p[2] = 0x1F, 0xFF })
+		}),
 		"ts.adaptation-field": from(good, func(f *fixture) { f.nth(9, hasPCR, func(p *mpegts.Packet) { p[4] = 100 }) }),
 		"ts.random-access":    from(good, func(f *fixture) { f.video[3].RandomAccess = true }),
 		"ts.random-access-pcr": from(good, func(f *fixture) {
-			f.nth(1, func(p *mpegts.Packet) bool { return p.Flags()&mpegts.RandomAccess != 0 }, func(p *mpegts.Packet) { p[5] &^= byte(mpegts.HasPCR) })
+			f.nth(
+				1,
+				func(p *mpegts.Packet) bool { return p.Flags()&mpegts.RandomAccess != 0 },
+				func(p *mpegts.Packet) { p[5] &^= byte(mpegts.HasPCR) },
+			)
 		}),
 		"ts.priority": from(good, func(f *fixture) { f.video[3].priority = true }),
 		"ts.pid-range": from(good, func(f *fixture) {
@@ -76,15 +88,32 @@ func init() {
 
 		"psi.crc": from(good, func(f *fixture) { f.nth(5, on(pmtPID), func(p *mpegts.Packet) { p[20] ^= 1 }) }),
 		"psi.syntax": from(good, func(f *fixture) {
-			f.sections = []section{{pmtPID, 500 * ms, mpegts.Section{Table: mpegts.TablePMT, Extension: 1, Version: 1, Body: f.pmt.Marshal()[:11]}.Marshal()}}
+			f.sections = []section{
+				{
+					pmtPID,
+					500 * ms,
+					mpegts.Section{
+						Table:     mpegts.TablePMT,
+						Extension: 1,
+						Version:   1,
+						Body:      f.pmt.Marshal()[:11],
+					}.Marshal(),
+				},
+			}
 		}),
 		"psi.wrong-table": from(good, func(f *fixture) {
 			f.sections = []section{{mpegts.PIDPAT, 500 * ms, mpegts.Section{Table: mpegts.TableSDT}.Marshal()}}
 		}),
-		"psi.scrambled":        from(good, func(f *fixture) { f.nth(5, on(pmtPID), func(p *mpegts.Packet) { p[3] |= 0x80 }) }),
-		"psi.version":          from(good, func(f *fixture) { f.changePMT(media.Second, 0, func() { f.set(1, mpegts.Language("spa", 0)) }) }),
-		"psi.missing":          from(good, func(f *fixture) { f.pmtEvery = 0 }),
-		"psi.program-absent":   from(good, func(f *fixture) { f.pat = append(f.pat, mpegts.Program{Number: 2, PID: 0x200}) }),
+		"psi.scrambled": from(good, func(f *fixture) {
+			f.nth(5, on(pmtPID), func(p *mpegts.Packet) { p[3] |= 0x80 })
+		}),
+		"psi.version": from(good, func(f *fixture) {
+			f.changePMT(media.Second, 0, func() { f.set(1, mpegts.Language("spa", 0)) })
+		}),
+		"psi.missing": from(good, func(f *fixture) { f.pmtEvery = 0 }),
+		"psi.program-absent": from(good, func(f *fixture) {
+			f.pat = append(f.pat, mpegts.Program{Number: 2, PID: 0x200})
+		}),
 		"psi.pat-interval":     from(good, func(f *fixture) { f.patEvery = 101 * ms }),
 		"psi.pmt-interval":     from(good, func(f *fixture) { f.pmtEvery = 401 * ms }),
 		"psi.interval-advised": from(good, func(f *fixture) { f.under("dvb").pmtEvery = 200 * ms }),
@@ -98,7 +127,14 @@ func init() {
 		"psi.shared-pid": from(good, func(f *fixture) {
 			f.pat = append(f.pat, mpegts.Program{Number: 2, PID: pmtPID})
 			for t := -300 * ms; t < 2*media.Second; t += 200 * ms {
-				f.sections = append(f.sections, section{pmtPID, t, mpegts.Section{Table: mpegts.TablePMT, Extension: 2, Body: f.pmt.Marshal()}.Marshal()})
+				f.sections = append(
+					f.sections,
+					section{
+						pmtPID,
+						t,
+						mpegts.Section{Table: mpegts.TablePMT, Extension: 2, Body: f.pmt.Marshal()}.Marshal(),
+					},
+				)
 			}
 		}),
 		"psi.registration": from(good, func(f *fixture) {
@@ -129,11 +165,16 @@ func init() {
 		}),
 		"pes.access-unit-start": from(good, func(f *fixture) { f.video[3].sizes = []int{7, 7} }),
 		"pes.pts":               from(good, func(f *fixture) { f.video[3].HasPTS = false }),
-		"pes.dts": from(func() *fixture { return hevcFixture(synth.HEVC{HRD: testHRD, Reorder: true}, 50) }, func(f *fixture) {
-			f.video[3].Picture.DTS = f.video[3].Picture.PTS
-		}),
+		"pes.dts": from(
+			func() *fixture { return hevcFixture(synth.HEVC{HRD: testHRD, Reorder: true}, 50) },
+			func(f *fixture) {
+				f.video[3].Picture.DTS = f.video[3].Picture.PTS
+			},
+		),
 
-		"audio.syntax":       from(good, func(f *fixture) { f.audio[9].data = slices.Concat(f.audio[9].data, bytes.Repeat([]byte{0xAA}, 9)) }),
+		"audio.syntax": from(good, func(f *fixture) {
+			f.audio[9].data = slices.Concat(f.audio[9].data, bytes.Repeat([]byte{0xAA}, 9))
+		}),
 		"audio.ac3-limits":   func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(0, 0) },
 		"audio.main-service": func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(2, 2) },
 		"audio.codec": from(good, func(f *fixture) {

@@ -7,8 +7,8 @@ import (
 
 // The buffers for a program's tables (H.222.0 2.4.2.3).
 const (
-	systemRx         media.BitRate = 1_000_000 // out of TBsys
 	systemBufferSize               = 1536      // of Bsys
+	systemRx         media.BitRate = 1_000_000 // out of TBsys
 	// Bsys drains at the transport rate over systemDrainDivisor, and at least at systemMinDrain.
 	systemDrainDivisor               = 500
 	systemMinDrain     media.BitRate = 80_000
