@@ -3,6 +3,8 @@
 package constrain
 
 import (
+	"slices"
+
 	"pack/media"
 )
 
@@ -30,15 +32,13 @@ type Profile struct {
 	// The highest levels that receivers decode for HD and for larger pictures, or 0 for any.
 	hdLevel, uhdLevel level
 
-	statesAudioPID, statesBuffer bool
+	// stated lists the keys that a profile file gives.
+	stated []string
 }
 
-// StatesAudioPID reports whether a profile file chose audio_pid. A value that equals the base profile's does not
-// count, since operators start from a printed copy of that. It is false for the built-in profiles.
-func (p Profile) StatesAudioPID() bool { return p.statesAudioPID }
-
-// StatesBuffer reports whether a profile file chose buffer, in the sense of [Profile.StatesAudioPID].
-func (p Profile) StatesBuffer() bool { return p.statesBuffer }
+// States reports whether a profile file gives a key itself, such as "video.buffer". The built-in
+// profiles state nothing: their values are defaults.
+func (p Profile) States(key string) bool { return slices.Contains(p.stated, key) }
 
 // lowDelayBuffer is the default for low delay mode.
 const lowDelayBuffer = 200 * media.Millisecond

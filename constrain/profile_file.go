@@ -82,6 +82,7 @@ func into[T any](field *T, parse func(string) (T, error)) func(string) error {
 // apply sets in p what the file states. text is the file, for the line numbers in errors.
 func (f *profileFile) apply(p *Profile, text string) error {
 	p.Waive = f.Waive
+	p.stated = nil
 	t, v, a := &f.Transport, &f.Video, &f.Audio
 	settings := []struct {
 		table, key string
@@ -115,6 +116,7 @@ func (f *profileFile) apply(p *Profile, text string) error {
 		if err := setting.set(valueText(setting.value)); err != nil {
 			return fmt.Errorf("line %d: %s: %w", lineOf(text, setting.table, setting.key), setting.key, err)
 		}
+		p.stated = append(p.stated, setting.table+"."+setting.key)
 	}
 	return nil
 }

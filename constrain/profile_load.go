@@ -28,12 +28,15 @@ func ProfileText(name string) (string, error) {
 // LoadProfile returns the built-in profile of this name, or reads the profile file at this path.
 func LoadProfile(nameOrPath string) (Profile, error) {
 	text, err := ProfileText(nameOrPath)
-	if err != nil && !looksLikeFile(nameOrPath) {
+	if err == nil {
+		p, err := parseProfile(text)
+		p.stated = nil
+		return p, err
+	}
+	if !looksLikeFile(nameOrPath) {
 		return Profile{}, err
 	}
-	if err != nil {
-		text, err = textfile.Read(nameOrPath)
-	}
+	text, err = textfile.Read(nameOrPath)
 	var p Profile
 	if err == nil {
 		p, err = parseProfile(text)
@@ -79,8 +82,6 @@ func parseProfile(text string) (Profile, error) {
 	if err := checkLimits(p, base, text); err != nil {
 		return Profile{}, err
 	}
-	p.statesAudioPID = p.AudioPID != base.AudioPID
-	p.statesBuffer = p.Buffer != base.Buffer
 	return p, nil
 }
 

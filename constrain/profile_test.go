@@ -16,9 +16,9 @@ func TestWhatAProfileFileStates(t *testing.T) {
 		text             string
 		audioPID, buffer bool
 	}{
-		{"a printed copy", printed, false, false},
+		{"a printed copy", printed, true, true},
 		{"inherited", "extends = 'scte215'\ntransport.video_pid = 482", false, false},
-		{"the same value, spelt otherwise", "extends = 'h222'\nvideo.buffer = '1000ms'", false, false},
+		{"the default value", "extends = 'h222'\nvideo.buffer = '1s'", false, true},
 		{"its own PID", "extends = 'scte215'\ntransport.audio_pid = 600", true, false},
 		{"its own buffer", "extends = 'scte215'\nvideo.buffer = '500ms'", false, true},
 	}
@@ -28,11 +28,11 @@ func TestWhatAProfileFileStates(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := p.StatesAudioPID(); got != test.audioPID {
-				t.Errorf("StatesAudioPID is %v", got)
+			if got := p.States("transport.audio_pid"); got != test.audioPID {
+				t.Errorf("audio_pid is stated: %v", got)
 			}
-			if got := p.StatesBuffer(); got != test.buffer {
-				t.Errorf("StatesBuffer is %v", got)
+			if got := p.States("video.buffer"); got != test.buffer {
+				t.Errorf("buffer is stated: %v", got)
 			}
 		})
 	}

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"testing"
 
-	"pack/internal/batch"
+	"pack/farm/batch"
 )
 
 // awkwardName would run a command if any shell read it.

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"pack/internal/job"
+	"pack/job"
 )
 
 // cost is the wall time and the peak resident memory of one run.

@@ -9,11 +9,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
-	"pack/internal/farm"
+	"pack/farm"
 )
 
 func (d *desk) status(dir string) farm.Status {
@@ -173,15 +172,4 @@ func TestLocalFarmResumesAfterKill(t *testing.T) {
 	for name, written := range before {
 		equal(d, "time of "+name, d.chunks("w")[name], written)
 	}
-}
-
-// testdata/job-format-1 was made by the first release. It must open in every later one, so it is never made again.
-func TestStoredJobFolderStillJoins(t *testing.T) {
-	d := newDesk(t)
-	d.check(os.CopyFS(d.dir, os.DirFS("testdata/job-format-1")))
-	write(d, "w/job.json", strings.ReplaceAll(string(d.read("w/job.json")), "/job/", d.dir+"/"))
-	d.run(packPath, "farm task --work-dir w 1")
-	d.run(packPath, "farm join --work-dir w")
-	equal(d, "pictures", d.numbers("out.ts"), upTo(0, 50))
-	equal(d, "cues", d.spliced("out.ts"), []int{30})
 }

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"pack/internal/job"
+	"pack/job"
 )
 
 // cockatoo is real footage: 14 s of 720p at 20 fps, from Debian's python3-imageio.

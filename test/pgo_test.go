@@ -10,24 +10,35 @@ import (
 
 	"github.com/google/pprof/profile"
 
-	"pack/internal/job"
+	"pack/internal/relay"
+	"pack/job"
 	"pack/verify"
 )
+
+func (d *desk) verifyInProcess(path string) {
+	file, err := os.Open(path)
+	d.check(err)
+	verifier, err := verify.New(verify.Options{})
+	d.check(err)
+	d.check(relay.Copy(d.Context(), verifier, file))
+	_, err = verifier.Report()
+	d.check(err)
+	d.check(file.Close())
+}
 
 // TestRecordPGO writes the profile that guides the compiler's inlining, from the benchmark's copy and verify.
 func TestRecordPGO(t *testing.T) {
 	d := newDesk(t)
 	d.coded("in.mp4", 10)
-	j := job.Job{Input: d.path("in.mp4"), Output: d.path("out.ts"), Force: true, Observer: job.Silent{}}
-	d.check(j.Settings.Flags().Parse(words(copyFlags)))
+	j := job.Job{Input: d.path("in.mp4"), Output: d.path("out.ts"), Force: true}
+	j.Settings = job.Settings{Copy: true, MuxRate: 3_750_000}
 
 	var recorded, kept bytes.Buffer
 	d.check(pprof.StartCPUProfile(&recorded))
 	for range 30 {
 		_, err := job.Run(t.Context(), j)
 		d.check(err)
-		_, err = job.Verify(t.Context(), j.Output, verify.Options{})
-		d.check(err)
+		d.verifyInProcess(j.Output)
 	}
 	pprof.StopCPUProfile()
 

@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"testing"
 
-	"pack/internal/farm"
+	"pack/farm"
 )
 
 // cluster is a real Slurm on 127.0.0.1, with one core on each node.

@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync/atomic"
 
 	"github.com/sirupsen/logrus"
 	"github.com/spf13/cobra"
 
 	"pack/internal/fault"
-	"pack/internal/job"
 )
 
 // app holds what every command shares.
@@ -40,10 +40,13 @@ func newApp(stdout io.Writer, stderr *os.File) *app {
 func (a *app) command(args []string) *cobra.Command {
 	root := a.packCommand()
 	root.SetArgs(args)
+	if asksForJSONLog(args) { // so that an error in the command line itself is JSON too
+		a.log.SetFormatter(&logrus.JSONFormatter{})
+	}
 	root.SetOut(a.stdout)
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
-		return fmt.Errorf("%w (see %s --help)", job.FlagError(err), c.CommandPath())
+		return fmt.Errorf("%w (see %s --help)", flagError(err), c.CommandPath())
 	})
 	fs := root.PersistentFlags()
 	fs.BoolVarP(&a.quiet, "quiet", "q", false, "print only warnings, errors and results that were asked for")
@@ -53,6 +56,22 @@ func (a *app) command(args []string) *cobra.Command {
 	root.AddCommand(a.verifyCommand(), a.extractCommand(), a.batchCommand(), a.farmCommand())
 	root.AddCommand(a.profilesCommand(), a.rulesCommand(), a.encodersCommand(), a.versionCommand(), a.manualCommand())
 	return root
+}
+
+// asksForJSONLog looks through arguments that may not parse.
+func asksForJSONLog(args []string) bool {
+	format := ""
+	for i, arg := range args {
+		if arg == "--" {
+			break
+		}
+		if value, found := strings.CutPrefix(arg, "--log-format="); found {
+			format = value
+		} else if arg == "--log-format" && i+1 < len(args) {
+			format = args[i+1]
+		}
+	}
+	return format == "json"
 }
 
 func (a *app) setUp() error {

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pack/internal/batch"
-	"pack/internal/farm"
+	"pack/farm"
+	"pack/farm/batch"
 	"pack/internal/fault"
-	"pack/internal/job"
+	"pack/job"
 )
 
 const batchHelp = `Run a list of jobs. Its columns are input, output, and any of pack's flags by name; flags given here
@@ -18,6 +18,7 @@ the rest, and a second run skips what is finished. The exit code is the highest 
 
 func (a *app) batchCommand() *cobra.Command {
 	var (
+		settings      job.Settings
 		flags         farmFlags
 		force, asJSON bool
 	)
@@ -26,17 +27,14 @@ func (a *app) batchCommand() *cobra.Command {
 	c.Flags().BoolVar(&force, "force", false, "replace outputs that are not what their row would make")
 	c.Flags().BoolVar(&asJSON, "json", false, "print the results as JSON")
 	flags.declareEngine(c, "`ENGINE`: local, or slurm for one array task a job", "`FOLDER` for the record of what is finished (default: JOBS.csv.work)")
-	c.Flags().AddFlagSet(new(job.Settings).Flags())
+	declareSettings(c.Flags(), &settings)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		slurm, err := flags.slurm(c)
 		if err != nil {
 			return err
 		}
-		rows, err := batch.ReadList(args[0], farm.NewOrder("", "", "", "", force, job.Stored(c.Flags())))
-		if err != nil {
-			return err
-		}
-		b, err := batch.New(cmp.Or(flags.dir, args[0]+".work"), rows, a.host())
+		defaults := job.Job{Settings: settings, Force: force, Verbose: a.verbose, Observer: a.progress}
+		b, err := batch.Read(args[0], cmp.Or(flags.dir, args[0]+".work"), defaults)
 		if err != nil {
 			return err
 		}
@@ -45,9 +43,9 @@ func (a *app) batchCommand() *cobra.Command {
 			a.patience.Store(int64(farm.CancelTime))
 			results, err = b.RunSlurm(c.Context(), slurm, func(r batch.Result) { a.log.Infof("line %d: %s", r.Line, r.Outcome) })
 		} else {
-			results, err = b.RunLocal(c.Context(), func(i int) {
+			results, err = b.RunLocal(c.Context(), func(i int, output string) {
 				a.progress.finish()
-				a.log.Infof("job %d of %d: %q", i+1, len(rows), rows[i].Output)
+				a.log.Infof("job %d of %d: %q", i+1, b.Len(), output)
 			})
 		}
 		if len(results) == 0 {
@@ -73,6 +71,7 @@ func (a *app) printBatch(results []batch.Result, asJSON bool) error {
 	for i := range results {
 		results[i].Error = spell(results[i].Error)
 		results[i].Notes = spellAll(results[i].Notes)
+		results[i].Warnings = spellAll(results[i].Warnings)
 	}
 	if asJSON {
 		return a.printJSON(a.stdout, results)

@@ -8,7 +8,6 @@ import (
 
 	"pack/internal/extract"
 	"pack/internal/fault"
-	"pack/internal/job"
 	"pack/internal/outfile"
 )
 
@@ -27,8 +26,8 @@ func (a *app) extractCommand() *cobra.Command {
 		case layer < 0:
 			return fault.Usage.Errorf("--layer counts from 0, which is the base")
 		}
-		if err := checkNotTerminal(args[1]); err != nil {
-			return err
+		if isTerminal(args[1]) {
+			return errTerminal
 		}
 		if err := outfile.Check(args[1], force, args[0]); err != nil {
 			return err
@@ -47,18 +46,13 @@ func (a *app) extractCommand() *cobra.Command {
 }
 
 func extractFile(ctx context.Context, input, output string, layer int, force bool) (r extract.Result, err error) {
-	in, err := job.OpenStream(input)
-	if err != nil {
-		return r, err
-	}
-	defer func() { _ = in.Close() }()
 	out, err := outfile.Create(output)
 	if err != nil {
 		return r, err
 	}
 	defer out.Discard()
 	e := extract.New(out, layer)
-	if err := job.Pour(ctx, e, in); err != nil {
+	if err := pour(ctx, e, input); err != nil {
 		return r, err
 	}
 	if r, err = e.Close(); err != nil {

@@ -4,24 +4,23 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"pack/internal/batch"
-	"pack/internal/farm"
+	"pack/farm"
+	"pack/farm/batch"
 	"pack/internal/fault"
-	"pack/internal/job"
+	"pack/internal/ranges"
+	"pack/job"
 )
 
 func (a *app) host() farm.Host { return farm.Host{Verbose: a.verbose, Observer: a.progress} }
 
-func orderOf(c *cobra.Command, args []string, o outputFlags) farm.Order {
-	return farm.NewOrder("", args[0], args[1], o.report, o.force, job.Stored(c.Flags()))
-}
-
 // runFarm is the main command with --farm.
-func (a *app) runFarm(ctx context.Context, flags *farmFlags, slurm farm.Slurm, order farm.Order) (result *job.Result, err error) {
-	f, err := farm.Plan(ctx, cmp.Or(flags.dir, string(order.Output)+".work"), order, flags.chunkLength(), a.host())
+func (a *app) runFarm(ctx context.Context, j job.Job, flags *farmFlags, slurm farm.Slurm) (result *job.Result, err error) {
+	f, err := farm.Plan(ctx, flags.workDir(j), j, flags.chunkLength())
 	if err != nil {
 		return nil, err
 	}
@@ -58,21 +57,22 @@ func (a *app) farmCommand() *cobra.Command {
 
 func (a *app) planCommand(dir *string) *cobra.Command {
 	var (
-		output outputFlags
-		flags  farmFlags
+		settings job.Settings
+		output   outputFlags
+		flags    farmFlags
 	)
 	c := &cobra.Command{Use: "plan --work-dir FOLDER [flags] INPUT OUTPUT", Short: "Cut a title into chunks, and write the job file", Args: exactly(2)}
 	c.Flags().SortFlags = false
-	c.Flags().AddFlagSet(new(job.Settings).Flags())
+	declareSettings(c.Flags(), &settings)
 	flags.declareChunk(c)
 	output.declare(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		f, err := farm.Plan(c.Context(), *dir, orderOf(c, args, output), flags.chunkLength(), a.host())
+		f, err := farm.Plan(c.Context(), *dir, a.job(args, settings, output), flags.chunkLength())
 		if err != nil {
 			return err
 		}
 		if output.json {
-			return a.printJSON(a.stdout, map[string]any{"chunks": f.Chunks(), "pictures": f.Split.Pictures})
+			return a.printJSON(a.stdout, map[string]any{"chunks": f.Chunks(), "pictures": f.Pictures()})
 		}
 		return a.print(a.stdout, fmt.Sprintf("%d chunks: run pack farm task for 0 to %d, then pack farm join\n", f.Chunks(), f.Chunks()-1))
 	}
@@ -88,17 +88,44 @@ func (a *app) taskCommand(dir *string) *cobra.Command {
 			if err != nil {
 				return a.batchTask(c.Context(), *dir, args, err)
 			}
-			index, err := farm.TaskIndex(args, f.Chunks())
+			index, err := taskIndex(args, f.Chunks())
 			if err != nil {
 				return err
 			}
 			encoded, err := f.Task(c.Context(), index)
-			if a.progress.finish(); err == nil {
-				a.log.Infof("chunk %d %s", index, map[bool]string{true: "is done", false: "was done already"}[encoded])
+			a.progress.finish()
+			switch {
+			case err != nil:
+				return err
+			case encoded:
+				a.log.Infof("chunk %d is done", index)
+			default:
+				a.log.Infof("chunk %d was done already", index)
 			}
-			return err
+			return nil
 		},
 	}
+}
+
+// indexVariables are where array schedulers put a task's index.
+var indexVariables = []string{"SLURM_ARRAY_TASK_ID", "JOB_COMPLETION_INDEX", "AWS_BATCH_JOB_ARRAY_INDEX"}
+
+// taskIndex reads a task's index from its argument, or else from the scheduler's variable.
+func taskIndex(args []string, tasks int) (int, error) {
+	for _, name := range indexVariables {
+		if text := os.Getenv(name); text != "" {
+			args = append(args, text)
+		}
+	}
+	if len(args) == 0 {
+		return 0, fault.Usage.Errorf("give the task's index, from 0 to %d, as an argument or in one of %v",
+			tasks-1, indexVariables)
+	}
+	index, err := strconv.Atoi(args[0])
+	if err != nil {
+		return 0, fault.Usage.Errorf("there is no task %q: they run from 0 to %d", args[0], tasks-1)
+	}
+	return index, nil
 }
 
 // batchTask runs a row if the folder is that of a batch, and otherwise returns notBatch.
@@ -107,7 +134,7 @@ func (a *app) batchTask(ctx context.Context, dir string, args []string, notBatch
 	if b == nil {
 		return cmp.Or(err, notBatch)
 	}
-	index, err := farm.TaskIndex(args, len(b.Rows))
+	index, err := taskIndex(args, b.Len())
 	if err != nil {
 		return err
 	}
@@ -135,13 +162,18 @@ func (a *app) statusCommand(dir *string) *cobra.Command {
 	c.Flags().BoolVar(&asJSON, "json", false, "print it as JSON")
 	c.RunE = func(*cobra.Command, []string) error {
 		f, err := farm.Open(*dir, a.host())
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case asJSON:
-			return a.printJSON(a.stdout, f.Status())
 		}
-		return a.print(a.stdout, statusText(f.Status()))
+		status := f.Status()
+		status.Error = spell(status.Error)
+		for i := range status.Chunks {
+			status.Chunks[i].Error = spell(status.Chunks[i].Error)
+		}
+		if asJSON {
+			return a.printJSON(a.stdout, status)
+		}
+		return a.print(a.stdout, statusText(status))
 	}
 	return c
 }
@@ -155,7 +187,7 @@ func statusText(s farm.Status) string {
 	}
 	for _, state := range []farm.State{farm.Done, farm.Running, farm.Stalled, farm.Waiting} {
 		if list := byState[state]; len(list) > 0 {
-			out.line(string(state), "%d of %d chunks: %s", len(list), len(s.Chunks), farm.Ranges(list))
+			out.line(string(state), "%d of %d chunks: %s", len(list), len(s.Chunks), ranges.Format(list))
 		}
 	}
 	for _, i := range byState[farm.Failed] {

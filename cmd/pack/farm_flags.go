@@ -6,10 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pack/internal/farm"
+	"pack/farm"
 	"pack/internal/fault"
-	"pack/internal/job"
 	"pack/internal/parse"
+	"pack/internal/setting"
+	"pack/job"
 	"pack/media"
 )
 
@@ -40,8 +41,14 @@ func (f *farmFlags) declareEngine(c *cobra.Command, usage, dirUsage string) {
 }
 
 func (f *farmFlags) declareChunk(c *cobra.Command) {
-	job.Flag(c.Flags(), &f.chunk, "chunk", "TIME", parse.Duration, "length of a farm's chunks (default 60s)")
+	set := func(text string) (err error) {
+		f.chunk, err = parse.Duration(strings.TrimSpace(text))
+		return err
+	}
+	c.Flags().Var(textFlag{kind: setting.Time, set: set}, "chunk", "length of a farm's chunks (default 60s)")
 }
+
+func (f *farmFlags) workDir(j job.Job) string { return cmp.Or(f.dir, j.Output+".work") }
 
 func (f *farmFlags) chunkLength() media.Ticks { return cmp.Or(f.chunk, defaultChunk) }
 
@@ -53,9 +60,10 @@ func (f *farmFlags) slurm(c *cobra.Command) (s farm.Slurm, err error) {
 		}
 	}
 	for _, option := range f.extra {
-		if s.Options = append(s.Options, option); !strings.HasPrefix(option, "--") {
+		if !strings.HasPrefix(option, "--") {
 			return s, fault.Usage.Errorf("--slurm-option %q is not one long option, such as --qos=high", option)
 		}
+		s.Options = append(s.Options, option)
 	}
 	switch {
 	case f.engine != "" && f.engine != "local" && f.engine != "slurm":

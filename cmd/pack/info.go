@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"pack/constrain"
-	"pack/internal/job"
 	"pack/verify"
 )
 
@@ -18,11 +17,7 @@ import (
 var release = "devel"
 
 func version() string {
-	libav := "without libav: it only verifies and extracts"
-	if v := job.LibavVersion(); v != "" {
-		libav = "libav " + v
-	}
-	return fmt.Sprintf("%s (%s, %s)", release, runtime.Version(), libav)
+	return fmt.Sprintf("%s (%s, %s)", release, runtime.Version(), libavVersion())
 }
 
 func (a *app) versionCommand() *cobra.Command {
@@ -101,7 +96,7 @@ func (a *app) encodersCommand() *cobra.Command {
 		Use: "encoders", Short: "Say which HEVC encoders work on this host, and why the others do not", Args: exactly(0),
 		RunE: func(*cobra.Command, []string) error {
 			var rows []string
-			err := job.Encoders(func(name string, err error) {
+			err := tryEncoders(func(name string, err error) {
 				if err != nil {
 					rows = append(rows, name+"\tunavailable\t"+printable(spell(err.Error())))
 				} else {

@@ -1,14 +1,18 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"pack/farm"
 	"pack/internal/fault"
-	"pack/internal/job"
+	"pack/internal/outfile"
+	"pack/job"
 )
 
 const packHelp = `pack turns a master into an HEVC transport stream that a cable operator will accept,
@@ -35,6 +39,19 @@ func (o *outputFlags) declare(c *cobra.Command) {
 	c.Flags().StringVar(&o.report, "report", "", "write an HTML report to `FILE`")
 }
 
+// job is the job that a command's two arguments and its flags describe.
+func (a *app) job(args []string, settings job.Settings, o outputFlags) job.Job {
+	return job.Job{
+		Input:    args[0],
+		Output:   args[1],
+		Settings: settings,
+		Force:    o.force,
+		Report:   o.report,
+		Verbose:  a.verbose,
+		Observer: a.progress,
+	}
+}
+
 func (a *app) packCommand() *cobra.Command {
 	var (
 		settings job.Settings
@@ -43,48 +60,73 @@ func (a *app) packCommand() *cobra.Command {
 		dryRun   bool
 	)
 	c := &cobra.Command{
-		Use: "pack [flags] INPUT OUTPUT", Short: "Make and verify HEVC transport streams for cable",
-		Long: packHelp, Example: packExamples, Args: exactly(2), Version: version(),
+		Use:     "pack [flags] INPUT OUTPUT",
+		Short:   "Make and verify HEVC transport streams for cable",
+		Long:    packHelp,
+		Example: packExamples,
+		Args:    exactly(2),
+		Version: version(),
 	}
 	c.Flags().SortFlags = false
-	c.Flags().AddFlagSet(settings.Flags())
+	declareSettings(c.Flags(), &settings)
 	output.declare(c)
 	c.Flags().BoolVar(&dryRun, "dry-run", false, "print the plan, and write nothing")
-	engine.declareEngine(c, "encode in chunks on this `ENGINE`: local or slurm", "`FOLDER` for a farm's chunks, which is kept (default: OUTPUT.work, which is removed)")
+	engine.declareEngine(c, "encode in chunks on this `ENGINE`: local or slurm",
+		"`FOLDER` for a farm's chunks, which is kept (default: OUTPUT.work, which is removed)")
 	engine.declareChunk(c)
-	c.Flags().IntVar(&engine.workers, "workers", 0, "encode `N` chunks at once with --farm local (default: one for every four cores)")
+	c.Flags().IntVar(&engine.workers, "workers", 0,
+		"encode `N` chunks at once with --farm local (default: one for every four cores)")
+
 	c.RunE = func(c *cobra.Command, args []string) error {
 		slurm, err := engine.slurm(c)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
+		}
+		j := a.job(args, settings, output)
+		var result *job.Result
+		switch {
 		case engine.engine == "" && (engine.dir != "" || engine.chunk != 0):
 			return fault.Usage.Errorf("--work-dir and --chunk are for --farm local or --farm slurm")
-		case engine.engine != "" && !dryRun:
-			result, err := a.runFarm(c.Context(), &engine, slurm, orderOf(c, args, output))
-			return a.conclude(result, err, output.json, false)
+		case dryRun:
+			return a.dryRun(c.Context(), j, &engine, output.json)
+		case engine.engine != "":
+			result, err = a.runFarm(c.Context(), j, &engine, slurm)
+		case isTerminal(j.Output):
+			return errTerminal
+		default:
+			result, err = job.Run(c.Context(), j)
 		}
-		j := job.Job{
-			Input: args[0], Output: args[1], Settings: settings, Force: output.force, Report: output.report,
-			Verbose: a.verbose, Observer: a.progress,
-		}
-		run := job.Run
-		if dryRun {
-			run = job.DryRun
-		} else if err := checkNotTerminal(j.Output); err != nil {
-			return err
-		}
-		result, err := run(c.Context(), j)
-		return a.conclude(result, err, output.json, j.Output == "-" && !dryRun)
+		return a.conclude(result, err, output.json, outfile.IsStdout(j.Output))
 	}
 	return c
 }
 
-func checkNotTerminal(output string) error {
-	if output == "-" && term.IsTerminal(int(os.Stdout.Fd())) {
-		return fault.Usage.Errorf("standard output is a terminal: name a file, or pipe the stream into a program")
+var errTerminal = fault.Usage.Errorf("standard output is a terminal: name a file, or pipe the stream into a program")
+
+func isTerminal(output string) bool {
+	return (output == "-" || output == "/dev/stdout") && term.IsTerminal(int(os.Stdout.Fd()))
+}
+
+func (a *app) dryRun(ctx context.Context, j job.Job, flags *farmFlags, asJSON bool) (err error) {
+	var planned *job.Planned
+	if flags.engine == "" {
+		planned, err = job.Plan(ctx, j)
+	} else {
+		planned, err = farm.DryRun(ctx, flags.workDir(j), j, flags.chunkLength())
 	}
-	return nil
+	if err != nil {
+		return err
+	}
+	spellNotes(planned)
+	if asJSON {
+		return a.printJSON(a.stdout, planned)
+	}
+	return a.print(a.stdout, planText(planned))
+}
+
+func spellNotes(p *job.Planned) {
+	p.Notes = spellAll(p.Notes)
+	p.Warnings = spellAll(p.Warnings)
 }
 
 // conclude prints a job's result, if it has one, and passes on its error.
@@ -92,7 +134,14 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 	if result == nil {
 		return err
 	}
-	result.Notes = spellAll(result.Notes)
+	if a.quiet && !asJSON && err == nil {
+		// Nothing changes silently, even when all else is quiet.
+		for _, note := range result.Notes {
+			a.progress.warnOnce(note)
+		}
+		return nil
+	}
+	spellNotes(&result.Planned)
 	w := a.stdout
 	if streamOnStdout {
 		w = a.stderr
@@ -101,13 +150,6 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 	switch {
 	case asJSON:
 		printErr = a.printJSON(w, result)
-	case result.Report == nil:
-		printErr = a.print(w, planText(result))
-	case a.quiet && err == nil:
-		// Nothing changes silently, even when all else is quiet.
-		for _, note := range result.Notes {
-			a.progress.Warn(note)
-		}
 	case streamOnStdout && a.logFormat == "json":
 		for line := range strings.Lines(summaryText(result)) {
 			a.log.Info(strings.TrimSpace(line))
@@ -115,8 +157,5 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 	default:
 		printErr = a.print(w, summaryText(result))
 	}
-	if err != nil {
-		return err
-	}
-	return printErr
+	return cmp.Or(err, printErr)
 }

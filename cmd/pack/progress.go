@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -20,6 +21,9 @@ type progress struct {
 	log      *logrus.Logger
 	terminal *os.File
 	bar      *progressbar.ProgressBar
+
+	// warned has what the user has been told already.
+	warned []string
 
 	stage           string
 	done, total     int64
@@ -94,6 +98,17 @@ func (p *progress) Warn(text string) {
 		_ = p.bar.Clear()
 	}
 	p.log.Warn(spell(text))
+	p.warned = append(p.warned, text)
+}
+
+// warnOnce is Warn for what may have been said while the job ran.
+func (p *progress) warnOnce(text string) {
+	p.mu.Lock()
+	said := slices.Contains(p.warned, text)
+	p.mu.Unlock()
+	if !said {
+		p.Warn(text)
+	}
 }
 
 // finish takes the bar off the screen.

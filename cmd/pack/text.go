@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"pack/internal/job"
 	"pack/internal/mpegts"
+	"pack/job"
 	"pack/media"
 	"pack/verify"
 )
@@ -22,45 +22,15 @@ func (p *page) line(label, format string, args ...any) {
 	fmt.Fprintf(&p.Builder, "  %-9s %s\n", label, printable(fmt.Sprintf(format, args...)))
 }
 
-func audioText(a job.AudioPlan) string {
-	text := fmt.Sprintf("PID %d: %s %s, %v, %s", a.PID, map[media.AudioCodec]string{media.AC3: "AC-3", media.EAC3: "E-AC-3", media.AAC: "AAC"}[a.Codec],
-		map[int]string{1: "mono", 2: "stereo", 6: "5.1"}[a.Channels], a.Rate, a.Language)
-	if a.Service != media.MainService.String() {
-		text += ", for the " + a.Service
+// notes lists the routine notes, and then the warnings, where they are the last thing read.
+func (p *page) notes(planned *job.Planned) {
+	for _, note := range planned.Notes {
+		if !slices.Contains(planned.Warnings, note) {
+			p.line("note", "%s", note)
+		}
 	}
-	if a.Copied {
-		text += ", passed through"
-	} else if a.Loudness != 0 {
-		text += fmt.Sprintf(", %.1f LKFS", a.Loudness)
-	}
-	return text
-}
-
-func planText(r *job.Result) string {
-	var out page
-	p := r.Plan
-	out.heading("Plan for profile %s; nothing was written", p.Profile)
-	out.line("mux", "%v constant, PMT on PID %d", p.MuxRate, p.PMTPID)
-	out.line("video", "PID %d: %s %dx%d, %v fps, %d-bit, up to %v, by %s", p.VideoPID, p.Codec, p.Width, p.Height, p.Rate, p.BitDepth, p.VideoRate, p.Encoder)
-	if p.Level != "" {
-		out.line("hrd", "level %s, %v, CPB of %d bits, sent up to %.3f s ahead", p.Level, p.HRDRate, p.HRDBufferBits, p.BufferSeconds)
-	}
-	if p.GOP > 0 {
-		out.line("encoder", "%v, buffer of %d bits, closed GOPs of %d pictures", p.EncoderRate, p.EncoderBuffer, p.GOP)
-	}
-	for _, a := range p.Audio {
-		out.line("audio", "%s", audioText(a))
-	}
-	if p.CuePID != 0 {
-		out.line("cues", "PID %d", p.CuePID)
-	}
-	out.notes(r.Notes)
-	return out.String()
-}
-
-func (p *page) notes(notes []string) {
-	for _, note := range notes {
-		p.line("note", "%s", note)
+	for _, warning := range planned.Warnings {
+		p.line("warning", "%s", warning)
 	}
 }
 
@@ -85,7 +55,7 @@ func summaryText(r *job.Result) string {
 		}
 	}
 	out.margins(r.Report)
-	out.notes(r.Notes)
+	out.notes(&r.Planned)
 	out.findings(r.Report)
 	return out.String()
 }

@@ -11,7 +11,6 @@ import (
 
 	"pack/constrain"
 	"pack/internal/fault"
-	"pack/internal/job"
 	"pack/internal/outfile"
 	"pack/verify"
 )
@@ -39,7 +38,7 @@ func (a *app) verifyCommand() *cobra.Command {
 			return fault.Usage.Errorf("--report describes one stream: verify the files one at a time")
 		}
 		p, err := constrain.LoadProfile(profile)
-		if err = errors.Join(err, job.CheckReport(page, files...)); err != nil {
+		if err = errors.Join(err, outfile.CheckReport(page, files...)); err != nil {
 			return err
 		}
 		options := verify.Options{Profile: p.Base, Ignore: slices.Concat(p.Waive, ignore), Plots: page != ""}
@@ -62,9 +61,26 @@ func (a *app) verifyCommand() *cobra.Command {
 	return c
 }
 
+// judge verifies the stream in a file, or on standard input for "-".
+func judge(ctx context.Context, path string, o verify.Options) (*verify.Report, error) {
+	verifier, err := verify.New(o)
+	if err != nil {
+		return nil, err
+	}
+	if err := pour(ctx, verifier, path); err != nil {
+		return nil, err
+	}
+	report, err := verifier.Report()
+	if err != nil {
+		return nil, err
+	}
+	report.File = path
+	return report, nil
+}
+
 // verifyFile returns an error only for what should stop the other files too.
 func (a *app) verifyFile(ctx context.Context, file string, o verify.Options, asJSON bool, page string) (fault.Kind, error) {
-	r, err := job.Verify(ctx, file, o)
+	r, err := judge(ctx, file, o)
 	if kind := fault.KindOf(err); err != nil && kind == fault.Input {
 		a.log.Error(fmt.Errorf("%q: %w", file, err))
 		return kind, nil

@@ -56,3 +56,7 @@ func Cause(err error) error {
 	}
 	return err
 }
+
+// ErrNoLibav is the answer to anything but verifying and extracting, in a build without cgo.
+var ErrNoLibav = Usage.Errorf("this pack was built without libav (CGO_ENABLED=0), so it only verifies and extracts: " +
+	"use the full build to transcode or copy")

@@ -12,6 +12,9 @@ import (
 	"pack/internal/fault"
 )
 
+// Rejected is added to the name of a stream that fails verification.
+const Rejected = ".rejected"
+
 // File is an output in progress. Where the system allows, it has no name at all until it is
 // kept, so not even kill -9 leaves anything behind.
 type File struct {
@@ -23,56 +26,17 @@ type File struct {
 	direct bool
 }
 
-// Check fails if path cannot become the output: it is one of the inputs, or exists and may not be replaced.
-func Check(path string, replace bool, inputs ...string) error {
-	if path == "-" {
-		return nil
-	}
-	info, err := os.Stat(path)
-	if err != nil {
-		if dir, err := os.Stat(filepath.Dir(path)); err != nil || !dir.IsDir() || path == "" || os.IsPathSeparator(path[len(path)-1]) {
-			return fault.Usage.Errorf("cannot write %q, because the folder %q does not exist: create it first", path, filepath.Dir(path))
-		}
-		return nil
-	}
-	for _, input := range inputs {
-		other, err := os.Stat(input)
-		if input == "-" {
-			other, err = os.Stdin.Stat()
-		}
-		if err == nil && os.SameFile(info, other) && info.Mode().IsRegular() {
-			return fault.Usage.Errorf("%q is an input, and inputs are never overwritten: choose another name for the output", path)
-		}
-	}
-	switch {
-	case info.IsDir():
-		return fault.Usage.Errorf("%q is a folder: name the file to write", path)
-	case info.Mode().IsRegular() && !replace:
-		return fault.Usage.Errorf("%q exists: choose another name, or use [Force] to replace it", path)
-	}
-	return nil
-}
-
 // Create starts the file that is to stand at path, or writes to standard output for "-".
 func Create(path string) (*File, error) {
-	f := &File{path: path}
-	if path == "-" {
-		f.file, f.direct = os.Stdout, true
-		return f, nil
-	}
+	f := &File{path: path, direct: IsDirect(path)}
 	var err error
-	if info, missing := os.Stat(path); missing == nil && !info.Mode().IsRegular() {
-		f.direct = true
+	switch {
+	case IsStdout(path):
+		f.file = os.Stdout
+	case f.direct:
 		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
-	} else {
-		if target, missing := filepath.EvalSymlinks(path); missing == nil {
-			f.path = target
-		}
-		if f.file, err = createUnnamed(filepath.Dir(f.path)); err != nil {
-			f.temporary = temporaryName(f.path)
-			f.file, err = os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-			track(f.temporary, true)
-		}
+	default:
+		err = f.createBeside()
 	}
 	if err != nil {
 		return nil, f.failure(err)
@@ -80,9 +44,29 @@ func Create(path string) (*File, error) {
 	return f, nil
 }
 
+// createBeside makes the file in the folder where it is to stand, since a rename cannot cross file systems.
+func (f *File) createBeside() error {
+	target, err := follow(f.path)
+	if err != nil {
+		return err
+	}
+	f.path = target
+	f.file, err = createUnnamed(filepath.Dir(f.path))
+	if err == nil {
+		return nil
+	}
+	f.temporary = temporaryName(f.path)
+	f.file, err = os.OpenFile(f.temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	track(f.temporary, err == nil)
+	return err
+}
+
 func temporaryName(path string) string {
 	return filepath.Join(filepath.Dir(path), ".pack-"+rand.Text()[:12]+".partial")
 }
+
+// Path is the name that the file is to have, at the end of any symbolic links.
+func (f *File) Path() string { return f.path }
 
 // Direct reports whether what is written cannot be taken back.
 func (f *File) Direct() bool { return f.direct }

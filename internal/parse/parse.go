@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"pack/internal/mpegts"
 	"pack/internal/timecode"
 	"pack/media"
 )
@@ -27,7 +28,7 @@ func Integer(s, what string, low, high int64) (int64, error) {
 
 // PID reads a PID in the range of SCTE 54 7.9.4, which every profile can use.
 func PID(s string) (media.PID, error) {
-	n, err := Integer(s, "a PID", 0x30, 0x1FEF)
+	n, err := Integer(s, "a PID", int64(mpegts.FirstCablePID), int64(mpegts.LastCablePID))
 	return media.PID(n), err
 }
 

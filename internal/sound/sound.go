@@ -3,6 +3,7 @@
 package sound
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 
@@ -33,6 +34,20 @@ type Track struct {
 	Service  media.Service
 	// Parts fill the track's channels in order. There is at least one.
 	Parts []Part
+}
+
+// String names the track as a selection does, as in "2" or "1.3+1.4".
+func (t Track) String() string {
+	var items []string
+	for _, part := range t.Parts {
+		if part.Picks == nil {
+			items = append(items, fmt.Sprint(part.Stream+1))
+		}
+		for _, channel := range part.Picks {
+			items = append(items, fmt.Sprintf("%d.%d", part.Stream+1, channel+1))
+		}
+	}
+	return strings.Join(items, "+")
 }
 
 // Part is some or all of one source track's channels.

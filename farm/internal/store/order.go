@@ -1,0 +1,137 @@
+package store
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"pack/constrain"
+	"pack/internal/fault"
+	"pack/internal/setting"
+	"pack/job"
+)
+
+// Order is one job as it is stored, with every path absolute.
+type Order struct {
+	Input  Path `json:"input"`
+	Output Path `json:"output"`
+	Report Path `json:"report,omitempty"`
+	Force  bool `json:"force"`
+	// Settings holds the text of those that were given, by name.
+	Settings map[string]Path `json:"settings"`
+}
+
+// OrderOf takes relative paths from the working folder.
+func OrderOf(j job.Job) Order {
+	o := Order{
+		Input:    Resolve("", j.Input),
+		Output:   Resolve("", j.Output),
+		Report:   Resolve("", j.Report),
+		Force:    j.Force,
+		Settings: map[string]Path{},
+	}
+	for name, text := range setting.Texts(j.Settings) {
+		o.Set("", name, text)
+	}
+	return o
+}
+
+// Set stores a setting's text. A relative path is taken from the folder dir.
+func (o Order) Set(dir, name, text string) {
+	o.Settings[name] = Path(text)
+	if NamesFile(name, text) {
+		o.Settings[name] = Resolve(dir, text)
+	}
+}
+
+// NamesFile reports whether a setting's text is a path.
+func NamesFile(name, text string) bool {
+	if _, err := constrain.ProfileText(text); name == "profile" && err == nil {
+		return false // it is built in
+	}
+	s, _ := setting.Find(name)
+	return s.Kind == setting.File
+}
+
+// Job is the order, ready to run.
+func (o Order) Job() (job.Job, error) {
+	j := job.Job{Input: string(o.Input), Output: string(o.Output), Report: string(o.Report), Force: o.Force}
+	texts := map[string]string{}
+	for name, text := range o.Settings {
+		texts[name] = string(text)
+	}
+	err := setting.Apply(&j.Settings, texts)
+	return j, fault.Usage.Wrap(err)
+}
+
+// Fingerprints takes those of the source, and of every file that the settings name.
+func (o Order) Fingerprints() ([]Fingerprint, error) {
+	j, err := o.Job()
+	if err != nil {
+		return nil, err
+	}
+	var list []Fingerprint
+	for _, path := range j.Files() {
+		for _, file := range filesAt(path) {
+			p, err := TakeFingerprint(file)
+			if err != nil {
+				return nil, err
+			}
+			list = append(list, p)
+		}
+	}
+	return list, nil
+}
+
+// filesAt is path itself, or the files in it if it is the folder of a slide show.
+func filesAt(path string) []string {
+	entries, err := os.ReadDir(path)
+	if err != nil {
+		return []string{path}
+	}
+	var files []string
+	for _, entry := range entries {
+		if entry.Type().IsRegular() {
+			files = append(files, filepath.Join(path, entry.Name()))
+		}
+	}
+	return files
+}
+
+// Differs says how o would give other bytes than earlier did from these files, or returns nil.
+func (o Order) Differs(earlier Order, files []Fingerprint) error {
+	if o.Input != earlier.Input {
+		return fmt.Errorf("its source was %q", earlier.Input)
+	}
+	if err := o.settingsDiffer(earlier); err != nil {
+		return err
+	}
+	for _, f := range files {
+		if err := f.Check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settingsDiffer compares values and not their spelling, so 3.75M is 3750k.
+func (o Order) settingsDiffer(earlier Order) error {
+	now, err := o.Job()
+	if err != nil {
+		return err
+	}
+	then, err := earlier.Job()
+	if err != nil {
+		return err
+	}
+	for _, s := range setting.All() {
+		switch was := s.Text(then.Settings); was {
+		case s.Text(now.Settings):
+		case "":
+			return fmt.Errorf("it did not have [%s]", s.Field)
+		default:
+			return fmt.Errorf("it had [%s] %q", s.Field, earlier.Settings[s.Name])
+		}
+	}
+	return nil
+}

@@ -1,0 +1,92 @@
+package farm
+
+import (
+	"os"
+	"time"
+
+	"pack/farm/internal/store"
+)
+
+// State is how far a task has come.
+type State string
+
+// A Stalled task has gone quiet without ending, as when its node is lost.
+const (
+	Waiting State = "waiting"
+	Running State = "running"
+	Stalled State = "stalled"
+	Failed  State = "failed"
+	Done    State = "done"
+)
+
+const stalledAfter = time.Minute
+
+// Path is a file name. In JSON it is a string, or an object with "base64" if it is not UTF-8.
+type Path = store.Path
+
+// Failure is an error as it is stored, with the exit code that the command gives for it, or 0 for none.
+type Failure = store.Failure
+
+// ChunkStatus is one task's.
+type ChunkStatus struct {
+	Index    int    `json:"index"`
+	State    State  `json:"state"`
+	Pictures int64  `json:"pictures"` // so far
+	Host     string `json:"host,omitempty"`
+	Failure
+}
+
+// Status is a whole job's.
+type Status struct {
+	Input    Path          `json:"input"`
+	Output   Path          `json:"output"`
+	Pictures int64         `json:"pictures"` // about
+	Encoded  int64         `json:"encoded"`
+	Chunks   []ChunkStatus `json:"chunks"`
+	// Join is Waiting, Failed or Done, and Failure says why it failed.
+	Join State `json:"join"`
+	Failure
+}
+
+// Status looks only at the names and states of the chunks. Their content is for the join to check.
+func (f *Folder) Status() Status {
+	s := Status{Input: f.title.Input, Output: f.title.Output, Pictures: f.Pictures(), Join: Waiting}
+	for index := range f.Chunks() {
+		c := f.chunkStatus(index)
+		c.Index = index
+		s.Chunks = append(s.Chunks, c)
+		s.Encoded += c.Pictures
+	}
+	if o, found := f.outcome(); found {
+		s.Join = Done
+		s.Failure = o.Failure
+	}
+	if s.ExitCode != 0 {
+		s.Join = Failed
+	}
+	return s
+}
+
+func (f *Folder) chunkStatus(index int) ChunkStatus {
+	if _, err := os.Stat(f.chunkPath(index, chunkFile)); err == nil {
+		return ChunkStatus{State: Done, Pictures: f.title.Split.Length(index)}
+	}
+	var c ChunkStatus
+	path := f.chunkPath(index, stateFile)
+	info, err := os.Stat(path)
+	if err != nil || store.Load(path, &c) != nil {
+		return ChunkStatus{State: Waiting}
+	}
+	if c.State == Running && time.Since(info.ModTime()) > stalledAfter {
+		c.State = Stalled
+	}
+	return c
+}
+
+// forgetFailures clears what earlier tries have left, before another.
+func (f *Folder) forgetFailures() {
+	_ = os.Remove(f.path(resultFile)) // they are usually not there
+	for i := range f.Chunks() {
+		_ = os.Remove(f.chunkPath(i, stateFile))
+	}
+}

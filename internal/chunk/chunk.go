@@ -1,0 +1,84 @@
+// Package chunk holds the values through which packages farm and job meet: a title cut into chunks.
+package chunk
+
+import (
+	"context"
+
+	"pack/media"
+)
+
+// Split is a title cut into chunks, with every figure that encoding one needs. Job folders store it, so
+// that a chunk is the same whichever release encodes it: its JSON form only ever gains fields.
+type Split struct {
+	// Starts gives each chunk's first picture. The last runs to the end, which is at about Pictures.
+	Starts   []int64 `json:"starts"`
+	Pictures int64   `json:"pictures"`
+	// Seekable says that seeking in the source is exact.
+	Seekable bool   `json:"seekable"`
+	Encoder  string `json:"encoder"`
+
+	Width      int      `json:"width"`
+	Height     int      `json:"height"`
+	FrameRate  [2]int64 `json:"frame_rate"`
+	Aspect     [2]int   `json:"sample_aspect"`
+	BitDepth   int      `json:"bit_depth"`
+	Colour     [3]uint8 `json:"colour"` // primaries, transfer, matrix
+	GOP        int      `json:"gop_pictures"`
+	Segment    int64    `json:"segment_pictures"`
+	SplicesAt  []int64  `json:"splice_pictures"`
+	LevelIDC   uint8    `json:"level_idc"`
+	DelayTicks int64    `json:"delay_ticks"`
+
+	MuxRate       media.BitRate `json:"mux_rate"`
+	VideoRate     media.BitRate `json:"video_rate"`
+	HRDRate       media.BitRate `json:"hrd_rate"`
+	HRDBuffer     media.Bits    `json:"hrd_buffer_bits"`
+	EncoderRate   media.BitRate `json:"encoder_rate"`
+	EncoderBuffer media.Bits    `json:"encoder_buffer_bits"`
+	EncoderStart  float64       `json:"encoder_start"`
+}
+
+// IsLast reports whether a chunk runs to the end of the title.
+func (s *Split) IsLast(index int) bool { return index == len(s.Starts)-1 }
+
+// Length is how many pictures a chunk has. For the last that is an estimate.
+func (s *Split) Length(index int) int64 {
+	if s.IsLast(index) {
+		return max(s.Pictures-s.Starts[index], 0)
+	}
+	return s.Starts[index+1] - s.Starts[index]
+}
+
+// Task is one chunk to encode.
+type Task struct {
+	Index int
+	// Threads is how many to use, or 0 for all that the process may have.
+	Threads int
+	// Redone counts how often the chunk has not fitted behind the one before.
+	Redone int
+	// Full is how full the encoder's buffer starts, from 0 to 1, if Redone is above 0.
+	Full float64
+}
+
+// Info is what a chunk holds besides its pictures. Its JSON form only ever gains fields.
+type Info struct {
+	Redone   int      `json:"redone"`
+	Repeated int64    `json:"repeated"`
+	Dropped  int64    `json:"dropped"`
+	Notes    []string `json:"notes"`
+}
+
+// Reader yields the pictures of an encoded chunk.
+type Reader interface {
+	media.Source
+	// Info is valid once Next has returned io.EOF.
+	Info() Info
+	Close()
+}
+
+// Store keeps the chunks of one title.
+type Store interface {
+	Open(index int) (Reader, error)
+	// Redo encodes a chunk again, and replaces it.
+	Redo(ctx context.Context, task Task) error
+}

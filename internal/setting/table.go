@@ -1,0 +1,136 @@
+package setting
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"pack/internal/mpegts"
+	"pack/internal/parse"
+	"pack/internal/timecode"
+	"pack/media"
+)
+
+// The names are stored in job folders and batch records, so none is ever changed.
+var table = []Setting{
+	verbatim("profile", "Profile", File),
+	rate("mux-rate", "MuxRate"),
+	rate("video-rate", "VideoRate"),
+	duration("gop", "GOP"),
+	duration("buffer", "Buffer"),
+	define("size", "Size", "WxH", media.ParseSize, media.Size.String),
+	define("frame-rate", "FrameRate", FPS, media.ParseFrameRate, fraction),
+	define("bit-depth", "BitDepth", "BITS", parseBitDepth, strconv.Itoa),
+	verbatim("encoder", "Encoder", "NAME"),
+	verbatim("preset", "Preset", "NAME"),
+	verbatim("x265-params", "X265Params", "NAME=VALUE:..."),
+
+	define("audio-codec", "AudioCodec", "CODEC", parse.AudioCodec, plain),
+	rate("audio-rate", "AudioRate"),
+	verbatim("audio-tracks", "AudioTracks", "LIST"),
+	define("audio-language", "AudioLanguage", "LIST", parseLanguages, commaList),
+	verbatim("audio-file", "AudioFile", File),
+	define("loudness", "Loudness", Loudness, parse.Loudness, plain),
+
+	verbatim("captions", "Captions", File),
+	define("caption-language", "CaptionLanguage", "CODE", parseLanguage, plain),
+	verbatim("cues", "Cues", File),
+	define("timecode-start", "TimecodeStart", "CODE", parseTimecode, plain),
+	duration("ebp", "EBP"),
+
+	onOff("copy", "Copy"),
+	onOff("low-delay", "LowDelay"),
+	onOff("still", "Still"),
+	duration("duration", "Duration"),
+	onOff("temporal-layers", "TemporalLayers"),
+	onOff("hrd-managed", "HRDManaged"),
+	onOff("conceal", "Conceal"),
+
+	define("program-number", "ProgramNumber", "N", parse.Program, plain),
+	pid("pmt-pid", "PMTPID"),
+	pid("video-pid", "VideoPID"),
+	pid("audio-pid", "AudioPID"),
+	pid("cue-pid", "CuePID"),
+	define("service-name", "ServiceName", "NAME", parse.ServiceName, plain),
+	define("start-pts", "StartPTS", Time, parseStart, func(t *media.Ticks) string { return seconds(*t) }),
+	define("ignore", "Ignore", "RULE", parseRules, commaList),
+}
+
+func verbatim(name, field string, kind Kind) Setting {
+	return define(name, field, kind, func(text string) (string, error) { return text, nil }, plain)
+}
+
+func rate(name, field string) Setting {
+	return define(name, field, Rate, media.ParseBitRate, func(r media.BitRate) string { return plain(int64(r)) })
+}
+
+func duration(name, field string) Setting { return define(name, field, Time, parse.Duration, seconds) }
+func pid(name, field string) Setting      { return define(name, field, "PID", parse.PID, plain) }
+
+func onOff(name, field string) Setting {
+	return define(name, field, Switch, strconv.ParseBool, strconv.FormatBool)
+}
+
+func plain[T any](value T) string       { return fmt.Sprint(value) }
+func commaList(list []string) string    { return strings.Join(list, ",") }
+func fraction(r media.FrameRate) string { return fmt.Sprintf("%d/%d", r.Num, r.Den) }
+func seconds(t media.Ticks) string      { return strconv.FormatFloat(t.Seconds(), 'f', -1, 64) + "s" }
+
+func parseBitDepth(text string) (int, error) {
+	if text != "8" && text != "10" {
+		return 0, fmt.Errorf("%q is not 8 or 10", text)
+	}
+	return strconv.Atoi(text)
+}
+
+var languageSyntax = regexp.MustCompile(`^[A-Za-z]{3}$`)
+
+func parseLanguage(text string) (string, error) {
+	if !languageSyntax.MatchString(text) {
+		return "", fmt.Errorf("%q is not a three-letter ISO 639-2 code such as eng", text)
+	}
+	return strings.ToLower(text), nil
+}
+
+func parseLanguages(text string) ([]string, error) {
+	var list []string
+	for item := range strings.SplitSeq(text, ",") {
+		code, err := parseLanguage(strings.TrimSpace(item))
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, code)
+	}
+	return list, nil
+}
+
+// parseRules leaves it to the verifier to say which rules exist.
+func parseRules(text string) ([]string, error) {
+	if text == "" {
+		return nil, nil
+	}
+	rules := strings.Split(text, ",")
+	for i := range rules {
+		rules[i] = strings.TrimSpace(rules[i])
+	}
+	return rules, nil
+}
+
+func parseTimecode(text string) (string, error) {
+	if !timecode.IsSMPTE(text) {
+		return "", fmt.Errorf("%q is not a time code such as 01:00:00:00", text)
+	}
+	return text, nil
+}
+
+func parseStart(text string) (*media.Ticks, error) {
+	t, err := timecode.Clock(text)
+	if err != nil {
+		return nil, err
+	}
+	if t >= mpegts.StampSpan {
+		return nil, fmt.Errorf("%q is beyond the 33-bit clock, which wraps at 95443.717 s", text)
+	}
+	return &t, nil
+}

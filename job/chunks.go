@@ -1,0 +1,98 @@
+//go:build cgo
+
+package job
+
+import (
+	"context"
+
+	"pack/internal/chunk"
+	"pack/internal/fault"
+	"pack/internal/outfile"
+	"pack/job/internal/plan"
+	"pack/job/internal/run"
+	"pack/media"
+)
+
+func (c Chunked) check() error {
+	j := Job(c)
+	switch {
+	case j.Settings.Copy || j.Settings.Still:
+		return fault.Usage.Errorf("[Copy] and [Still] have too little to encode for a farm: leave out [Farm]")
+	case outfile.IsStream(j.Input) || outfile.IsDirect(j.Output):
+		return fault.Usage.Errorf("a farm needs files that every task can open, not pipes")
+	}
+	return j.checkOutputs()
+}
+
+// surveyForFarm is survey for a job whose pictures are encoded elsewhere.
+func (c Chunked) surveyForFarm(ctx context.Context) (*title, error) {
+	if err := c.check(); err != nil {
+		return nil, err
+	}
+	t, err := Job(c).survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// A named device may be on the nodes, and not on this host.
+	if name := t.spec.Encoder.Name; name != plan.X265 && name != plan.Auto {
+		t.facts.Encoder = name
+	}
+	return t, nil
+}
+
+func (c Chunked) plan(ctx context.Context) (*Planned, error) {
+	t, err := c.surveyForFarm(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer t.close()
+	return t.dryRun(ctx)
+}
+
+func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, error) {
+	t, err := c.surveyForFarm(ctx)
+	if err != nil {
+		return chunk.Split{}, err
+	}
+	defer t.close()
+	p, err := t.tryDraft(ctx, plan.Caution{})
+	if err != nil {
+		return chunk.Split{}, err
+	}
+	duration, seekable, err := t.sources.Video.Extent(ctx)
+	if err != nil {
+		return chunk.Split{}, err
+	}
+	split := p.Program().Video.Split(duration, length)
+	split.Encoder = t.facts.Encoder
+	split.Seekable = seekable
+	t.announce(p)
+	if !seekable && len(split.Starts) > 1 {
+		t.observer.Warn("seeking in this source is not exact, so each task decodes it from the start")
+	}
+	return split, nil
+}
+
+func (c Chunked) encode(ctx context.Context, s chunk.Split, task chunk.Task, emit func(media.Unit) error) (chunk.Info, error) {
+	j := Job(c)
+	j.Settings.AudioFile = "" // the join adds the audio
+	t, err := j.open()
+	if err != nil {
+		return chunk.Info{}, err
+	}
+	defer t.close()
+	info, err := t.runner().EncodeChunk(ctx, plan.MakeChunk(t.spec, s, task), emit)
+	info.Redone = task.Redone
+	return info, err
+}
+
+func (c Chunked) join(ctx context.Context, s chunk.Split, store chunk.Store) (*Result, error) {
+	t, err := c.surveyForFarm(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer t.close()
+	t.spec.Split = &s
+	t.chunks = &run.Chunks{Split: s, Store: store}
+	return t.deliver(ctx)
+}

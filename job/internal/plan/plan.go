@@ -1,0 +1,136 @@
+// Package plan makes every decision about a job, as a pure function of surveyed facts and the spec.
+package plan
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"pack/constrain"
+	"pack/internal/elementary"
+	"pack/internal/sound"
+	"pack/job/internal/facts"
+	"pack/job/internal/notes"
+	"pack/media"
+)
+
+// Plan is every decision, and what the user is told of them.
+type Plan struct {
+	Outputs []Output
+	Notes   notes.List
+	// Caution is what earlier attempts have called for.
+	Caution Caution
+}
+
+// Output is one stream to write.
+type Output struct {
+	Destination
+	// ProgramStream is set for a program stream, and not for a transport stream.
+	ProgramStream bool
+	// Profile gives the tables, and the rules that judge the stream.
+	Profile constrain.Profile
+	MuxRate media.BitRate
+	// Bytes is about how large the stream will be, or 0 if its length is only a guess.
+	Bytes    int64
+	Programs []Program
+}
+
+// Program is one programme of an output.
+type Program struct {
+	Number uint16
+	PMTPID media.PID
+	// Start is the PTS of the first picture.
+	Start media.Ticks
+	// Length is about how long the programme runs, or 0 if that is not known.
+	Length media.Ticks
+
+	Video    Video
+	Audio    []Track
+	Captions Captions
+	Cues     Cues
+}
+
+// Questions is what the survey must find out before the plan can be made.
+type Questions struct {
+	// WholeVideo asks for a pass over coded video, which starts from this timing.
+	WholeVideo *elementary.Timing
+	// TrackStarts asks for the first frames of each track of the output.
+	TrackStarts []sound.Track
+	// WholeTracks asks for all the frames of some tracks, by their place in the output.
+	WholeTracks map[int]sound.Track
+}
+
+// Make returns the plan, or else the questions that must be answered first. The plan is whole without
+// the tracks' levels, which take long to measure: Track.Unmeasured says where one is still wanted.
+func Make(f facts.Title, s Spec, c Caution) (Plan, *Questions, error) {
+	p := &planner{facts: f, spec: s, caution: c, profile: s.Profile}
+	p.notes.Merge(s.Notes)
+	p.notes.Add(f.Notes...)
+	steps := []func() error{p.chooseVideo, p.chooseAudio, p.chooseCaptions, p.chooseCues, p.chooseRates, p.assignPIDs}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return Plan{}, nil, err
+		}
+		if p.questions != nil {
+			return Plan{}, p.questions, nil
+		}
+	}
+	output, err := p.output()
+	if err != nil {
+		return Plan{}, nil, err
+	}
+	p.warnOfIdleSettings(output)
+	return Plan{Outputs: []Output{output}, Notes: p.notes, Caution: c}, nil, nil
+}
+
+// planner is one call of Make. Each step fills in its part of the program, or sets questions.
+type planner struct {
+	facts   facts.Title
+	spec    Spec
+	caution Caution
+
+	// profile is the spec's, with the defaults that depend on the source.
+	profile   constrain.Profile
+	program   Program
+	notes     notes.List
+	questions *Questions
+}
+
+var (
+	programStreamExtensions = []string{".mpg", ".mpeg"}
+	otherContainers         = []string{".mp4", ".mov", ".mkv", ".mxf", ".avi"}
+)
+
+func (p *planner) output() (Output, error) {
+	extension := strings.ToLower(filepath.Ext(p.spec.Output.Path))
+	if slices.Contains(otherContainers, extension) {
+		p.notes.Addf("the output is a transport stream, although its name ends in %s", extension)
+	}
+	o := Output{
+		Destination:   p.spec.Output,
+		ProgramStream: slices.Contains(programStreamExtensions, extension),
+		Profile:       p.profile,
+		MuxRate:       p.program.Video.Rates.MuxRate,
+		Programs:      []Program{p.program},
+	}
+	if p.facts.Indexed && !p.facts.Pipe {
+		o.Bytes = o.MuxRate.Over(p.program.Length).Bytes()
+	}
+	if o.ProgramStream {
+		config := o.Config(p.program)
+		return o, config.CheckProgram()
+	}
+	return o, nil
+}
+
+// startPTS puts the first picture on a whole second, so that the clock starts about a second above zero.
+func (p *planner) startPTS() media.Ticks {
+	if p.spec.StartPTS != nil {
+		return *p.spec.StartPTS
+	}
+	bufferSeconds := (p.profile.Buffer + media.Second - 1) / media.Second
+	return (bufferSeconds + 1) * media.Second
+}
+
+// Program is the one program of a plan for a single title.
+func (p *Plan) Program() *Program { return &p.Outputs[0].Programs[0] }

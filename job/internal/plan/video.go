@@ -1,0 +1,150 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+
+	"pack/constrain"
+	"pack/internal/fault"
+	"pack/internal/picture"
+	"pack/media"
+)
+
+// Video is how a program's pictures are made.
+type Video struct {
+	PID       media.PID
+	LayerPIDs []media.PID
+	// Rates has the format, the rates and the buffers.
+	Rates   constrain.Plan
+	Cadence Cadence
+	// Encoder is for pictures that are not copied.
+	Encoder Encoder
+	// Copy and Stills are nil in the other modes.
+	Copy   *Copy
+	Stills *Stills
+}
+
+// Format is that of the output's pictures.
+func (v *Video) Format() media.Video { return v.Rates.Video }
+
+// Cadence says which pictures start a GOP. It depends only on a picture's number, so chunks agree on it.
+type Cadence struct {
+	// GOP and Segment are in pictures. Segment is 0 if there are no segment boundaries.
+	GOP     int64
+	Segment int64
+	// Splices lists the pictures of the cues, in order.
+	Splices []int64
+}
+
+// inSegment numbers a picture within its segment, since GOPs start afresh with each.
+func (c Cadence) inSegment(n int64) int64 {
+	if c.Segment == 0 {
+		return n
+	}
+	return n % c.Segment
+}
+
+// IsIDR reports whether picture n starts a GOP.
+func (c Cadence) IsIDR(n int64) bool {
+	_, isSplice := slices.BinarySearch(c.Splices, n)
+	return isSplice || c.inSegment(n)%c.GOP == 0
+}
+
+// IsBoundary reports whether picture n starts a segment.
+func (c Cadence) IsBoundary(n int64) bool { return c.Segment > 0 && n%c.Segment == 0 }
+
+// GOPStart is the last picture up to n that starts a GOP of the regular pattern.
+func (c Cadence) GOPStart(n int64) int64 { return n - c.inSegment(n)%c.GOP }
+
+// chooseVideo settles the picture format, the number of layers and the length.
+func (p *planner) chooseVideo() error {
+	p.program.Video.Rates.Request = p.spec.Mode.Request()
+	p.program.Length = p.facts.Duration
+	choose := p.chooseEncode
+	if p.spec.Mode.Copy {
+		choose = p.chooseCopy
+	}
+	if err := choose(); err != nil {
+		return err
+	}
+	p.program.Start = p.startPTS()
+	return nil
+}
+
+func (p *planner) chooseEncode() error {
+	want := p.spec.Picture
+	if p.spec.Mode.Still {
+		want.FrameRate = stillRate
+		want.Still = true
+	}
+	format, changes := picture.Choose(p.facts.Picture, want)
+	if format.Colour.HDR() && format.BitDepth == 8 {
+		return fault.Usage.Errorf("the source is HDR, which needs Main 10: leave out [BitDepth] 8")
+	}
+	p.notes.Add(changes...)
+
+	v := &p.program.Video
+	v.Rates.Video = format
+	v.Encoder = p.spec.Encoder
+	v.Encoder.Name = cmp.Or(p.facts.Encoder, v.Encoder.Name)
+	if p.spec.Encoder.Name == Auto && p.facts.Encoder == X265 {
+		p.notes.Addf("no hardware encoder can do this job on this host, so x265 is used; pack encoders says why")
+	}
+	if p.spec.Mode.TemporalLayers {
+		v.Rates.Layers = 1
+	}
+	if p.spec.Mode.Still {
+		return p.chooseStills()
+	}
+	return nil
+}
+
+// minSegment keeps an encode from becoming little but IDR pictures.
+const minSegment = 100 * media.Millisecond
+
+// chooseRates fits the video beside everything else that the program carries.
+func (p *planner) chooseRates() error {
+	v := &p.program.Video
+	request := v.Rates.Request
+	request.Captions = p.program.Captions.Carried
+	request.Cues = len(p.program.Cues.Sections) > 0
+	for _, track := range p.program.Audio {
+		request.Audio = append(request.Audio, track.Format)
+	}
+	fit := p.encodeRates
+	if v.Copy != nil {
+		fit = p.copyRates
+	}
+	rates, err := fit(request)
+	if err != nil {
+		return err
+	}
+	p.notes.Add(rates.Notes...)
+	v.Rates = rates
+	v.Cadence.GOP = int64(rates.GOP)
+	if p.spec.Segment > 0 {
+		v.Cadence.Segment = max(rates.Video.FrameRate.Frame(p.spec.Segment), 1)
+	}
+	if p.spec.Split != nil {
+		v.Restore(*p.spec.Split)
+	}
+	return nil
+}
+
+func (p *planner) encodeRates(request constrain.Request) (constrain.Plan, error) {
+	if p.spec.Segment > 0 && p.spec.Segment < minSegment {
+		return constrain.Plan{}, fault.Usage.Errorf("[EBP] must be at least 100ms")
+	}
+	rates, err := constrain.NewPlan(p.profile, request)
+	if err != nil {
+		return constrain.Plan{}, err
+	}
+	for range p.caution.Strain {
+		rates = rates.Tighter()
+	}
+	if rates.Strain > 0 {
+		p.notes.Addf("held the encoder to %v and smoothed noise, because it overshot the planned rate on these pictures",
+			rates.EncoderRate)
+	}
+	return rates, nil
+}

@@ -1,0 +1,95 @@
+//go:build cgo
+
+package run
+
+import (
+	"context"
+
+	"pack/internal/captions"
+	"pack/job/internal/notes"
+	"pack/job/internal/survey"
+	"pack/media"
+)
+
+// conformer is the conforming pass for HEVC or for AVC.
+type conformer interface {
+	media.Source
+	Notes() []string
+}
+
+// startCopy reads and conforms the source's own pictures, on a goroutine of their own.
+func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
+	video := p.program.Video
+	rate := video.Copy.Timing.Rate
+	coded, err := p.Sources.OpenCoded(ctx, video.Copy.Timing)
+	if err != nil {
+		return elementaryStream{}, err
+	}
+	p.onClose(coded.Close)
+	p.Observer.Stage("copying", rate.Frame(p.program.Length))
+
+	marker := &boundaryMarker{source: coded, every: rate.Time(video.Cadence.Segment), tolerance: rate.Time(1) / 2}
+	var units media.Source = marker
+	var captioned *captions.Stage
+	if script := p.program.Captions.Script; script != nil {
+		captioned = captions.NewStage(units, rate, false, true, script)
+		units = captioned
+	}
+	var conformed conformer
+	if video.Copy.AVC {
+		conformed = video.Rates.ConformAVC(units)
+	} else {
+		conformed = video.Rates.Conform(p.profile, units)
+	}
+	ahead := startReadAhead(ctx, conformed, p.Observer.Advance)
+	p.onClose(ahead.batches.stop)
+
+	report := func(list *notes.List, _ media.Ticks) {
+		if captioned != nil {
+			list.Add(captioned.Notes()...)
+		}
+		list.Add(conformed.Notes()...)
+		noteReading(list, coded)
+		if marker.late > 0 {
+			list.Addf("%d segment boundaries have no random access point, and are marked at the next one", marker.late)
+		}
+	}
+	return elementaryStream{ahead, report}, nil
+}
+
+func noteReading(list *notes.List, coded survey.CodedVideo) {
+	list.Add(coded.Packets.Notes()...)
+	if n := coded.Dropped(); n > 0 {
+		list.Addf("dropped %d leading pictures that depend on what came before the start", n)
+	}
+	if timing := coded.Timing(); timing.Variable || timing.Gaps {
+		list.Addf("the pictures are not evenly spaced, and the copy keeps their times")
+	}
+}
+
+// boundaryMarker marks the first random access point of each segment.
+type boundaryMarker struct {
+	source media.Source
+	// every is 0 if there are no segments.
+	every     media.Ticks
+	tolerance media.Ticks
+	due       media.Ticks
+	// late counts the boundaries that had to wait for a random access point.
+	late int
+}
+
+func (m *boundaryMarker) Next() (media.Unit, error) {
+	u, err := m.source.Next()
+	if m.every == 0 || !u.RandomAccess || u.PTS < m.due-m.tolerance {
+		return u, err
+	}
+	if u.PTS > m.due+m.tolerance {
+		m.late++
+	}
+	u.Boundary = true
+	segment := (u.PTS + m.tolerance) / m.every
+	m.due = (segment + 1) * m.every
+	return u, err
+}
+
+func (m *boundaryMarker) Recycle(u media.Unit) { media.Recycle(m.source, u) }

@@ -1,0 +1,148 @@
+//go:build cgo
+
+package run
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/asticode/go-astiav"
+
+	"pack/encode"
+	"pack/internal/captions"
+	"pack/job/internal/notes"
+	"pack/job/internal/plan"
+	"pack/media"
+)
+
+// pictureSource yields decoded pictures in display order, for the caller to free.
+type pictureSource interface {
+	Next() (*astiav.Frame, media.Extras, error)
+}
+
+type decodedPicture struct {
+	frame  *astiav.Frame
+	extras media.Extras
+}
+
+// The depths of the queues between the goroutines. A decoded picture is large, and the encoder's units come in bursts.
+const (
+	queuedPictures = 2
+	queuedUnits    = 32
+)
+
+func encoderOptions(e plan.Encoder) encode.Options {
+	return encode.Options{Encoder: e.Name, Preset: e.Preset, X265Params: e.X265Params}
+}
+
+// TryEncoder fails if no encoder of the plan's takes it. It returns the name of the one that does.
+func TryEncoder(v plan.Video) (string, error) {
+	encoder, err := encode.NewVideo(v.Rates, encoderOptions(v.Encoder))
+	if err != nil {
+		return "", err
+	}
+	defer encoder.Close()
+	return encoder.Name(), nil
+}
+
+func (p *pipeline) startEncode(ctx context.Context) (elementaryStream, error) {
+	pictures, err := p.Sources.Video.Pictures(p.program.Video.Format(), 0, false)
+	if err != nil {
+		return elementaryStream{}, err
+	}
+	p.onClose(pictures.Close)
+	p.Observer.Stage("encoding", p.frameRate().Frame(p.program.Length))
+	units, err := p.encode(ctx, pictures, encoderOptions(p.program.Video.Encoder))
+	report := func(list *notes.List, _ media.Ticks) {
+		list.Add(pictures.Notes()...)
+		repeated, dropped := pictures.Retimed()
+		noteRetiming(list, repeated, dropped)
+	}
+	return elementaryStream{units, report}, err
+}
+
+func noteRetiming(list *notes.List, repeated, dropped int64) {
+	if repeated+dropped > 0 {
+		list.Addf("repeated %d frames and dropped %d, to keep a constant rate", repeated, dropped)
+	}
+}
+
+// conformEncoded gives an encoder's pictures their captions, and makes them conform.
+func (p *pipeline) conformEncoded(encoded elementaryStream) elementaryStream {
+	c := p.program.Captions
+	rate := p.frameRate()
+	captioned := captions.NewStage(encoded.units, rate, rate == c.SourceRate, c.Carried, c.Script)
+	return elementaryStream{
+		units: p.program.Video.Rates.Conform(p.profile, captioned),
+		report: func(list *notes.List, end media.Ticks) {
+			encoded.report(list, end)
+			list.Add(captioned.Notes()...)
+		},
+	}
+}
+
+// encodedUnits is the encoder's output, from the goroutine that runs it.
+type encodedUnits struct {
+	*stage[media.Unit]
+	encoder *encode.Video
+}
+
+func (e encodedUnits) Recycle(u media.Unit) { e.encoder.Recycle(u) }
+
+// encode runs the decoder and the encoder, each on its own goroutine.
+func (p *pipeline) encode(ctx context.Context, pictures pictureSource, o encode.Options) (media.Source, error) {
+	encoder, err := encode.NewVideo(p.program.Video.Rates, o)
+	if err != nil {
+		return nil, err
+	}
+	p.onClose(encoder.Close)
+
+	free := func(d decodedPicture) { d.frame.Free() }
+	decoded := startStage(ctx, queuedPictures, free, func(emit func(decodedPicture) bool) error {
+		for {
+			frame, extras, err := pictures.Next()
+			if err != nil || !emit(decodedPicture{frame, extras}) {
+				return err
+			}
+		}
+	})
+	p.onClose(decoded.stop)
+
+	units := startStage(ctx, queuedUnits, func(media.Unit) {}, func(emit func(media.Unit) bool) error {
+		var ready []media.Unit
+		for n := o.First; ctx.Err() == nil; n++ {
+			var err error
+			ready, err = p.encodeNext(encoder, decoded, n, ready[:0])
+			for _, u := range ready {
+				p.Observer.Advance(1)
+				if !emit(u) {
+					return nil
+				}
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	p.onClose(units.stop)
+	return encodedUnits{units, encoder}, nil
+}
+
+// encodeNext encodes picture n, and appends the units that are ready. It returns the last ones with io.EOF.
+func (p *pipeline) encodeNext(e *encode.Video, decoded *stage[decodedPicture], n int64, ready []media.Unit) ([]media.Unit, error) {
+	d, err := decoded.Next()
+	if errors.Is(err, io.EOF) {
+		if ready, err = e.Encode(ready, nil, encode.Picture{}); err != nil {
+			return nil, err
+		}
+		return ready, io.EOF
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer d.frame.Free()
+	cadence := p.program.Video.Cadence
+	return e.Encode(ready, d.frame, encode.Picture{IDR: cadence.IsIDR(n), Boundary: cadence.IsBoundary(n), Extras: d.extras})
+}

@@ -1,0 +1,90 @@
+//go:build cgo
+
+package run
+
+import (
+	"cmp"
+	"context"
+	"io"
+
+	"pack/internal/fault"
+	"pack/internal/outfile"
+	"pack/internal/relay"
+	"pack/job/internal/notes"
+	"pack/job/internal/plan"
+	"pack/job/internal/survey"
+	"pack/verify"
+)
+
+// Observer is told how the run goes. It may be called from any goroutine.
+type Observer interface {
+	survey.Progress
+	Warn(text string)
+}
+
+// Runner makes streams from one title's sources.
+type Runner struct {
+	Sources  *survey.Sources
+	Observer Observer
+	// Conceal goes on past damage in the source.
+	Conceal bool
+	// Plots keeps what an HTML report draws.
+	Plots bool
+	// Chunks holds the pictures, if a farm has encoded them. Otherwise it is nil.
+	Chunks *Chunks
+}
+
+// Stream is an output that has been written and judged, but has no name yet.
+type Stream struct {
+	Report *verify.Report
+	Notes  notes.List
+	path   string
+	file   *outfile.File
+}
+
+// Write makes one attempt at an output. The caller publishes the stream, or discards it.
+func (r *Runner) Write(ctx context.Context, o plan.Output) (*Stream, error) {
+	file, err := outfile.Create(o.Path)
+	if err != nil {
+		return nil, err
+	}
+	s := &Stream{path: o.Path, file: file}
+	if err := r.fill(ctx, s, o); err != nil {
+		s.Discard()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (r *Runner) fill(ctx context.Context, s *Stream, o plan.Output) error {
+	verifier, err := verify.New(verify.Options{Profile: o.Profile.Base, Ignore: o.Profile.Waive, Plots: r.Plots})
+	if err != nil {
+		return err
+	}
+	w := relay.New(io.MultiWriter(s.file, verifier))
+	s.Notes, err = r.multiplex(ctx, o, w)
+	if err := cmp.Or(err, w.Close()); err != nil {
+		return err
+	}
+	s.Report, err = verifier.Report()
+	return cmp.Or(err, context.Cause(ctx))
+}
+
+// Publish gives the stream its name if it has passed. If it has not, the error is of the kind Nonconforming.
+func (s *Stream) Publish(replace bool) error {
+	s.Report.File = s.path
+	switch {
+	case s.Report.Verdict == verify.Pass:
+		return s.file.Keep("", replace)
+	case s.file.Direct():
+		return fault.Nonconforming.Errorf("the stream did not pass verification")
+	}
+	s.Report.File = s.file.Path() + outfile.Rejected
+	if err := s.file.Keep(outfile.Rejected, true); err != nil {
+		return err
+	}
+	return fault.Nonconforming.Errorf("the stream did not pass verification, and is kept as %q", s.Report.File)
+}
+
+// Discard drops the stream, unless it has been published.
+func (s *Stream) Discard() { s.file.Discard() }

@@ -1,0 +1,184 @@
+//go:build cgo
+
+package run
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"pack/constrain"
+	"pack/internal/queue"
+	"pack/job/internal/notes"
+	"pack/job/internal/plan"
+	"pack/media"
+	"pack/packager"
+)
+
+// pipeline is the stages of one program, for one attempt.
+type pipeline struct {
+	*Runner
+	profile constrain.Profile
+	program plan.Program
+	closers []func()
+}
+
+func (p *pipeline) onClose(f func()) { p.closers = append(p.closers, f) }
+
+// close stops the stages from the last to the first, so that none outlives what it reads.
+func (p *pipeline) close() {
+	for _, f := range slices.Backward(p.closers) {
+		f()
+	}
+	p.closers = nil
+}
+
+// elementaryStream is the units of one PID.
+type elementaryStream struct {
+	units media.Source
+	// report adds what was changed on the way, once the pictures have ended at this time.
+	report func(list *notes.List, end media.Ticks)
+}
+
+// multiplex writes an output to w, and returns the notes of its stages.
+func (r *Runner) multiplex(ctx context.Context, o plan.Output, w io.Writer) (list notes.List, err error) {
+	p := &pipeline{Runner: r, profile: o.Profile, program: o.Programs[0]}
+	defer p.close()
+
+	// A pipe's readers must all exist before the video starts to draw on it.
+	tracks := make([]elementaryStream, len(p.program.Audio))
+	for i, track := range p.program.Audio {
+		if tracks[i], err = p.startAudio(track); err != nil {
+			return list, err
+		}
+	}
+	video, err := p.startVideo(ctx)
+	if err != nil {
+		return list, err
+	}
+
+	pictures := p.followEnd(video.units)
+	config := o.Config(p.program)
+	config.Video.Source = pictures
+	for i, track := range tracks {
+		config.Audio[i].Source = &audioUntilEnd{frames: track.units, pictures: pictures}
+	}
+	if sections := unitList(p.program.Cues.Sections); len(sections) > 0 {
+		config.Cues.Source = &sections
+	}
+	write := packager.Write
+	if o.ProgramStream {
+		write = packager.WriteProgram
+	}
+	if err := write(ctx, w, config); err != nil {
+		return list, err
+	}
+
+	list.Add(r.Sources.Notes()...)
+	video.report(&list, pictures.end)
+	for _, track := range tracks {
+		track.report(&list, pictures.end)
+	}
+	splices := p.program.Video.Cadence.Splices
+	if n := len(splices); n > 0 && p.frameRate().Time(splices[n-1]) >= pictures.end {
+		list.Addf("the video ends at %v, before the last cue", pictures.end)
+	}
+	return list, nil
+}
+
+func (p *pipeline) frameRate() media.FrameRate { return p.program.Video.Format().FrameRate }
+
+// startVideo returns conforming access units. Each of the four ways to get pictures is a media.Source.
+func (p *pipeline) startVideo(ctx context.Context) (elementaryStream, error) {
+	var start func(context.Context) (elementaryStream, error)
+	switch video := p.program.Video; {
+	case video.Copy != nil:
+		return p.startCopy(ctx)
+	case p.Chunks != nil:
+		start = p.startChunks
+	case video.Stills != nil:
+		start = p.startStills
+	default:
+		start = p.startEncode
+	}
+	encoded, err := start(ctx)
+	if err != nil {
+		return elementaryStream{}, err
+	}
+	return p.conformEncoded(encoded), nil
+}
+
+// endFollower passes the video on, and can read ahead of the packager to tell the audio where to stop.
+type endFollower struct {
+	source   media.Source
+	duration media.Ticks // of one picture
+	// limit is the program's length if that is not a whole number of pictures, or else 0.
+	limit media.Ticks
+
+	// end is when the last picture so far stops being shown.
+	end   media.Ticks
+	ahead queue.Queue[media.Unit]
+	err   error
+}
+
+func (p *pipeline) followEnd(pictures media.Source) *endFollower {
+	f := &endFollower{source: pictures, duration: p.frameRate().Time(1)}
+	if p.program.Video.Stills != nil {
+		f.limit = p.program.Length
+	}
+	return f
+}
+
+func (f *endFollower) read() {
+	u, err := f.source.Next()
+	if err != nil {
+		f.err = err
+		return
+	}
+	f.ahead.Push(u)
+	f.end = max(f.end, u.PTS+f.duration)
+	if f.limit > 0 {
+		f.end = min(f.end, f.limit)
+	}
+}
+
+// covers returns nil if the video runs past t, and otherwise io.EOF or what stopped it.
+func (f *endFollower) covers(t media.Ticks) error {
+	for t >= f.end {
+		if f.err != nil {
+			return f.err
+		}
+		f.read()
+	}
+	return nil
+}
+
+func (f *endFollower) Next() (media.Unit, error) {
+	if f.ahead.Len() == 0 && f.err == nil {
+		f.read()
+	}
+	if f.ahead.Len() == 0 {
+		return media.Unit{}, f.err
+	}
+	return f.ahead.Pop(), nil
+}
+
+func (f *endFollower) Recycle(u media.Unit) { media.Recycle(f.source, u) }
+
+// audioUntilEnd ends an audio track with the frame that covers the end of the last picture.
+type audioUntilEnd struct {
+	frames   media.Source
+	pictures *endFollower
+}
+
+func (a *audioUntilEnd) Next() (media.Unit, error) {
+	u, err := a.frames.Next()
+	if err == nil {
+		err = a.pictures.covers(max(u.PTS, 0))
+	}
+	if errors.Is(err, io.EOF) {
+		return media.Unit{}, io.EOF
+	}
+	return u, err
+}

@@ -1,0 +1,112 @@
+//go:build cgo
+
+package survey
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"pack/decode"
+	"pack/internal/fault"
+	"pack/internal/outfile"
+	"pack/internal/slides"
+	"pack/job/internal/plan"
+)
+
+// Sources is a title's open files.
+type Sources struct {
+	Video *decode.Source
+	// Sound is the same as Video, unless the audio comes from another file.
+	Sound *decode.Source
+
+	spec   plan.Spec
+	slides []string
+	// spool holds the data of a pipe that is copied.
+	spool *os.File
+}
+
+// Open opens the sources that a spec names.
+func Open(spec plan.Spec) (*Sources, error) {
+	s := &Sources{spec: spec}
+	if err := s.open(); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Sources) open() (err error) {
+	spec := s.spec
+	if spec.AudioFile != "" {
+		s.Sound, err = decode.Open(spec.AudioFile, decode.Options{Conceal: spec.Conceal, SoundOnly: true})
+		if err != nil {
+			return err
+		}
+	}
+	path := spec.Input
+	options := decode.Options{Conceal: spec.Conceal, Copy: spec.Mode.Copy}
+	switch {
+	case spec.Mode.Copy && outfile.IsStream(path):
+		options.Name = path
+		path, err = s.spoolPipe(path)
+	case spec.Mode.Still:
+		s.slides, err = slides.List(path)
+		if len(s.slides) > 0 {
+			path = s.slides[0]
+		}
+	}
+	if err != nil {
+		return err
+	}
+	s.Video, err = decode.Open(path, options)
+	if s.Sound == nil {
+		s.Sound = s.Video
+	}
+	return err
+}
+
+// spoolPipe saves a pipe to a file without a name, since a copy may have to read it twice.
+func (s *Sources) spoolPipe(path string) (spooled string, err error) {
+	pipe := os.Stdin
+	if path != "-" {
+		pipe, err = os.Open(path)
+		if err != nil {
+			return "", fault.Input.Wrap(err)
+		}
+		defer func() { _ = pipe.Close() }()
+	}
+	if err := s.fillSpool(pipe); err != nil {
+		return "", fault.Environment.Errorf("[Copy] keeps a pipe's data in %s, which failed (%w): set TMPDIR, or use a file",
+			os.TempDir(), fault.Cause(err))
+	}
+	return fmt.Sprintf("/proc/self/fd/%d", s.spool.Fd()), nil
+}
+
+func (s *Sources) fillSpool(pipe io.Reader) (err error) {
+	s.spool, err = os.CreateTemp("", "pack-")
+	if err != nil {
+		return err
+	}
+	if err := os.Remove(s.spool.Name()); err != nil {
+		return err
+	}
+	_, err = io.Copy(s.spool, pipe)
+	return err
+}
+
+// Notes lists what reading the sources has changed or left out so far.
+func (s *Sources) Notes() []string { return append(s.Video.Notes(), s.Sound.Notes()...) }
+
+// Close releases the sources. Their readers must be closed first.
+func (s *Sources) Close() {
+	if s.Sound != nil && s.Sound != s.Video {
+		s.Sound.Close()
+	}
+	if s.Video != nil {
+		s.Video.Close()
+	}
+	if s.spool != nil {
+		_ = s.spool.Close() // it has no name, so nothing is left to keep
+	}
+}

@@ -1,0 +1,95 @@
+//go:build cgo
+
+package survey
+
+import (
+	"context"
+
+	"pack/internal/fault"
+	"pack/internal/textfile"
+	"pack/job/internal/facts"
+	"pack/job/internal/plan"
+)
+
+// Progress is told of a survey that takes long.
+type Progress interface {
+	Stage(name string, total int64)
+	Advance(pictures int64)
+}
+
+// Facts finds out what every plan needs.
+func (s *Sources) Facts(ctx context.Context) (f facts.Title, err error) {
+	video := s.Video
+	f = facts.Title{
+		Pipe:      video.Pipe(),
+		Duration:  video.Duration(),
+		Indexed:   video.Exact(),
+		FrameRate: video.FrameRate(),
+		TimeCode:  video.TimeCode(),
+		Slides:    s.slides,
+		Sound: facts.Sound{
+			Streams:  s.Sound.SoundFacts(),
+			Pipe:     s.Sound.Pipe(),
+			Duration: s.Sound.Duration(),
+			Replaces: s.Sound != video && len(video.SoundFacts()) > 0,
+		},
+	}
+	if s.spec.Mode.Copy {
+		f.Coded, err = s.codedStart(ctx)
+	} else {
+		f.Picture = video.PictureFacts()
+	}
+	if err != nil {
+		return f, err
+	}
+	if f.Captions, err = s.captions(ctx); err != nil {
+		return f, err
+	}
+	if f.Cues, err = video.Cues(ctx); err != nil {
+		return f, err
+	}
+	if f.CueList, err = readText("cues", s.spec.CueFile); err != nil {
+		return f, err
+	}
+	f.Notes = s.Notes()
+	return f, nil
+}
+
+func (s *Sources) captions(ctx context.Context) (c facts.Captions, err error) {
+	if c.InVideo, err = s.Video.Captions(ctx); err != nil {
+		return c, err
+	}
+	if c.Track, err = s.Video.CaptionTrack(ctx); err != nil {
+		return c, err
+	}
+	c.File, err = readText("captions", s.spec.CaptionFile)
+	return c, err
+}
+
+// readText gives "" for no path.
+func readText(what, path string) (string, error) {
+	if path == "" {
+		return "", nil
+	}
+	text, err := textfile.Read(path)
+	if err != nil {
+		return "", fault.Input.Errorf("%s %q: %w", what, path, err)
+	}
+	return text, nil
+}
+
+// Answer returns the facts with the plan's questions answered.
+func (s *Sources) Answer(ctx context.Context, f facts.Title, q plan.Questions, p Progress) (_ facts.Title, err error) {
+	switch {
+	case q.WholeVideo != nil:
+		p.Stage("surveying", q.WholeVideo.Rate.Frame(f.Duration))
+		coded := *f.Coded
+		coded.Whole, err = s.wholeVideo(ctx, *q.WholeVideo, p)
+		f.Coded = &coded
+	case q.TrackStarts != nil:
+		f.Sound.Tracks, err = s.trackStarts(ctx, q.TrackStarts)
+	default:
+		f.Sound.Tracks, err = s.wholeTracks(ctx, f.Sound.Tracks, q.WholeTracks)
+	}
+	return f, err
+}

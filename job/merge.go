@@ -1,0 +1,146 @@
+package job
+
+import (
+	"cmp"
+	"slices"
+
+	"pack/constrain"
+	"pack/internal/fault"
+	"pack/internal/outfile"
+	"pack/internal/picture"
+	"pack/internal/setting"
+	"pack/job/internal/plan"
+	"pack/media"
+	"pack/verify"
+)
+
+// defaultPreset is x265's own default.
+const defaultPreset = "medium"
+
+// spec checks the settings, and lays them over the profile. It is the only place where the two meet.
+func (j Job) spec() (plan.Spec, error) {
+	// Going through their text holds a Go caller's values to the same limits as a flag's.
+	var s Settings
+	if err := setting.Apply(&s, setting.Texts(j.Settings)); err != nil {
+		return plan.Spec{}, fault.Usage.Wrap(err)
+	}
+	profile, err := constrain.LoadProfile(cmp.Or(s.Profile, constrain.SCTE215))
+	if err != nil {
+		return plan.Spec{}, err
+	}
+	if err := s.checkModes(profile); err != nil {
+		return plan.Spec{}, err
+	}
+	spec := plan.Spec{
+		Input:  j.Input,
+		Output: plan.Destination{Path: j.Output, Direct: outfile.IsDirect(j.Output)},
+		Stated: plan.Stated{
+			AudioPID:   s.AudioPID != 0 || profile.States("transport.audio_pid"),
+			AudioCodec: s.AudioCodec != "" || profile.States("audio.codec"),
+			Buffer:     s.Buffer != 0 || profile.States("video.buffer"),
+		},
+		Mode: plan.Mode{
+			Copy:           s.Copy,
+			LowDelay:       s.LowDelay,
+			Still:          s.Still,
+			TemporalLayers: s.TemporalLayers,
+			HRDManaged:     s.HRDManaged,
+		},
+		Conceal:         s.Conceal,
+		Picture:         picture.Want{Size: s.Size, FrameRate: s.FrameRate, BitDepth: s.BitDepth},
+		Encoder:         plan.Encoder{Name: cmp.Or(s.Encoder, plan.X265), Preset: cmp.Or(s.Preset, defaultPreset), X265Params: s.X265Params},
+		Duration:        s.Duration,
+		Segment:         s.EBP,
+		StartPTS:        s.StartPTS,
+		AudioFile:       s.AudioFile,
+		AudioTracks:     s.AudioTracks,
+		AudioLanguages:  s.AudioLanguage,
+		CaptionFile:     s.Captions,
+		CaptionLanguage: s.CaptionLanguage,
+		CueFile:         s.Cues,
+		TimecodeStart:   s.TimecodeStart,
+		Given:           s.given(),
+	}
+	spec.Notes.Warn(s.idleProfileKeys(profile)...)
+	spec.Profile = s.over(profile)
+	if s.LowDelay && !spec.Stated.Buffer {
+		spec.Profile = spec.Profile.WithLowDelay()
+	}
+	if _, err := verify.New(verify.Options{Profile: profile.Base, Ignore: spec.Profile.Waive}); err != nil {
+		return plan.Spec{}, err
+	}
+	return spec, spec.Mode.Request().Check(spec.Profile)
+}
+
+// over returns p with each value that the settings give.
+func (s *Settings) over(p constrain.Profile) constrain.Profile {
+	p.Waive = slices.Concat(p.Waive, s.Ignore)
+	p.MuxRate = cmp.Or(s.MuxRate, p.MuxRate)
+	p.VideoRate = cmp.Or(s.VideoRate, p.VideoRate)
+	p.GOP = cmp.Or(s.GOP, p.GOP)
+	p.Buffer = cmp.Or(s.Buffer, p.Buffer)
+	p.AudioCodec = cmp.Or(s.AudioCodec, p.AudioCodec)
+	p.AudioRate = cmp.Or(s.AudioRate, p.AudioRate)
+	p.Loudness = cmp.Or(s.Loudness, p.Loudness)
+	p.Program = cmp.Or(s.ProgramNumber, p.Program)
+	p.PMTPID = cmp.Or(s.PMTPID, p.PMTPID)
+	p.VideoPID = cmp.Or(s.VideoPID, p.VideoPID)
+	p.AudioPID = cmp.Or(s.AudioPID, p.AudioPID)
+	p.CuePID = cmp.Or(s.CuePID, p.CuePID)
+	p.ServiceName = cmp.Or(s.ServiceName, p.ServiceName)
+	if s.Copy {
+		p.VideoRate = 0
+	}
+	if s.Copy && slices.Contains(p.Waive, "shrap.interval") {
+		p.MaxGOP = 0
+	}
+	return p
+}
+
+func (s *Settings) given() []string {
+	var fields []string
+	for _, each := range setting.All() {
+		if each.Text(s) != "" {
+			fields = append(fields, each.Field)
+		}
+	}
+	return fields
+}
+
+// checkModes refuses settings that ask for what the mode cannot give.
+func (s *Settings) checkModes(p constrain.Profile) error {
+	shapesPicture := s.VideoRate != 0 || s.GOP != 0 || s.Size != media.Size{} || s.BitDepth != 0
+	choosesEncoder := s.X265Params != "" || cmp.Or(s.Encoder, plan.X265) != plan.X265
+	needsMotion := s.FrameRate != media.FrameRate{} || s.GOP != 0 || s.Captions != "" || s.LowDelay
+	switch {
+	case s.Copy && (shapesPicture || choosesEncoder):
+		return fault.Usage.Errorf("[Copy] does not encode, so it does not go with " +
+			"[VideoRate], [GOP], [Size], [BitDepth], [Encoder] or [X265Params]")
+	case s.Copy && s.Still:
+		return fault.Usage.Errorf("[Copy] does not go with [Still]")
+	case s.Duration != 0 && !s.Still:
+		return fault.Usage.Errorf("[Duration] is for [Still]")
+	case s.Still && needsMotion:
+		return fault.Usage.Errorf("[Still] sends one picture a second, so it does not go with " +
+			"[FrameRate], [GOP], [Captions] or [LowDelay]")
+	case s.ServiceName != "" && p.Base != constrain.DVB:
+		return fault.Usage.Errorf("[ServiceName] is for [Profile] dvb, which has an SDT")
+	}
+	return nil
+}
+
+// idleProfileKeys warns of the values that checkModes would refuse as settings. One profile file
+// serves an operator's jobs of every mode, so there they are no error.
+func (s *Settings) idleProfileKeys(p constrain.Profile) []string {
+	var warnings []string
+	idle := func(when bool, key, reason string) {
+		if when && p.States(key) {
+			warnings = append(warnings, "the profile's "+key+" has no effect, since "+reason)
+		}
+	}
+	idle(s.Copy, "video.rate", "a copy does not encode the video")
+	idle(s.Copy, "video.gop", "a copy keeps the source's GOPs")
+	idle(s.Still, "video.gop", "every still picture is a GOP")
+	idle(p.Base != constrain.DVB, "transport.service_name", "only dvb has an SDT")
+	return warnings
+}

@@ -1,0 +1,133 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"pack/constrain"
+	"pack/internal/fault"
+	"pack/internal/setting"
+	"pack/job/internal/plan"
+	"pack/media"
+)
+
+func TestAValueActsTheSameFromAProfile(t *testing.T) {
+	tests := []struct {
+		name   string
+		file   string
+		direct Settings
+		mode   Settings
+	}{
+		{"audio PID", "[transport]\naudio_pid = 482", Settings{AudioPID: 482}, Settings{}},
+		{"mux rate", "[transport]\nmux_rate = '3.75M'", Settings{MuxRate: 3_750_000}, Settings{Copy: true}},
+		{"buffer in low delay", "[video]\nbuffer = '1s'", Settings{Buffer: media.Second}, Settings{LowDelay: true}},
+		{"codec in a copy", "[audio]\ncodec = 'ac3'", Settings{AudioCodec: media.AC3}, Settings{Copy: true}},
+		{"waiver", "waive = ['shrap.interval']", Settings{Ignore: []string{"shrap.interval"}}, Settings{Copy: true}},
+		{"nothing", "", Settings{}, Settings{LowDelay: true}},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			fromFile := test.mode
+			fromFile.Profile = filepath.Join(t.TempDir(), "p.toml")
+			if err := os.WriteFile(fromFile.Profile, []byte("extends = 'scte215'\n"+test.file), 0o644); err != nil {
+				t.Fatal(err)
+			}
+			direct := test.direct
+			direct.Copy = test.mode.Copy
+			direct.LowDelay = test.mode.LowDelay
+
+			ignored := cmp.Options{cmpopts.IgnoreFields(plan.Spec{}, "Given"), cmpopts.IgnoreUnexported(constrain.Profile{})}
+			if diff := cmp.Diff(specOf(t, direct), specOf(t, fromFile), ignored); diff != "" {
+				t.Error(diff)
+			}
+		})
+	}
+}
+
+func specOf(t *testing.T, s Settings) plan.Spec {
+	t.Helper()
+	spec, err := Job{Settings: s}.spec()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return spec
+}
+
+func TestBadSettingsFromGo(t *testing.T) {
+	tests := map[string]Settings{
+		"reserved PID":   {VideoPID: 0x20},
+		"negative rate":  {MuxRate: -1},
+		"negative time":  {GOP: -media.Second},
+		"odd size":       {Size: media.Size{Width: 101, Height: 100}},
+		"no denominator": {FrameRate: media.FrameRate{Num: 25}},
+		"language":       {AudioLanguage: []string{"english"}},
+		"loudness":       {Loudness: 3},
+		"codec":          {AudioCodec: "mp3"},
+		"rule":           {Ignore: []string{"no.such-rule"}},
+		"modes":          {Copy: true, Still: true},
+	}
+	for name, settings := range tests {
+		t.Run(name, func(t *testing.T) {
+			if _, err := (Job{Settings: settings}).spec(); err == nil || fault.KindOf(err) != fault.Usage {
+				t.Errorf("got %v, want a usage error", err)
+			}
+		})
+	}
+}
+
+func TestEverySettingSurvivesItsText(t *testing.T) {
+	start := media.Ticks(0)
+	all := Settings{
+		Profile: "a b ", Ignore: []string{"x", "y"}, MuxRate: 38_810_700, VideoRate: 1234, GOP: 1, Buffer: 90_001,
+		Size: media.Size{Width: 64, Height: 66}, FrameRate: media.FrameRate{Num: 30000, Den: 1001}, BitDepth: 10,
+		Encoder: "auto", Preset: "slow", X265Params: "a=1:b", AudioCodec: media.EAC3, AudioRate: 96_000, AudioTracks: "1+2",
+		AudioLanguage: []string{"eng", "spa"}, AudioFile: "a.wav", Loudness: -23.5, Captions: "c.scc", CaptionLanguage: "fra",
+		Cues: "c.csv", TimecodeStart: "01:00:00;00", EBP: 180_180, Copy: true, LowDelay: true, Still: true, Duration: 7,
+		TemporalLayers: true, HRDManaged: true, Conceal: true, ProgramNumber: 9, PMTPID: 50, VideoPID: 51, AudioPID: 52,
+		CuePID: 53, ServiceName: "Télé 1", StartPTS: &start,
+	}
+	texts := setting.Texts(all)
+	if fields := reflect.TypeFor[Settings]().NumField(); len(texts) != fields {
+		t.Errorf("%d of %d fields have a text", len(texts), fields)
+	}
+	var back Settings
+	if err := setting.Apply(&back, texts); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(all, back); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestAnErrorIsOfOneKind(t *testing.T) {
+	nested := fault.Usage.Errorf("outer: %w", fault.Input.Errorf("inner"))
+	stopped, stop := context.WithCancel(t.Context())
+	stop()
+	tests := []struct {
+		name string
+		err  error
+		want []error
+	}{
+		{"the outermost kind", fault.Public(t.Context(), nested), []error{ErrSetting}},
+		{"no kind given", fault.Public(t.Context(), os.ErrClosed), []error{ErrEnvironment}},
+		{"an interruption", fault.Public(stopped, context.Canceled), nil},
+	}
+	for _, test := range tests {
+		var got []error
+		for _, kind := range []error{ErrNonconforming, ErrSetting, ErrInput, ErrEnvironment} {
+			if errors.Is(test.err, kind) {
+				got = append(got, kind)
+			}
+		}
+		if !reflect.DeepEqual(got, test.want) {
+			t.Errorf("%s: matches %v, want %v", test.name, got, test.want)
+		}
+	}
+}

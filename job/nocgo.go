@@ -1,0 +1,29 @@
+//go:build !cgo
+
+package job
+
+import (
+	"context"
+
+	"pack/internal/chunk"
+	"pack/internal/fault"
+	"pack/media"
+)
+
+func (j Job) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
+func (j Job) run(context.Context) (*Result, error)   { return nil, fault.ErrNoLibav }
+
+func (c Chunked) check() error                           { return fault.ErrNoLibav }
+func (c Chunked) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
+
+func (c Chunked) split(context.Context, media.Ticks) (chunk.Split, error) {
+	return chunk.Split{}, fault.ErrNoLibav
+}
+
+func (c Chunked) encode(context.Context, chunk.Split, chunk.Task, func(media.Unit) error) (chunk.Info, error) {
+	return chunk.Info{}, fault.ErrNoLibav
+}
+
+func (c Chunked) join(context.Context, chunk.Split, chunk.Store) (*Result, error) {
+	return nil, fault.ErrNoLibav
+}

@@ -1,0 +1,115 @@
+//go:build cgo
+
+package job
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+
+	"pack/internal/fault"
+	"pack/internal/outfile"
+	"pack/job/internal/notes"
+	"pack/job/internal/plan"
+	"pack/job/internal/run"
+)
+
+func (j Job) plan(ctx context.Context) (*Planned, error) {
+	t, err := j.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer t.close()
+	return t.dryRun(ctx)
+}
+
+func (t *title) dryRun(ctx context.Context) (*Planned, error) {
+	p, err := t.decide(ctx, plan.Caution{})
+	if err != nil {
+		return nil, err
+	}
+	t.announce(p)
+	planned := describe(p, notes.List{})
+	return &planned, nil
+}
+
+func (j Job) run(ctx context.Context) (*Result, error) {
+	t, err := j.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer t.close()
+	return t.deliver(ctx)
+}
+
+func (t *title) runner() *run.Runner {
+	return &run.Runner{
+		Sources:  t.sources,
+		Observer: t.observer,
+		Conceal:  t.spec.Conceal,
+		Plots:    t.job.Report != "",
+		Chunks:   t.chunks,
+	}
+}
+
+// deliver makes attempts until one gives a stream, or the plan has nothing more to try.
+func (t *title) deliver(ctx context.Context) (*Result, error) {
+	p, err := t.decide(ctx, plan.Caution{})
+	if err != nil {
+		return nil, err
+	}
+	t.announce(p)
+	for {
+		stream, failure := t.runner().Write(ctx, p.Outputs[0])
+		if failure == nil {
+			return t.publish(stream, p)
+		}
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		if p, err = t.replan(ctx, p, failure); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// replan returns a plan that may succeed where one has failed, or the error to give up with.
+func (t *title) replan(ctx context.Context, failed plan.Plan, failure error) (plan.Plan, error) {
+	for {
+		caution, err := plan.Retry(t.facts, t.spec, failed, failure)
+		if err != nil {
+			return plan.Plan{}, err
+		}
+		if caution.Strain > failed.Caution.Strain {
+			t.observer.Warn(fmt.Sprintf("the encoder overshot (%v); starting again with tighter settings", failure))
+		}
+		next, err := t.decide(ctx, caution)
+		if err != nil || !next.Repeats(failed) {
+			return next, err
+		}
+		failed = next
+	}
+}
+
+// publish names the stream and writes the report. A stream that has a name has a result, whatever else fails.
+func (t *title) publish(stream *run.Stream, p plan.Plan) (*Result, error) {
+	defer stream.Discard()
+	err := stream.Publish(t.job.Force)
+	if err != nil && fault.KindOf(err) != fault.Nonconforming {
+		return nil, err
+	}
+	result := &Result{Report: stream.Report, Planned: describe(p, stream.Notes)}
+	return result, cmp.Or(t.writeReport(result), err)
+}
+
+func (t *title) writeReport(result *Result) error {
+	if t.job.Report == "" {
+		return nil
+	}
+	var page bytes.Buffer
+	if err := result.WriteHTML(&page); err != nil {
+		return err
+	}
+	return outfile.WriteFile(t.job.Report, page.Bytes())
+}

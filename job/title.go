@@ -1,0 +1,132 @@
+//go:build cgo
+
+package job
+
+import (
+	"context"
+
+	"pack/internal/libav"
+	"pack/internal/outfile"
+	"pack/job/internal/facts"
+	"pack/job/internal/plan"
+	"pack/job/internal/run"
+	"pack/job/internal/survey"
+)
+
+// title is a job whose sources are open, with the facts that have been surveyed so far.
+type title struct {
+	job      Job
+	observer Observer
+	spec     plan.Spec
+	sources  *survey.Sources
+	facts    facts.Title
+	// chunks holds the pictures if a farm has encoded them.
+	chunks *run.Chunks
+}
+
+// open opens the sources.
+func (j Job) open() (*title, error) {
+	libav.SetVerbose(j.Verbose)
+	spec, err := j.spec()
+	if err != nil {
+		return nil, err
+	}
+	sources, err := survey.Open(spec)
+	if err != nil {
+		return nil, err
+	}
+	t := &title{job: j, observer: j.Observer, spec: spec, sources: sources}
+	if t.observer == nil {
+		t.observer = silent{}
+	}
+	return t, nil
+}
+
+// survey checks where the job writes, and finds out the facts that every plan needs.
+func (j Job) survey(ctx context.Context) (*title, error) {
+	if err := j.checkOutputs(); err != nil {
+		return nil, err
+	}
+	t, err := j.open()
+	if err != nil {
+		return nil, err
+	}
+	if t.facts, err = t.sources.Facts(ctx); err != nil {
+		t.close()
+		return nil, err
+	}
+	return t, nil
+}
+
+func (t *title) close() { t.sources.Close() }
+
+// draft makes the plan, all but the levels of its audio, and surveys whatever that needs.
+func (t *title) draft(ctx context.Context, caution plan.Caution) (plan.Plan, error) {
+	for {
+		p, questions, err := plan.Make(t.facts, t.spec, caution)
+		if err != nil {
+			return plan.Plan{}, err
+		}
+		if questions == nil {
+			return p, nil
+		}
+		if t.facts, err = t.sources.Answer(ctx, t.facts, *questions, t.observer); err != nil {
+			return plan.Plan{}, err
+		}
+	}
+}
+
+// tryDraft also fails if this host cannot carry the draft out.
+func (t *title) tryDraft(ctx context.Context, caution plan.Caution) (plan.Plan, error) {
+	p, err := t.draft(ctx, caution)
+	if err != nil {
+		return p, err
+	}
+	if err := checkRoom(p); err != nil {
+		return p, err
+	}
+	return p, t.settleEncoder(p.Program().Video)
+}
+
+// decide makes the whole plan. What can fail is tried before the audio is measured, which takes long.
+func (t *title) decide(ctx context.Context, caution plan.Caution) (plan.Plan, error) {
+	p, err := t.tryDraft(ctx, caution)
+	if err != nil {
+		return p, err
+	}
+	if t.facts, err = t.sources.MeasureLevels(ctx, t.facts, p.Program()); err != nil {
+		return p, err
+	}
+	return t.draft(ctx, caution)
+}
+
+func checkRoom(p plan.Plan) error {
+	for _, o := range p.Outputs {
+		// The length is only the container's word, so this stops only what is plainly too large.
+		if err := outfile.CheckRoom(o.Path, o.Bytes*9/10); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settleEncoder fails if the encoder will not take the plan, and records which one is to be used.
+func (t *title) settleEncoder(v plan.Video) (err error) {
+	if v.Copy == nil && t.spec.Split == nil && t.facts.Encoder == "" {
+		t.facts.Encoder, err = run.TryEncoder(v)
+	}
+	return err
+}
+
+// announce passes a plan's warnings on, since they should not wait for the end of a long encode.
+func (t *title) announce(p plan.Plan) {
+	for _, warning := range p.Notes.Warnings {
+		t.observer.Warn(warning)
+	}
+}
+
+type silent struct{}
+
+func (silent) Stage(string, int64) {}
+func (silent) Advance(int64)       {}
+func (silent) Warn(string)         {}
