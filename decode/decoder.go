@@ -3,15 +3,11 @@
 package decode
 
 import (
-	"cmp"
 	"errors"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/asticode/go-astiav"
 
-	"pack/internal/captions"
 	"pack/internal/fault"
 	"pack/internal/libav"
 	"pack/media"
@@ -40,8 +36,8 @@ type decoder struct {
 	examined int  // packets that were read in search of that key frame
 	draining bool // the feed has ended
 	frames   int64
-	// afds holds the AFD codes of the HEVC pictures that are being decoded, since libav does not read them.
-	afds []timedExtras
+	extras   extrasReader
+	tally    frameTally
 
 	// The latest frame. Its time counts from the start of the title.
 	frame    *astiav.Frame
@@ -97,17 +93,6 @@ func (d *decoder) open(codec *astiav.Codec, threads int) error {
 	return d.cc.Open(codec, nil)
 }
 
-// errorDetection is the value of libav's err_detect option with which a decoder tells us of damage.
-func errorDetection(id astiav.CodecID) string {
-	switch id {
-	case astiav.CodecIDH264, astiav.CodecIDMpeg2Video, astiav.CodecIDMpeg1Video, astiav.CodecIDMpeg4:
-		return "crccheck" // these flag the frames that they conceal; the others must be asked to fail
-	case astiav.CodecIDHevc:
-		return "explode" // its checksums cost as much again as decoding
-	}
-	return "crccheck+explode"
-}
-
 func (d *decoder) close() {
 	d.frame.Free()
 	d.cc.Free()
@@ -130,6 +115,7 @@ func (d *decoder) next() (*astiav.Frame, error) {
 			drop, err = d.checkFrame()
 			if err == nil && !drop {
 				d.frames++
+				d.tally.add(d)
 				return d.frame, nil
 			}
 		case errors.Is(err, io.EOF):
@@ -175,11 +161,7 @@ func (d *decoder) sendPacket() error {
 	if p.Size() == 0 {
 		return nil // an empty packet would end the stream
 	}
-	if d.cc.CodecID() == astiav.CodecIDHevc {
-		if code, ok := captions.FindAFD(libav.PacketData(p)); ok {
-			d.afds = append(d.afds, timedExtras{time: at, extras: media.Extras{AFD: code}})
-		}
-	}
+	d.readExtras(p, at)
 	return d.submit(p, at)
 }
 
@@ -230,60 +212,4 @@ func (d *decoder) frameDuration() media.Ticks {
 		return max(stated, d.nominalDuration)
 	}
 	return stated
-}
-
-// checkFrame judges any damage in the latest frame, and says whether to leave the frame out.
-func (d *decoder) checkFrame() (drop bool, err error) {
-	logged := d.log.Take()
-	// HEVC's decoder makes up a missing reference picture, and only logs that.
-	if !d.info.Damaged && !strings.HasPrefix(logged, "Could not find ref") {
-		return false, nil
-	}
-	return d.judge(d.time, damageError(cmp.Or(logged, "the decoder had to conceal errors")))
-}
-
-// How far from each end of a stream an incomplete frame is expected. One PES packet may hold many audio frames.
-const (
-	videoHeadFrames  = 1
-	videoTailPackets = 3
-	audioHeadFrames  = 2
-	audioTailPackets = 32
-)
-
-// judge returns an error for damage, unless it is concealed or is only where the stream was cut, which atEdge reports.
-func (d *decoder) judge(at media.Ticks, cause error) (atEdge bool, err error) {
-	if logged := d.log.Take(); logged != "" {
-		cause = damageError(logged)
-	}
-	capture := d.feed.demuxer.capture
-	atStart := capture && d.frames < videoHeadFrames
-	tailPackets := videoTailPackets
-	if !d.video {
-		atStart = d.frames < audioHeadFrames
-		tailPackets = audioTailPackets
-	}
-	switch {
-	case at < d.reportFrom:
-		return false, nil
-	case atStart:
-		d.damage.cutStart = true
-		return true, nil
-	case capture && (d.draining || d.feed.endsWithin(tailPackets)):
-		d.damage.cutEnd = true
-		return true, nil
-	}
-	return false, d.damage.conceal(at, cause)
-}
-
-// takeExtras removes the captions and AFD from the latest frame, and returns them.
-func (d *decoder) takeExtras() media.Extras {
-	extras := libav.TakeExtras(d.frame)
-	isDue := func(afd timedExtras) bool { return afd.time <= d.time }
-	for _, afd := range d.afds {
-		if isDue(afd) {
-			extras.AFD = afd.extras.AFD
-		}
-	}
-	d.afds = slices.DeleteFunc(d.afds, isDue)
-	return extras
 }

@@ -39,6 +39,7 @@ type feed struct {
 
 	queue       queue.Queue[queuedPacket]
 	queuedBytes int
+	tally       packetTally
 }
 
 type queuedPacket struct {
@@ -128,6 +129,7 @@ func (f *feed) next() (*astiav.Packet, error) {
 	}
 	p := f.queue.Pop()
 	f.queuedBytes -= p.Size()
+	f.tally.add(f, p.Packet)
 	switch {
 	case p.complaint != "":
 		return p.Packet, damageError(p.complaint)

@@ -4,37 +4,47 @@ package decode
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 
+	"pack/internal/notes"
 	"pack/media"
 )
 
 // noteList collects, from any goroutine, one line for each thing that was changed.
 type noteList struct {
 	mu    sync.Mutex
-	lines []string
+	lines notes.List
 }
 
-func (n *noteList) add(format string, args ...any) {
-	n.addLines(fmt.Sprintf(format, args...))
+// add takes a routine note.
+func (n *noteList) add(format string, args ...any) { n.addLines(fmt.Sprintf(format, args...)) }
+
+func (n *noteList) addLines(lines ...string) { n.merge(notes.List{All: lines}) }
+
+// warn takes something that alters the programme.
+func (n *noteList) warn(format string, args ...any) {
+	n.merge(notes.List{Warnings: []string{fmt.Sprintf(format, args...)}})
 }
 
-// addLines leaves out those that the list already has.
-func (n *noteList) addLines(lines ...string) {
+// lose takes programme that cannot be carried. The job decides whether to go on.
+func (n *noteList) lose(loss notes.Loss) { n.merge(notes.List{Losses: []notes.Loss{loss}}) }
+
+func (n *noteList) merge(other notes.List) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for _, line := range lines {
-		if !slices.Contains(n.lines, line) {
-			n.lines = append(n.lines, line)
-		}
-	}
+	n.lines.Merge(other)
 }
 
-func (n *noteList) list() []string {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	return slices.Clone(n.lines)
+// Notes lists what is changed or left out, one line for each thing.
+func (s *Source) Notes() []string { return s.Report().All }
+
+// Report is Notes with the warnings and the losses told apart.
+func (s *Source) Report() notes.List {
+	s.notes.mu.Lock()
+	defer s.notes.mu.Unlock()
+	var list notes.List
+	list.Merge(s.notes.lines)
+	return list
 }
 
 // edgeTolerance is how far sound may start or end from the picture without a note. Less is the rounding of frames.

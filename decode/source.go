@@ -114,9 +114,6 @@ func (s *Source) Close() {
 // Pipe reports whether the source can be read only once.
 func (s *Source) Pipe() bool { return s.pipe }
 
-// Notes lists what is changed or left out, one line for each thing.
-func (s *Source) Notes() []string { return s.notes.list() }
-
 // FrameRate is the source's own nominal rate.
 func (s *Source) FrameRate() media.FrameRate { return s.rate }
 
@@ -133,19 +130,6 @@ func (s *Source) Exact() bool { return !s.demuxer.capture }
 
 // Timed reports whether the container gives its pictures times.
 func (s *Source) Timed() bool { return !s.untimed }
-
-// TimeCode is the SMPTE time code of the first picture, or "".
-func (s *Source) TimeCode() string {
-	if code := tag(s.demuxer.fc.Metadata(), "timecode"); code != "" {
-		return code
-	}
-	for _, stream := range s.demuxer.fc.Streams() {
-		if code := tag(stream.Metadata(), "timecode"); code != "" {
-			return code
-		}
-	}
-	return ""
-}
 
 // SetOrigin says which time of the container the output starts at, for a source whose video is not decoded.
 func (s *Source) SetOrigin(t media.Ticks) { s.origin = t }

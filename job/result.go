@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"pack/internal/hevc"
-	"pack/job/internal/notes"
+	"pack/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
 	"pack/verify"

@@ -9,8 +9,8 @@ import (
 	"fmt"
 
 	"pack/internal/fault"
+	"pack/internal/notes"
 	"pack/internal/outfile"
-	"pack/job/internal/notes"
 	"pack/job/internal/plan"
 	"pack/job/internal/run"
 )
@@ -95,6 +95,9 @@ func (t *title) replan(ctx context.Context, failed plan.Plan, failure error) (pl
 // publish names the stream and writes the report. A stream that has a name has a result, whatever else fails.
 func (t *title) publish(stream *run.Stream, p plan.Plan) (*Result, error) {
 	defer stream.Discard()
+	if err := t.spec.CheckLosses(stream.Notes); err != nil {
+		return nil, err
+	}
 	err := stream.Publish(t.job.Force)
 	if err != nil && fault.KindOf(err) != fault.Nonconforming {
 		return nil, err

@@ -8,9 +8,9 @@ import (
 
 	"pack/constrain"
 	"pack/internal/elementary"
+	"pack/internal/notes"
 	"pack/internal/sound"
 	"pack/job/internal/facts"
-	"pack/job/internal/notes"
 	"pack/media"
 )
 
@@ -65,7 +65,7 @@ type Questions struct {
 func Make(f facts.Title, s Spec, c Caution) (Plan, *Questions, error) {
 	p := &planner{facts: f, spec: s, caution: c, profile: s.Profile}
 	p.notes.Merge(s.Notes)
-	p.notes.Add(f.Notes...)
+	p.notes.Merge(f.Notes)
 	steps := []func() error{p.chooseVideo, p.chooseAudio, p.chooseCaptions, p.chooseCues, p.chooseRates, p.assignPIDs}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -77,6 +77,9 @@ func Make(f facts.Title, s Spec, c Caution) (Plan, *Questions, error) {
 	}
 	output, err := p.output()
 	if err != nil {
+		return Plan{}, nil, err
+	}
+	if err := s.CheckLosses(p.notes); err != nil {
 		return Plan{}, nil, err
 	}
 	p.warnOfIdleSettings(output)

@@ -3,8 +3,8 @@ package plan
 import (
 	"pack/constrain"
 	"pack/internal/chunk"
+	"pack/internal/notes"
 	"pack/internal/picture"
-	"pack/job/internal/notes"
 	"pack/media"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"pack/decode"
 	"pack/encode"
-	"pack/job/internal/notes"
+	"pack/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
 )

@@ -6,7 +6,7 @@ import (
 	"context"
 
 	"pack/internal/captions"
-	"pack/job/internal/notes"
+	"pack/internal/notes"
 	"pack/job/internal/survey"
 	"pack/media"
 )

@@ -11,7 +11,7 @@ import (
 
 	"pack/encode"
 	"pack/internal/captions"
-	"pack/job/internal/notes"
+	"pack/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
 )

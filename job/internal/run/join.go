@@ -11,7 +11,7 @@ import (
 	"pack/constrain"
 	"pack/internal/chunk"
 	"pack/internal/fault"
-	"pack/job/internal/notes"
+	"pack/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
 )

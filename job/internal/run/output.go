@@ -8,9 +8,9 @@ import (
 	"io"
 
 	"pack/internal/fault"
+	"pack/internal/notes"
 	"pack/internal/outfile"
 	"pack/internal/relay"
-	"pack/job/internal/notes"
 	"pack/job/internal/plan"
 	"pack/job/internal/survey"
 	"pack/verify"

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"pack/constrain"
+	"pack/internal/notes"
 	"pack/internal/queue"
-	"pack/job/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
 	"pack/packager"
@@ -75,7 +75,7 @@ func (r *Runner) multiplex(ctx context.Context, o plan.Output, w io.Writer) (lis
 		return list, err
 	}
 
-	list.Add(r.Sources.Notes()...)
+	list.Merge(r.Sources.Notes())
 	video.report(&list, pictures.end)
 	for _, track := range tracks {
 		track.report(&list, pictures.end)

@@ -10,7 +10,7 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"pack/decode"
-	"pack/job/internal/notes"
+	"pack/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
 )

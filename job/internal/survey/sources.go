@@ -9,6 +9,7 @@ import (
 
 	"pack/decode"
 	"pack/internal/fault"
+	"pack/internal/notes"
 	"pack/internal/outfile"
 	"pack/internal/slides"
 	"pack/job/internal/plan"
@@ -96,7 +97,11 @@ func (s *Sources) fillSpool(pipe io.Reader) (err error) {
 }
 
 // Notes lists what reading the sources has changed or left out so far.
-func (s *Sources) Notes() []string { return append(s.Video.Notes(), s.Sound.Notes()...) }
+func (s *Sources) Notes() notes.List {
+	list := s.Video.Report()
+	list.Merge(s.Sound.Report())
+	return list
+}
 
 // Close releases the sources. Their readers must be closed first.
 func (s *Sources) Close() {

@@ -1,4 +1,4 @@
-// Package notes is the one place where a job collects what it tells the user.
+// Package notes is the one form in which a job and its stages collect what the user is told.
 package notes
 
 import (
@@ -8,9 +8,10 @@ import (
 
 // List holds each line once, in the order of its first mention. The zero value is empty.
 type List struct {
-	// All has every line. Warnings repeats those that need the user's attention.
+	// All has every line. Warnings repeats those that alter the programme, or otherwise need attention.
 	All      []string
 	Warnings []string
+	Losses   []Loss
 }
 
 // Add takes routine notes.
@@ -42,4 +43,5 @@ func (l *List) Warnf(format string, args ...any) { l.Warn(fmt.Sprintf(format, ar
 func (l *List) Merge(other List) {
 	l.Add(other.All...)
 	l.Warn(other.Warnings...)
+	l.Lose(other.Losses...)
 }

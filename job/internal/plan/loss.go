@@ -1,0 +1,20 @@
+package plan
+
+import (
+	"fmt"
+
+	"pack/internal/fault"
+	"pack/internal/notes"
+)
+
+// CheckLosses fails if programme is lost, and the user has not asked to go on.
+func (s Spec) CheckLosses(list notes.List) error {
+	if s.Conceal || len(list.Losses) == 0 {
+		return nil
+	}
+	more := ""
+	if n := len(list.Losses) - 1; n > 0 {
+		more = fmt.Sprintf(" (and %d more losses)", n)
+	}
+	return fault.Input.Errorf("%q: %v%s; use [Conceal] to go on without it", s.Input, list.Losses[0], more)
+}
