@@ -114,7 +114,7 @@ func TestCopyThatCannotFitOrHasNoUseForAFlag(t *testing.T) {
 // The program is the one in docs/go.md.
 func TestProgramOutsideTheCheckout(t *testing.T) {
 	d := newDesk(t)
-	checkout := d.checkout()
+	checkout := d.root()
 	manual := d.read(filepath.Join(checkout, "docs/go.md"))
 	write(d, "main.go", regexp.MustCompile("(?s)```go\n(package main.*?)```").FindSubmatch(manual)[1])
 	module := strings.Replace(string(d.read(filepath.Join(checkout, "go.mod"))), "module pack", "module example", 1)
@@ -136,7 +136,7 @@ func TestImportsPointDown(t *testing.T) {
 			"decode": 1, "encode": 1, "constrain": 1, "packager": 1, "verify": 1, "job": 2, "farm": 3, "cmd": 4,
 		}[top]
 	}
-	list := d.run("go", "list -C", []string{d.checkout(), "-f", `{{.ImportPath}} {{join .Imports " "}}`}, "./...").stdout
+	list := d.run("go", "list -C", []string{d.root(), "-f", `{{.ImportPath}} {{join .Imports " "}}`}, "./...").stdout
 	d.contains(list, "pack/job |pack/farm ")
 	for line := range strings.Lines(list) {
 		paths := strings.Fields(line)
@@ -148,7 +148,7 @@ func TestImportsPointDown(t *testing.T) {
 	}
 }
 
-func (d *desk) checkout() string {
+func (d *desk) root() string {
 	root, err := filepath.Abs("..")
 	d.check(err)
 	return root
