@@ -43,11 +43,11 @@ func FuzzMessage(f *testing.F) {
 		m := nal.SEI{Type: nal.SEIRegistered, Payload: b}
 		new(Watcher).See(m)
 		FindAFD(b)
-		Script([]media.Unit{{Data: b}})
+		Script([][]media.Unit{{{Data: b}}})
 		data, _ := Triplets(m)
 		for _, rate := range []media.FrameRate{{Num: 24, Den: 1}, {Num: 60000, Den: 1001}} {
 			for _, sameRate := range []bool{false, true} {
-				if out := NewCadence(rate, sameRate).Next(data); len(out) != tripletLen*Count(rate) {
+				if out := (&cadence{rate: rate, verbatim: sameRate}).next(data); len(out) != tripletLen*Count(rate) {
 					t.Errorf("%d bytes at %v", len(out), rate)
 				}
 			}

@@ -7,22 +7,7 @@ import (
 	"strings"
 
 	"pack/internal/timecode"
-	"pack/media"
 )
-
-// SCCRate is the frame rate of every SCC file: one pair goes out in each frame.
-var SCCRate = media.FrameRate{Num: 30000, Den: 1001}
-
-// Pair is one CEA-608 pair.
-type Pair struct {
-	Frame int64 // since time code zero
-	Line  int   // of the file
-	Data  [2]byte
-	Field uint8 // 0 for the first
-}
-
-// Triplet is p as cc_data.
-func (p Pair) Triplet() []byte { return []byte{marker | valid | p.Field, p.Data[0], p.Data[1]} }
 
 // ParseSCC reads a Scenarist caption file. A line that starts before the last has finished follows it directly.
 func ParseSCC(text string) ([]Pair, error) {

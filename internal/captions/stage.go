@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"pack/internal/exact"
+	"pack/internal/notes"
 	"pack/internal/queue"
 	"pack/media"
 )
@@ -15,75 +16,121 @@ import (
 type Stage struct {
 	source  media.Source
 	rate    media.FrameRate
-	cadence *Cadence
+	cadence cadence
 	active  bool
-	// script replaces the pictures' own captions. Its frames count from the first picture.
-	script    []Pair
-	hasScript bool
-	afd       uint8
+	afd     uint8
+
+	// script holds the pairs that are not due yet. It takes the place of the pictures' own in the scripted channels.
+	script   []Pair
+	scripted Channels
+	// rival is nil unless the script is a caption track.
+	rival *rival
+	// taken is the Said of what has gone into the cadence.
+	taken int
 
 	// Units wait in decoding order until each that is shown before them has been filled in.
 	waiting  queue.Queue[*media.Unit]
 	unfilled map[int64]*media.Unit // by frame number
 	next     int64                 // the frame to fill in next
+	// open is the latest picture to be filled in, while it may be the last and have to take the cadence's backlog.
+	open *media.Unit
+}
+
+// rival records what a caption track and the video each say, to show that what gave way was only a second copy.
+type rival struct {
+	carried, spare []byte
+	// first is the time of the first spare text.
+	first    media.Ticks
+	hasSpare bool
+	// copied says that the pictures' own captions are still in their HEVC.
+	copied bool
 }
 
 // maxWaiting is far more pictures than any encoder reorders.
 const maxWaiting = 1024
 
 // NewStage takes evenly spaced pictures that start at time zero. With active they all get cc_data; otherwise
-// that starts with the first that has any.
+// that starts with the first that has any. sameRate says that their captions come from pictures at this rate.
+// A script replaces those, and its frames count from the first picture.
 func NewStage(source media.Source, rate media.FrameRate, sameRate, active bool, script []Pair) *Stage {
-	return &Stage{
-		source:    source,
-		rate:      rate,
-		cadence:   NewCadence(rate, sameRate && script == nil),
-		active:    active || script != nil,
-		script:    script,
-		hasScript: script != nil,
-		unfilled:  map[int64]*media.Unit{},
+	s := &Stage{
+		source:   source,
+		rate:     rate,
+		cadence:  cadence{rate: rate, verbatim: sameRate},
+		active:   active || script != nil,
+		script:   script,
+		unfilled: map[int64]*media.Unit{},
 	}
+	if script != nil {
+		s.scripted = allChannels
+	}
+	return s
+}
+
+// Share says that the script is a caption track. It then replaces only the channels that it uses, and not those that
+// are known to be used in the video. copied says that the video is the source's own HEVC.
+func (s *Stage) Share(inVideo Channels, copied bool) {
+	s.scripted = ChannelsOf(Data(s.script)) &^ inVideo
+	s.rival = &rival{copied: copied}
 }
 
 // Next returns the next unit.
 func (s *Stage) Next() (media.Unit, error) {
 	for !s.ready() {
 		u, err := s.source.Next()
-		if errors.Is(err, io.EOF) && s.waiting.Len() > 0 || s.waiting.Len() > maxWaiting {
+		ended := errors.Is(err, io.EOF)
+		switch {
+		case ended && len(s.unfilled) == 0 && s.open != nil:
+			s.open.Extras.Captions = s.cadence.topUp(s.open.Extras.Captions)
+			s.open = nil
+		case ended && s.waiting.Len() > 0, s.waiting.Len() > maxWaiting:
 			return u, fmt.Errorf("the picture at %v is missing from the encoder's output", s.rate.Time(s.next))
-		}
-		if err != nil {
+		case err != nil:
 			return u, err
-		}
-		s.waiting.Push(&u)
-		s.unfilled[s.rate.Frame(u.PTS)] = &u
-		for s.unfilled[s.next] != nil {
-			s.fill(&s.unfilled[s.next].Extras)
-			delete(s.unfilled, s.next)
-			s.next++
+		default:
+			s.add(&u)
 		}
 	}
 	return *s.waiting.Pop(), nil
 }
 
-// ready reports whether the next unit in decoding order has been filled in.
+func (s *Stage) add(u *media.Unit) {
+	s.waiting.Push(u)
+	s.unfilled[s.rate.Frame(u.PTS)] = u
+	for s.unfilled[s.next] != nil {
+		s.fill(s.unfilled[s.next])
+		delete(s.unfilled, s.next)
+		s.next++
+	}
+}
+
+// ready reports whether the next unit in decoding order has been filled in for good.
 func (s *Stage) ready() bool {
-	return s.waiting.Len() > 0 && s.rate.Frame((*s.waiting.Front()).PTS) < s.next
+	if s.waiting.Len() == 0 {
+		return false
+	}
+	front := *s.waiting.Front()
+	return front != s.open && s.rate.Frame(front.PTS) < s.next
 }
 
 // Recycle hands a unit back to the source, which made its Data.
 func (s *Stage) Recycle(u media.Unit) { media.Recycle(s.source, u) }
 
 // fill gives frame s.next its captions and AFD.
-func (s *Stage) fill(e *media.Extras) {
-	if s.hasScript {
-		e.Captions = s.takeScript()
-	}
-	if len(e.Captions) > 0 {
+func (s *Stage) fill(u *media.Unit) {
+	e := &u.Extras
+	data := s.choose(u)
+	s.taken += Said(data)
+	if len(data) > 0 {
 		s.active = true
 	}
 	if s.active {
-		e.Captions = s.cadence.Next(e.Captions)
+		s.cadence.verbatim = s.cadence.verbatim && s.scripted == 0
+		e.Captions = s.cadence.next(data)
+	}
+	s.open = nil
+	if !s.cadence.idle() {
+		s.open = u
 	}
 	// An AFD holds until the next, and repeating it serves a decoder that starts later.
 	if e.AFD != 0 {
@@ -92,34 +139,90 @@ func (s *Stage) fill(e *media.Extras) {
 	e.AFD = s.afd
 }
 
+// choose takes each channel of frame s.next from the picture or from the script.
+func (s *Stage) choose(u *media.Unit) []byte {
+	own := u.Extras.Captions
+	if s.rival != nil && s.rival.copied {
+		own = InHEVC(u.Data)
+	}
+	due := s.takeScript()
+	data := appendIf(nil, own, s.scripted.lacks)
+	data = appendIf(data, due, s.scripted.has)
+	if s.rival != nil {
+		spare := appendIf(nil, own, s.scripted.has)
+		spare = appendIf(spare, due, s.scripted.lacks)
+		s.rival.add(data, spare, s.rate.Time(s.next))
+	}
+	return data
+}
+
+func (r *rival) add(carried, spare []byte, at media.Ticks) {
+	counts := func(t triplet) bool { return t.valid() && !t.null() }
+	r.carried = appendIf(r.carried, carried, counts)
+	r.spare = appendIf(r.spare, spare, counts)
+	if !r.hasSpare && Characters(spare) > 0 {
+		r.first = at
+		r.hasSpare = true
+	}
+}
+
 // takeScript removes the pairs that are due by frame s.next from the script, and returns them as triplets.
-func (s *Stage) takeScript() (triplets []byte) {
-	for len(s.script) > 0 {
-		pair := s.script[0]
+func (s *Stage) takeScript() []byte {
+	n := 0
+	for _, pair := range s.script {
 		due := exact.Round(pair.Frame, SCCRate.Den*s.rate.Num, SCCRate.Num*s.rate.Den)
 		if due > s.next {
 			break
 		}
-		triplets = append(triplets, pair.Triplet()...)
-		s.script = s.script[1:]
+		n++
 	}
-	return triplets
+	data := Data(s.script[:n])
+	s.script = s.script[n:]
+	return data
 }
 
-// Notes says what did not fit.
-func (s *Stage) Notes() (lines []string) {
-	switch {
-	case len(s.script) == 0:
-	case s.script[0].Line == 0:
-		lines = append(lines, "the end of the caption track comes after the last picture, and is left out")
-	default:
-		lines = append(lines, fmt.Sprintf(
-			"the captions from line %d of the caption file on come after the last picture, and are left out",
-			s.script[0].Line))
+// late is the cc_data that the script still had to give when the pictures ended.
+func (s *Stage) late() []byte { return appendIf(nil, Data(s.script), s.scripted.has) }
+
+// Counts gives the Said of all that the stage was to carry, and of the part that Report says is left out.
+// Captions that a script replaces are in neither. It is for after the last unit.
+func (s *Stage) Counts() (taken, left int) {
+	late := Said(s.late())
+	return s.taken + late, late + Said(s.cadence.backlog())
+}
+
+// Report says what was left out. It is for after the last unit.
+func (s *Stage) Report() notes.List {
+	var list notes.List
+	end := s.rate.Time(s.next)
+	late := s.late()
+	backlog := s.cadence.backlog()
+	if n := Characters(late); n > 0 {
+		first := FirstText(s.script)
+		cause := "the caption track goes on after the last picture"
+		if first.Line > 0 {
+			cause = fmt.Sprintf("the captions from line %d of the caption file on come after the last picture "+
+				"([TimecodeStart] says where time codes begin)", first.Line)
+		}
+		list.Lose(Loss(n, SCCRate.Time(first.Frame), cause))
 	}
-	if n := s.cadence.Waiting(); n > 0 {
-		lines = append(lines, fmt.Sprintf(
-			"the last %d caption byte pairs did not fit before the last picture, and are left out", n))
+	if n := Characters(backlog); n > 0 {
+		list.Lose(Loss(n, end, "they do not fit before the last picture, at the rate that captions are sent"))
 	}
-	return lines
+	if len(list.Losses) == 0 && Says(late) || Says(backlog) && Characters(backlog) == 0 {
+		list.Add("the last caption commands come after the last picture, and are left out; they hold no text")
+	}
+	if s.rival != nil {
+		s.rival.report(&list)
+	}
+	return list
+}
+
+func (r *rival) report(list *notes.List) {
+	if n := missing(r.spare, r.carried); n > 0 {
+		list.Lose(Loss(n, r.first, "the caption track and the video have different captions in one channel, "+
+			"and only one can be carried: give the right ones with [Captions]"))
+	} else if r.hasSpare {
+		list.Add("the caption track and the video have the same captions, which are carried once")
+	}
 }

@@ -27,7 +27,7 @@ const minCaptionRate = 19.5
 func (p *planner) chooseCaptions() error {
 	found := p.facts.Captions
 	inVideo := found.InVideo != media.CaptionServices{}
-	inTrack := captions.Script(found.Track)
+	inTrack, _ := captions.Script([][]media.Unit{found.Track})
 
 	c := Captions{
 		Carried:    inVideo || len(inTrack) > 0,

@@ -46,7 +46,7 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 
 	report := func(list *notes.List, _ media.Ticks) {
 		if captioned != nil {
-			list.Add(captioned.Notes()...)
+			list.Merge(captioned.Report())
 		}
 		list.Add(conformed.Notes()...)
 		noteReading(list, coded)

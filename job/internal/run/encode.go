@@ -77,7 +77,7 @@ func (p *pipeline) conformEncoded(encoded elementaryStream) elementaryStream {
 		units: p.program.Video.Rates.Conform(p.profile, captioned),
 		report: func(list *notes.List, end media.Ticks) {
 			encoded.report(list, end)
-			list.Add(captioned.Notes()...)
+			list.Merge(captioned.Report())
 		},
 	}
 }

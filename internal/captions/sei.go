@@ -1,0 +1,51 @@
+package captions
+
+import (
+	"bytes"
+	"slices"
+
+	"pack/internal/hevc"
+	"pack/internal/nal"
+)
+
+// messages is the cc_data of each A/53 message of one frame.
+type messages [][]byte
+
+// add passes over a message that only repeats an earlier one, as when two devices have each put the captions in.
+func (m *messages) add(data []byte) {
+	same := func(earlier []byte) bool { return bytes.Equal(earlier, data) }
+	if len(data) > 0 && !slices.ContainsFunc(*m, same) {
+		*m = append(*m, bytes.Clone(data))
+	}
+}
+
+// addSEI reads an SEI NAL unit without its header.
+func (m *messages) addSEI(escaped []byte) {
+	// The messages before a damaged one still count, and judging damage is the decoder's job.
+	list, _ := nal.ParseSEI(nil, nal.Unescape(nil, escaped))
+	for _, message := range list {
+		if data, ok := Triplets(message); ok {
+			m.add(data)
+		}
+	}
+}
+
+// addHEVC reads a NAL unit of any type.
+func (m *messages) addHEVC(unit []byte) {
+	const headerLen = 2
+	if len(unit) <= headerLen {
+		return
+	}
+	if kind := hevc.Type(unit[0] >> 1); kind == hevc.TypePrefixSEI || kind == hevc.TypeSuffixSEI {
+		m.addSEI(unit[headerLen:])
+	}
+}
+
+// InHEVC returns the cc_data of an access unit in the byte stream format.
+func InHEVC(accessUnit []byte) []byte {
+	var m messages
+	for _, unit := range nal.Units(accessUnit) {
+		m.addHEVC(unit)
+	}
+	return slices.Concat(m...)
+}

@@ -1,0 +1,100 @@
+package captions
+
+import (
+	"iter"
+
+	"pack/internal/nal"
+	"pack/media"
+)
+
+// Watcher notes which services a stream uses.
+type Watcher struct {
+	Services media.CaptionServices
+	packet   []byte // the CEA-708 packet in progress
+}
+
+// See takes any SEI message. In decoding order a CEA-708 packet that spans pictures may be
+// jumbled, so only what one message holds is trusted.
+func (w *Watcher) See(m nal.SEI) {
+	if data, ok := Triplets(m); ok {
+		w.Add(data)
+	}
+}
+
+// Add takes the triplets of one picture.
+func (w *Watcher) Add(data []byte) {
+	for t := range triplets(data) {
+		switch {
+		case !t.valid() || t.null():
+		case t.line21():
+			w.Services.Fields |= 1 << t.ccType()
+		case t.ccType() == packetStart:
+			w.endPacket()
+			w.packet = append(w.packet, t[1], t[2])
+		case len(w.packet) > 0:
+			w.packet = append(w.packet, t[1], t[2])
+		}
+	}
+	w.endPacket()
+	// A stream of padding still has a caption channel, and a descriptor needs at least one service.
+	if len(data) > 0 && w.Services == (media.CaptionServices{}) {
+		w.Services.Fields = 1 << field1
+	}
+}
+
+func (w *Watcher) endPacket() {
+	for service := range serviceBlocks(w.packet) {
+		w.Services.Digital |= 1 << service
+	}
+	w.packet = w.packet[:0]
+}
+
+// serviceBlocks yields the number and the data of each block that is not empty (CEA-708 6.2).
+func serviceBlocks(packet []byte) iter.Seq2[byte, []byte] {
+	const (
+		packetHeaderLen = 1
+		serviceShift    = 5
+		blockSizeMask   = 0x1F
+		nullService     = 0
+		extendedService = 7
+		extendedMask    = 0x3F
+	)
+	return func(yield func(byte, []byte) bool) {
+		for at := packetHeaderLen; at < len(packet); {
+			service := packet[at] >> serviceShift
+			size := int(packet[at] & blockSizeMask)
+			at++
+			if service == extendedService && at < len(packet) {
+				service = packet[at] & extendedMask
+				at++
+			}
+			if service == nullService {
+				return
+			}
+			if size > 0 && !yield(service, packet[at:min(at+size, len(packet))]) {
+				return
+			}
+			at += size
+		}
+	}
+}
+
+// Found is what a look at a video's captions has shown.
+type Found struct {
+	Watcher
+	// Channels is those that hold more than padding.
+	Channels Channels
+	// Characters counts the text, and First is the time of the first picture with any.
+	Characters int
+	First      media.Ticks
+}
+
+// AddAt takes the triplets of the picture at this time.
+func (f *Found) AddAt(data []byte, at media.Ticks) {
+	f.Add(data)
+	f.Channels |= ChannelsOf(data)
+	if f.Characters == 0 {
+		f.First = at
+	}
+	f.Characters += Characters(data)
+}
