@@ -35,8 +35,7 @@ type damageLog struct {
 	// cutStart and cutEnd are set if incomplete frames were left out at that end.
 	cutStart, cutEnd bool
 
-	places int
-	listed []media.Ticks // the times of the first places
+	times  []media.Ticks // of each place
 	latest media.Ticks
 }
 
@@ -47,11 +46,8 @@ func (l *damageLog) conceal(at media.Ticks, cause error) error {
 		return fault.Input.Errorf("%q: %s is damaged at %v (%v): get a good copy, or use [Conceal] to go on",
 			l.source.name, l.stream, at, cause)
 	}
-	if l.places == 0 || at-l.latest > samePlace {
-		l.places++
-		if len(l.listed) < maxListedPlaces {
-			l.listed = append(l.listed, at)
-		}
+	if len(l.times) == 0 || at-l.latest > samePlace {
+		l.times = append(l.times, at)
 	}
 	l.latest = at
 	return nil
@@ -66,9 +62,10 @@ func (l *damageLog) notes() []string {
 	if l.cutEnd {
 		lines = append(lines, l.stream+" ends in the middle, as captures do; what is incomplete is left out")
 	}
-	if l.places > 0 {
-		line := fmt.Sprintf("concealed damage in %s at %v", l.stream, l.listed)
-		if unlisted := l.places - len(l.listed); unlisted > 0 {
+	if len(l.times) > 0 {
+		listed := l.times[:min(len(l.times), maxListedPlaces)]
+		line := fmt.Sprintf("concealed damage in %s at %v", l.stream, listed)
+		if unlisted := len(l.times) - len(listed); unlisted > 0 {
 			line += fmt.Sprintf(" and %d more places", unlisted)
 		}
 		lines = append(lines, line)

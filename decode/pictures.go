@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/account"
 	"pack/internal/captions"
 	"pack/internal/exact"
 	"pack/media"
@@ -30,6 +32,13 @@ type Pictures struct {
 	ended bool
 
 	repeated, dropped int64
+
+	// tally counts the frames and pictures with numbers from tallyFrom up to tallyTo.
+	tally     account.Pictures
+	tallyFrom int64
+	tallyTo   int64
+	// furthest is the highest slot so far.
+	furthest int64
 }
 
 // sourceFrame is a converted frame on its way to the output.
@@ -76,6 +85,9 @@ func (s *Source) newPictures(format media.Video, first int64) (*Pictures, error)
 		rate:      format.FrameRate,
 		first:     first,
 		index:     first,
+		tallyFrom: math.MinInt64,
+		tallyTo:   math.MaxInt64,
+		furthest:  math.MinInt64,
 		current:   sourceFrame{Frame: astiav.AllocFrame()},
 		ahead:     sourceFrame{Frame: astiav.AllocFrame()},
 	}, nil
@@ -111,6 +123,9 @@ func (p *Pictures) Next() (*astiav.Frame, media.Extras, error) {
 		extras.Captions = nil
 	}
 	p.current.shown = true
+	if p.tallies(p.index) {
+		p.tally.Delivered++
+	}
 	p.index++
 	return p.current.Clone(), extras, nil
 }
@@ -148,6 +163,7 @@ func (p *Pictures) readAhead() error {
 		slot:   p.slot(t),
 		extras: extras,
 	}
+	p.tallyFrame(p.ahead.slot)
 	return nil
 }
 
@@ -164,7 +180,13 @@ func (p *Pictures) advance() {
 	old := p.current
 	if old.valid && !old.shown && old.slot >= p.index {
 		p.dropped++
-		p.ahead.extras = mergeExtras(old.extras, p.ahead.extras) // no caption is lost with its frame
+		if p.tallies(old.slot) {
+			p.tally.Drop(p.rate.Time(old.slot))
+		}
+	}
+	// No caption is lost with its frame, unless an earlier reader has shown it.
+	if old.valid && !old.shown && (old.slot >= p.index || p.index > p.first) {
+		p.ahead.extras = mergeExtras(old.extras, p.ahead.extras)
 	}
 	p.current = p.ahead
 	p.ahead = sourceFrame{Frame: old.Frame}

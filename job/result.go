@@ -15,14 +15,18 @@ type Planned struct {
 	Plan Outline `json:"plan"`
 	// Notes has one line for each thing that is changed or left out.
 	Notes []string `json:"notes"`
-	// Warnings repeats the notes that need attention.
+	// Warnings repeats the notes that alter the programme, or otherwise need attention.
 	Warnings []string `json:"warnings"`
+	// Losses is the programme that is lost. Each is a warning too.
+	Losses []Loss `json:"losses"`
 }
 
 // Result is the verifier's report on the output, with how it was made.
 type Result struct {
 	*verify.Report
 	Planned
+	// Account has an entry for each stream.
+	Account []Entry `json:"account"`
 }
 
 // Outline has the decisions of a plan.
@@ -95,11 +99,21 @@ func describe(p plan.Plan, later notes.List) Planned {
 	var list notes.List
 	list.Merge(p.Notes)
 	list.Merge(later)
-	return Planned{
+	planned := Planned{
 		Plan:     outline(p.Outputs[0]),
 		Notes:    append([]string{}, list.All...),
 		Warnings: append([]string{}, list.Warnings...),
+		Losses:   []Loss{},
 	}
+	for _, loss := range list.Losses {
+		planned.Losses = append(planned.Losses, Loss{
+			Stream:  loss.Stream,
+			Seconds: max(loss.At, 0).Seconds(),
+			Amount:  loss.Amount,
+			Cause:   loss.Cause,
+		})
+	}
+	return planned
 }
 
 func outline(output plan.Output) Outline {

@@ -47,7 +47,7 @@ func (t *title) runner() *run.Runner {
 	return &run.Runner{
 		Sources:  t.sources,
 		Observer: t.observer,
-		Conceal:  t.spec.Conceal,
+		Spec:     t.spec,
 		Plots:    t.job.Report != "",
 		Chunks:   t.chunks,
 	}
@@ -57,7 +57,7 @@ func (t *title) runner() *run.Runner {
 func (t *title) deliver(ctx context.Context) (*Result, error) {
 	p, err := t.decide(ctx, plan.Caution{})
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(t.files.Check(), err)
 	}
 	t.announce(p)
 	for {
@@ -65,8 +65,9 @@ func (t *title) deliver(ctx context.Context) (*Result, error) {
 		if failure == nil {
 			return t.publish(stream, p)
 		}
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+		// A source that has changed explains any other failure.
+		if err := cmp.Or(context.Cause(ctx), t.files.Check()); err != nil {
+			return nil, err
 		}
 		if p, err = t.replan(ctx, p, failure); err != nil {
 			return nil, err
@@ -95,14 +96,14 @@ func (t *title) replan(ctx context.Context, failed plan.Plan, failure error) (pl
 // publish names the stream and writes the report. A stream that has a name has a result, whatever else fails.
 func (t *title) publish(stream *run.Stream, p plan.Plan) (*Result, error) {
 	defer stream.Discard()
-	if err := t.spec.CheckLosses(stream.Notes); err != nil {
+	if err := t.files.Check(); err != nil {
 		return nil, err
 	}
 	err := stream.Publish(t.job.Force)
 	if err != nil && fault.KindOf(err) != fault.Nonconforming {
 		return nil, err
 	}
-	result := &Result{Report: stream.Report, Planned: describe(p, stream.Notes)}
+	result := &Result{Report: stream.Report, Planned: describe(p, stream.Notes), Account: accountOf(stream.Account)}
 	return result, cmp.Or(t.writeReport(result), err)
 }
 
@@ -115,4 +116,15 @@ func (t *title) writeReport(result *Result) error {
 		return err
 	}
 	return outfile.WriteFile(t.job.Report, page.Bytes())
+}
+
+func accountOf(entries []run.Entry) []Entry {
+	amount := func(a run.Amount) Amount {
+		return Amount{Units: a.Units, Seconds: a.Time.Seconds(), Channels: a.Channels}
+	}
+	var account []Entry
+	for _, e := range entries {
+		account = append(account, Entry{Kind: e.Kind, Track: e.Source, PID: e.PID, Source: amount(e.In), Output: amount(e.Out)})
+	}
+	return account
 }

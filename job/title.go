@@ -7,6 +7,7 @@ import (
 
 	"pack/internal/libav"
 	"pack/internal/outfile"
+	"pack/internal/slides"
 	"pack/job/internal/facts"
 	"pack/job/internal/plan"
 	"pack/job/internal/run"
@@ -20,6 +21,8 @@ type title struct {
 	spec     plan.Spec
 	sources  *survey.Sources
 	facts    facts.Title
+	// files is how the sources stood before they were opened.
+	files survey.Snapshot
 	// chunks holds the pictures if a farm has encoded them.
 	chunks *run.Chunks
 }
@@ -31,11 +34,13 @@ func (j Job) open() (*title, error) {
 	if err != nil {
 		return nil, err
 	}
+	images, _ := slides.List(j.Input) // the survey reports a folder that has none
+	files := survey.TakeSnapshot(append(images, j.Input, j.Settings.AudioFile)...)
 	sources, err := survey.Open(spec)
 	if err != nil {
 		return nil, err
 	}
-	t := &title{job: j, observer: j.Observer, spec: spec, sources: sources}
+	t := &title{job: j, observer: j.Observer, spec: spec, sources: sources, files: files}
 	if t.observer == nil {
 		t.observer = silent{}
 	}
@@ -85,7 +90,23 @@ func (t *title) tryDraft(ctx context.Context, caution plan.Caution) (plan.Plan, 
 	if err := checkRoom(p); err != nil {
 		return p, err
 	}
-	return p, t.settleEncoder(p.Program().Video)
+	if err := t.settleEncoder(p.Program().Video); err != nil {
+		return p, err
+	}
+	return p, t.foresee(ctx, p)
+}
+
+// foresee fails on a loss that the survey shows, which should not wait for the end of a long encode.
+// If the job is to conceal it, the run reports it with its exact amount.
+func (t *title) foresee(ctx context.Context, p plan.Plan) error {
+	if t.spec.Conceal {
+		return nil
+	}
+	losses, err := t.runner().Forecast(ctx, *p.Program())
+	if err != nil {
+		return err
+	}
+	return t.spec.CheckLosses(losses)
 }
 
 // decide makes the whole plan. What can fail is tried before the audio is measured, which takes long.

@@ -127,6 +127,9 @@ func (a *app) dryRun(ctx context.Context, j job.Job, flags *farmFlags, asJSON bo
 func spellNotes(p *job.Planned) {
 	p.Notes = spellAll(p.Notes)
 	p.Warnings = spellAll(p.Warnings)
+	for i := range p.Losses {
+		p.Losses[i].Cause = spell(p.Losses[i].Cause)
+	}
 }
 
 // conclude prints a job's result, if it has one, and passes on its error.

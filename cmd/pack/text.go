@@ -55,9 +55,40 @@ func summaryText(r *job.Result) string {
 		}
 	}
 	out.margins(r.Report)
+	out.account(r)
 	out.notes(&r.Planned)
 	out.findings(r.Report)
 	return out.String()
+}
+
+// account gives a line to each stream, under one that says whether anything is lost.
+func (p *page) account(r *job.Result) {
+	if len(r.Losses) == 0 {
+		p.line("account", "nothing is lost")
+	} else {
+		p.line("account", "PROGRAMME IS LOST: see the warnings")
+	}
+	for _, e := range r.Account {
+		in, out := e.Source, e.Output
+		switch e.Kind {
+		case "video":
+			p.line("", "video: %s in, %s out", pictureAmount(in), pictureAmount(out))
+		case "audio":
+			p.line("", "audio track %s: %d ch, %.3f s in, %d ch, %.3f s out", e.Track, in.Channels, in.Seconds, out.Channels, out.Seconds)
+		case "captions":
+			p.line("", "captions: %d byte pairs in, %d out", in.Units, out.Units)
+		case "cues":
+			p.line("", "cues: %d sections in, %d out", in.Units, out.Units)
+		}
+	}
+}
+
+// pictureAmount leaves out a count that chunks of the first release do not have.
+func pictureAmount(a job.Amount) string {
+	if a.Units == 0 {
+		return fmt.Sprintf("%.3f s", a.Seconds)
+	}
+	return fmt.Sprintf("%d pictures, %.3f s", a.Units, a.Seconds)
 }
 
 func reportText(r *verify.Report) string {

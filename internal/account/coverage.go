@@ -26,6 +26,9 @@ func (s Span) Within(other Span) Span {
 	return Span{Start: max(s.Start, other.Start), End: min(s.End, other.End)}
 }
 
+// Holds reports whether all of other lies in s.
+func (s Span) Holds(other Span) bool { return other.Within(s) == other }
+
 // Coverage is a set of times: spans in order, none of which touches another.
 type Coverage []Span
 

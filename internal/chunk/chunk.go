@@ -4,6 +4,8 @@ package chunk
 import (
 	"context"
 
+	"pack/internal/account"
+	"pack/internal/notes"
 	"pack/media"
 )
 
@@ -66,6 +68,10 @@ type Info struct {
 	Repeated int64    `json:"repeated"`
 	Dropped  int64    `json:"dropped"`
 	Notes    []string `json:"notes"`
+	// The first release did not write the fields below.
+	Warnings []string          `json:"warnings,omitempty"`
+	Losses   []notes.Loss      `json:"losses,omitempty"`
+	Tally    *account.Pictures `json:"tally,omitempty"`
 }
 
 // Reader yields the pictures of an encoded chunk.

@@ -25,13 +25,14 @@ func (p *pipeline) startAudio(track plan.Track) (elementaryStream, error) {
 		return elementaryStream{}, err
 	}
 	p.onClose(samples.Close)
-	encoder, err := encode.NewAudio(track.Format, samples, encode.AudioOptions{Dialnorm: track.Dialnorm, GainDB: track.GainDB})
+	heard := &soundTap{source: through[encode.SampleReader](p.hooks.samples, samples)}
+	encoder, err := encode.NewAudio(track.Format, heard, encode.AudioOptions{Dialnorm: track.Dialnorm, GainDB: track.GainDB})
 	if err != nil {
 		return elementaryStream{}, err
 	}
 	p.onClose(encoder.Close)
-	report := func(list *notes.List, end media.Ticks) { list.Add(samples.Notes(end)...) }
-	return elementaryStream{encoder, report}, nil
+	report := func(list *notes.List, end media.Ticks) { list.Warn(samples.Notes(end)...) }
+	return elementaryStream{units: encoder, report: report, tally: p.tallySamples(track, samples, heard)}, nil
 }
 
 func (p *pipeline) startCopiedAudio(track plan.Track) (elementaryStream, error) {
@@ -57,8 +58,8 @@ func (p *pipeline) startCopiedAudio(track plan.Track) (elementaryStream, error) 
 	// The silence in front keeps to the grid of the track's own frames.
 	silentFrames := max(padded.ahead.PTS, 0) / padded.duration
 	padded.next = padded.ahead.PTS - silentFrames*padded.duration
-	report := func(list *notes.List, end media.Ticks) { list.Add(frames.Notes(end)...) }
-	return elementaryStream{padded, report}, nil
+	report := func(list *notes.List, end media.Ticks) { list.Warn(frames.Notes(end)...) }
+	return elementaryStream{units: padded, report: report, tally: p.tallyFrames(track, frames)}, nil
 }
 
 func silentFrame(track plan.Track) ([]byte, error) {

@@ -22,15 +22,22 @@ func (r *Runner) EncodeChunk(ctx context.Context, c plan.Chunk, emit func(media.
 		return chunk.Info{}, err
 	}
 	defer pictures.Close()
+	pictures.TallyOnly(c.First, c.End)
 	counter := &retimingCounter{pictures: pictures, chunk: c, next: c.WarmUp}
 	if err := r.emitChunk(ctx, c, counter, emit); err != nil {
 		return chunk.Info{}, err
 	}
+	list := r.Sources.Video.Report()
+	list.Warn(pictures.Notes()...)
+	tally := pictures.Tally()
 	return chunk.Info{
 		Repeated: counter.repeated,
 		Dropped:  counter.dropped,
-		Notes:    append(r.Sources.Video.Notes(), pictures.Notes()...),
-	}, nil
+		Notes:    list.All,
+		Warnings: list.Warnings,
+		Losses:   list.Losses,
+		Tally:    &tally,
+	}, r.Spec.CheckLosses(list)
 }
 
 // emitChunk returns once the stages have stopped.

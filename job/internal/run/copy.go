@@ -5,6 +5,7 @@ package run
 import (
 	"context"
 
+	"pack/internal/account"
 	"pack/internal/captions"
 	"pack/internal/notes"
 	"pack/job/internal/survey"
@@ -28,7 +29,8 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	p.onClose(coded.Close)
 	p.Observer.Stage("copying", rate.Frame(p.program.Length))
 
-	marker := &boundaryMarker{source: coded, every: rate.Time(video.Cadence.Segment), tolerance: rate.Time(1) / 2}
+	read := &pictureTap{source: coded, isAVC: video.Copy.AVC}
+	marker := &boundaryMarker{source: read, every: rate.Time(video.Cadence.Segment), tolerance: rate.Time(1) / 2}
 	var units media.Source = marker
 	var captioned *captions.Stage
 	if script := p.program.Captions.Script; script != nil {
@@ -45,22 +47,28 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	p.onClose(ahead.batches.stop)
 
 	report := func(list *notes.List, _ media.Ticks) {
+		p.ledger.video.Read = &account.Pictures{
+			Reading:   coded.Packets.Tally(),
+			Decoded:   read.pictures + int64(coded.Dropped()),
+			Delivered: read.pictures,
+		}
+		p.ledger.captions.In = read.said
 		if captioned != nil {
-			list.Merge(captioned.Report())
+			p.reportCaptions(list, captioned)
 		}
 		list.Add(conformed.Notes()...)
 		noteReading(list, coded)
 		if marker.late > 0 {
-			list.Addf("%d segment boundaries have no random access point, and are marked at the next one", marker.late)
+			list.Warnf("%d segment boundaries have no random access point, and are marked at the next one", marker.late)
 		}
 	}
-	return elementaryStream{ahead, report}, nil
+	return elementaryStream{units: ahead, report: report}, nil
 }
 
 func noteReading(list *notes.List, coded survey.CodedVideo) {
-	list.Add(coded.Packets.Notes()...)
+	list.Warn(coded.Packets.Notes()...)
 	if n := coded.Dropped(); n > 0 {
-		list.Addf("dropped %d leading pictures that depend on what came before the start", n)
+		list.Warnf("dropped %d leading pictures that depend on what came before the start", n)
 	}
 	if timing := coded.Timing(); timing.Variable || timing.Gaps {
 		list.Addf("the pictures are not evenly spaced, and the copy keeps their times")

@@ -55,16 +55,18 @@ func (p *pipeline) startEncode(ctx context.Context) (elementaryStream, error) {
 	p.Observer.Stage("encoding", p.frameRate().Frame(p.program.Length))
 	units, err := p.encode(ctx, pictures, encoderOptions(p.program.Video.Encoder))
 	report := func(list *notes.List, _ media.Ticks) {
-		list.Add(pictures.Notes()...)
+		tally := pictures.Tally()
+		p.ledger.video.Read = &tally
+		list.Warn(pictures.Notes()...)
 		repeated, dropped := pictures.Retimed()
 		noteRetiming(list, repeated, dropped)
 	}
-	return elementaryStream{units, report}, err
+	return elementaryStream{units: units, report: report}, err
 }
 
 func noteRetiming(list *notes.List, repeated, dropped int64) {
 	if repeated+dropped > 0 {
-		list.Addf("repeated %d frames and dropped %d, to keep a constant rate", repeated, dropped)
+		list.Warnf("repeated %d frames and dropped %d, to keep a constant rate", repeated, dropped)
 	}
 }
 
@@ -77,9 +79,16 @@ func (p *pipeline) conformEncoded(encoded elementaryStream) elementaryStream {
 		units: p.program.Video.Rates.Conform(p.profile, captioned),
 		report: func(list *notes.List, end media.Ticks) {
 			encoded.report(list, end)
-			list.Merge(captioned.Report())
+			p.reportCaptions(list, captioned)
 		},
 	}
+}
+
+func (p *pipeline) reportCaptions(list *notes.List, stage *captions.Stage) {
+	list.Merge(stage.Report())
+	taken, left := stage.Counts()
+	p.ledger.captions.In = int64(taken)
+	p.ledger.captions.Excused = int64(left)
 }
 
 // encodedUnits is the encoder's output, from the goroutine that runs it.
@@ -98,6 +107,7 @@ func (p *pipeline) encode(ctx context.Context, pictures pictureSource, o encode.
 	}
 	p.onClose(encoder.Close)
 
+	pictures = through(p.hooks.decoded, pictures)
 	free := func(d decodedPicture) { d.frame.Free() }
 	decoded := startStage(ctx, queuedPictures, free, func(emit func(decodedPicture) bool) error {
 		for {

@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"pack/constrain"
+	"pack/internal/account"
 	"pack/internal/chunk"
 	"pack/internal/fault"
 	"pack/internal/notes"
@@ -30,14 +31,27 @@ func (p *pipeline) startChunks(ctx context.Context) (elementaryStream, error) {
 	p.Observer.Stage("joining", p.Chunks.Split.Pictures)
 	joined := &joinedChunks{chunks: p.Chunks, observer: p.Observer}
 	p.onClose(joined.closeCurrent)
-	return elementaryStream{joined, func(list *notes.List, _ media.Ticks) { noteChunks(list, infos) }}, nil
+	p.ledger.video.Read = tallyOf(infos)
+	return elementaryStream{units: joined, report: func(list *notes.List, _ media.Ticks) { noteChunks(list, infos) }}, nil
+}
+
+// tallyOf is nil if a chunk does not have one.
+func tallyOf(infos []chunk.Info) *account.Pictures {
+	whole := new(account.Pictures)
+	for _, info := range infos {
+		if info.Tally == nil {
+			return nil
+		}
+		whole.Append(*info.Tally)
+	}
+	return whole
 }
 
 func noteChunks(list *notes.List, infos []chunk.Info) {
 	var repeated, dropped int64
 	var redone []int
 	for index, info := range infos {
-		list.Add(info.Notes...)
+		list.Merge(notes.List{All: info.Notes, Warnings: info.Warnings, Losses: info.Losses})
 		repeated += info.Repeated
 		dropped += info.Dropped
 		if info.Redone > 0 {

@@ -26,20 +26,23 @@ type Observer interface {
 type Runner struct {
 	Sources  *survey.Sources
 	Observer Observer
-	// Conceal goes on past damage in the source.
-	Conceal bool
+	Spec     plan.Spec
 	// Plots keeps what an HTML report draws.
 	Plots bool
 	// Chunks holds the pictures, if a farm has encoded them. Otherwise it is nil.
 	Chunks *Chunks
+
+	hooks hooks
 }
 
 // Stream is an output that has been written and judged, but has no name yet.
 type Stream struct {
 	Report *verify.Report
-	Notes  notes.List
-	path   string
-	file   *outfile.File
+	// Notes has the losses too.
+	Notes   notes.List
+	Account []Entry
+	path    string
+	file    *outfile.File
 }
 
 // Write makes one attempt at an output. The caller publishes the stream, or discards it.
@@ -62,12 +65,19 @@ func (r *Runner) fill(ctx context.Context, s *Stream, o plan.Output) error {
 		return err
 	}
 	w := relay.New(io.MultiWriter(s.file, verifier))
-	s.Notes, err = r.multiplex(ctx, o, w)
+	ledger, err := r.multiplex(ctx, o, w, &s.Notes)
 	if err := cmp.Or(err, w.Close()); err != nil {
 		return err
 	}
-	s.Report, err = verifier.Report()
-	return cmp.Or(err, context.Cause(ctx))
+	if s.Report, err = verifier.Report(); err != nil {
+		return err
+	}
+	s.Account = ledger.settle(&s.Notes, o.Programs[0], s.Report)
+	// The counts of a stream that fails may be wrong for that reason, and its findings say more.
+	if s.Report.Verdict == verify.Pass {
+		err = r.Spec.CheckLosses(s.Notes)
+	}
+	return cmp.Or(context.Cause(ctx), err)
 }
 
 // Publish gives the stream its name if it has passed. If it has not, the error is of the kind Nonconforming.

@@ -22,6 +22,13 @@ type pipeline struct {
 	profile constrain.Profile
 	program plan.Program
 	closers []func()
+	ledger  *ledger
+
+	video  elementaryStream
+	tracks []elementaryStream
+	// The video passes through these two on its way to the packager.
+	sent     *pictureTap
+	pictures *endFollower
 }
 
 func (p *pipeline) onClose(f func()) { p.closers = append(p.closers, f) }
@@ -39,52 +46,80 @@ type elementaryStream struct {
 	units media.Source
 	// report adds what was changed on the way, once the pictures have ended at this time.
 	report func(list *notes.List, end media.Ticks)
+	// tally is only for audio, and comes after report.
+	tally trackTally
 }
 
-// multiplex writes an output to w, and returns the notes of its stages.
-func (r *Runner) multiplex(ctx context.Context, o plan.Output, w io.Writer) (list notes.List, err error) {
+// multiplex writes an output to w, and adds the notes of its stages to list.
+func (r *Runner) multiplex(ctx context.Context, o plan.Output, w io.Writer, list *notes.List) (*ledger, error) {
 	p := &pipeline{Runner: r, profile: o.Profile, program: o.Programs[0]}
 	defer p.close()
+	p.ledger = p.newLedger()
 
-	// A pipe's readers must all exist before the video starts to draw on it.
-	tracks := make([]elementaryStream, len(p.program.Audio))
-	for i, track := range p.program.Audio {
-		if tracks[i], err = p.startAudio(track); err != nil {
-			return list, err
-		}
-	}
-	video, err := p.startVideo(ctx)
-	if err != nil {
-		return list, err
-	}
-
-	pictures := p.followEnd(video.units)
 	config := o.Config(p.program)
-	config.Video.Source = pictures
-	for i, track := range tracks {
-		config.Audio[i].Source = &audioUntilEnd{frames: track.units, pictures: pictures}
-	}
-	if sections := unitList(p.program.Cues.Sections); len(sections) > 0 {
-		config.Cues.Source = &sections
+	if err := p.start(ctx, &config); err != nil {
+		return nil, err
 	}
 	write := packager.Write
 	if o.ProgramStream {
 		write = packager.WriteProgram
 	}
 	if err := write(ctx, w, config); err != nil {
-		return list, err
+		return nil, err
 	}
+	return p.ledger, p.finish(ctx, list)
+}
 
-	list.Merge(r.Sources.Notes())
-	video.report(&list, pictures.end)
-	for _, track := range tracks {
-		track.report(&list, pictures.end)
+// start gives the packager its sources.
+func (p *pipeline) start(ctx context.Context, config *packager.Config) (err error) {
+	// A pipe's readers must all exist before the video starts to draw on it.
+	p.tracks = make([]elementaryStream, len(p.program.Audio))
+	for i, track := range p.program.Audio {
+		if p.tracks[i], err = p.startAudio(track); err != nil {
+			return err
+		}
 	}
+	if p.video, err = p.startVideo(ctx); err != nil {
+		return err
+	}
+	copied := p.program.Video.Copy
+	p.sent = &pictureTap{source: through(p.hooks.pictures, p.video.units), isAVC: copied != nil && copied.AVC}
+	p.pictures = p.followEnd(p.sent)
+	config.Video.Source = p.pictures
+	for i, track := range p.tracks {
+		frames := &p.ledger.tracks[i].frames
+		frames.source = &audioUntilEnd{frames: track.units, pictures: p.pictures}
+		config.Audio[i].Source = through[media.Source](p.hooks.frames, frames)
+	}
+	if sections := unitList(p.program.Cues.Sections); len(sections) > 0 {
+		config.Cues.Source = through[media.Source](p.hooks.cues, &sections)
+	}
+	return nil
+}
+
+// finish collects what each stage has to say, once the packager has ended.
+func (p *pipeline) finish(ctx context.Context, list *notes.List) (err error) {
+	end := p.pictures.end
+	p.ledger.video.End = end
+	p.ledger.captions.Out = p.sent.said
+	p.ledger.captions.FirstMissing = p.sent.lastSaid
+
+	var stages notes.List
+	p.video.report(&stages, end)
+	for i, track := range p.tracks {
+		track.report(&stages, end)
+		if p.ledger.tracks[i].parts, err = track.tally(ctx); err != nil {
+			return err
+		}
+	}
+	list.Merge(p.Sources.Notes())
+	list.Merge(stages)
+
 	splices := p.program.Video.Cadence.Splices
-	if n := len(splices); n > 0 && p.frameRate().Time(splices[n-1]) >= pictures.end {
-		list.Addf("the video ends at %v, before the last cue", pictures.end)
+	if n := len(splices); n > 0 && p.frameRate().Time(splices[n-1]) >= end {
+		list.Warnf("the video ends at %v, before the last cue", end)
 	}
-	return list, nil
+	return p.checkOverhang(ctx, list)
 }
 
 func (p *pipeline) frameRate() media.FrameRate { return p.program.Video.Format().FrameRate }

@@ -10,6 +10,7 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"pack/decode"
+	"pack/internal/account"
 	"pack/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
@@ -17,15 +18,16 @@ import (
 
 func (p *pipeline) startStills(ctx context.Context) (elementaryStream, error) {
 	video := p.program.Video
-	show := &slideShow{Stills: *video.Stills, format: video.Format(), first: p.Sources.Video, conceal: p.Conceal}
+	show := &slideShow{Stills: *video.Stills, format: video.Format(), first: p.Sources.Video, conceal: p.Spec.Conceal}
 	p.onClose(show.close)
 	p.Observer.Stage("encoding", show.Count)
 	units, err := p.encode(ctx, show, encoderOptions(video.Encoder))
 	report := func(list *notes.List, _ media.Ticks) {
 		show.close()
 		list.Merge(show.notes)
+		p.ledger.video.Read = &account.Pictures{Decoded: show.decoded, Delivered: show.Count}
 	}
-	return elementaryStream{units, report}, err
+	return elementaryStream{units: units, report: report}, err
 }
 
 // slideShow yields one picture a second: from each image in turn, or from a video. The last is held to the end.
@@ -36,7 +38,8 @@ type slideShow struct {
 	conceal bool
 	notes   notes.List
 
-	next int64 // the number of the next picture
+	decoded int64
+	next    int64 // the number of the next picture
 	// Of the slide in hand. source is nil for the first, which the survey has opened.
 	slide    int64
 	source   *decode.Source
@@ -72,6 +75,7 @@ func (s *slideShow) advance() error {
 	}
 	s.release()
 	s.held = frame
+	s.decoded++
 	return nil
 }
 
@@ -100,12 +104,12 @@ func (s *slideShow) release() {
 func (s *slideShow) close() {
 	s.release()
 	if s.pictures != nil {
-		s.notes.Add(s.pictures.Notes()...)
+		s.notes.Warn(s.pictures.Notes()...)
 		s.pictures.Close()
 		s.pictures = nil
 	}
 	if s.source != nil {
-		s.notes.Add(s.source.Notes()...)
+		s.notes.Merge(s.source.Report())
 		s.source.Close()
 		s.source = nil
 	}
