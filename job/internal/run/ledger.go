@@ -21,6 +21,8 @@ type ledger struct {
 	tracks []trackLedger
 	// captions counts the byte pairs that say something.
 	captions account.Items
+	// overhang has the sound that lies outside the picture. It is reported last, since lost pictures cause it too.
+	overhang notes.List
 }
 
 type trackLedger struct {
@@ -85,6 +87,7 @@ func (l *ledger) settle(list *notes.List, program plan.Program, report *verify.R
 	if len(program.Cues.Sections) > 0 {
 		entries = append(entries, settleCues(list, program.Cues, sum(units["data"])))
 	}
+	list.Merge(l.overhang)
 	return entries
 }
 

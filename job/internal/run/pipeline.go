@@ -119,7 +119,7 @@ func (p *pipeline) finish(ctx context.Context, list *notes.List) (err error) {
 	if n := len(splices); n > 0 && p.frameRate().Time(splices[n-1]) >= end {
 		list.Warnf("the video ends at %v, before the last cue", end)
 	}
-	return p.checkOverhang(ctx, list)
+	return p.checkOverhang(ctx, &p.ledger.overhang)
 }
 
 func (p *pipeline) frameRate() media.FrameRate { return p.program.Video.Format().FrameRate }
