@@ -140,7 +140,8 @@ func (f *Folder) resume(order store.Order, length media.Ticks) error {
 		err = fmt.Errorf("it had [Chunk] %gs", f.title.ChunkLength.Seconds())
 	}
 	if err != nil {
-		return fault.Usage.Errorf("%q holds the chunks of another job (%w): remove it, or choose another [WorkDir]", f.dir, err)
+		return fault.Usage.Errorf("%q holds the chunks of another job (%w): remove it, or choose another [WorkDir]",
+			f.dir, err)
 	}
 	order.Settings = f.title.Settings // they mean the same, and keep their spelling
 	f.title.Order = order             // the output may have another name
@@ -213,7 +214,8 @@ func (f *Folder) load() error {
 	var text json.RawMessage
 	err := store.Load(f.path(jobFile), &text)
 	if errors.Is(err, os.ErrNotExist) {
-		return fault.Usage.Errorf("%q holds no job: run pack farm plan first, with a folder that every node can reach", f.dir)
+		return fault.Usage.Errorf("%q holds no job: run pack farm plan first, with a folder that every node can reach",
+			f.dir)
 	}
 	if err != nil {
 		return err

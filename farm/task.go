@@ -14,7 +14,8 @@ import (
 // Task encodes one chunk, unless it is there already. It reports whether it had to.
 func (f *Folder) Task(ctx context.Context, index int) (encoded bool, err error) {
 	if index < 0 || index >= f.Chunks() {
-		return false, fault.Public(ctx, fault.Usage.Errorf("there is no task %d: they run from 0 to %d", index, f.Chunks()-1))
+		return false, fault.Public(ctx, fault.Usage.Errorf("there is no task %d: they run from 0 to %d",
+			index, f.Chunks()-1))
 	}
 	if f.intact(index) {
 		return false, nil

@@ -23,7 +23,12 @@ func (c Chunked) Split(ctx context.Context, length media.Ticks) (chunk.Split, er
 }
 
 // Encode passes a chunk's pictures to emit, in decoding order. A unit is valid until emit returns.
-func (c Chunked) Encode(ctx context.Context, s chunk.Split, t chunk.Task, emit func(media.Unit) error) (chunk.Info, error) {
+func (c Chunked) Encode(
+	ctx context.Context,
+	s chunk.Split,
+	t chunk.Task,
+	emit func(media.Unit) error,
+) (chunk.Info, error) {
 	return c.encode(ctx, s, t, emit)
 }
 

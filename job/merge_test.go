@@ -43,7 +43,10 @@ func TestAValueActsTheSameFromAProfile(t *testing.T) {
 			direct.Copy = test.mode.Copy
 			direct.LowDelay = test.mode.LowDelay
 
-			ignored := cmp.Options{cmpopts.IgnoreFields(plan.Spec{}, "Given"), cmpopts.IgnoreUnexported(constrain.Profile{})}
+			ignored := cmp.Options{
+				cmpopts.IgnoreFields(plan.Spec{}, "Given"),
+				cmpopts.IgnoreUnexported(constrain.Profile{}),
+			}
 			if diff := cmp.Diff(specOf(t, direct), specOf(t, fromFile), ignored); diff != "" {
 				t.Error(diff)
 			}
@@ -85,13 +88,46 @@ func TestBadSettingsFromGo(t *testing.T) {
 func TestEverySettingSurvivesItsText(t *testing.T) {
 	start := media.Ticks(0)
 	all := Settings{
-		Profile: "a b ", Ignore: []string{"x", "y"}, MuxRate: 38_810_700, VideoRate: 1234, GOP: 1, Buffer: 90_001,
-		Size: media.Size{Width: 64, Height: 66}, FrameRate: media.FrameRate{Num: 30000, Den: 1001}, BitDepth: 10,
-		Encoder: "auto", Preset: "slow", X265Params: "a=1:b", AudioCodec: media.EAC3, AudioRate: 96_000, AudioTracks: "1+2",
-		AudioLanguage: []string{"eng", "spa"}, AudioFile: "a.wav", Loudness: -23.5, Captions: "c.scc", CaptionLanguage: "fra",
-		Cues: "c.csv", TimecodeStart: "01:00:00;00", EBP: 180_180, Copy: true, LowDelay: true, Still: true, Duration: 7,
-		TemporalLayers: true, HRDManaged: true, Conceal: true, ProgramNumber: 9, PMTPID: 50, VideoPID: 51, AudioPID: 52,
-		CuePID: 53, ServiceName: "Télé 1", StartPTS: &start,
+		Profile:     "a b ",
+		Ignore:      []string{"x", "y"},
+		MuxRate:     38_810_700,
+		VideoRate:   1234,
+		GOP:         1,
+		Buffer:      90_001,
+		Size:        media.Size{Width: 64, Height: 66},
+		FrameRate:   media.FrameRate{Num: 30000, Den: 1001},
+		BitDepth:    10,
+		Encoder:     "auto",
+		Preset:      "slow",
+		X265Params:  "a=1:b",
+		AudioCodec:  media.EAC3,
+		AudioRate:   96_000,
+		AudioTracks: "1+2",
+		AudioLanguage: []string{
+			"eng",
+			"spa",
+		},
+		AudioFile:       "a.wav",
+		Loudness:        -23.5,
+		Captions:        "c.scc",
+		CaptionLanguage: "fra",
+		Cues:            "c.csv",
+		TimecodeStart:   "01:00:00;00",
+		EBP:             180_180,
+		Copy:            true,
+		LowDelay:        true,
+		Still:           true,
+		Duration:        7,
+		TemporalLayers:  true,
+		HRDManaged:      true,
+		Conceal:         true,
+		ProgramNumber:   9,
+		PMTPID:          50,
+		VideoPID:        51,
+		AudioPID:        52,
+		CuePID:          53,
+		ServiceName:     "Télé 1",
+		StartPTS:        &start,
 	}
 	texts := setting.Texts(all)
 	if fields := reflect.TypeFor[Settings]().NumField(); len(texts) != fields {

@@ -26,7 +26,11 @@ func (a *app) batchCommand() *cobra.Command {
 	c.Flags().SortFlags = false
 	c.Flags().BoolVar(&force, "force", false, "replace outputs that are not what their row would make")
 	c.Flags().BoolVar(&asJSON, "json", false, "print the results as JSON")
-	flags.declareEngine(c, "`ENGINE`: local, or slurm for one array task a job", "`FOLDER` for the record of what is finished (default: JOBS.csv.work)")
+	flags.declareEngine(
+		c,
+		"`ENGINE`: local, or slurm for one array task a job",
+		"`FOLDER` for the record of what is finished (default: JOBS.csv.work)",
+	)
 	declareSettings(c.Flags(), &settings)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		slurm, err := flags.slurm(c)
@@ -41,7 +45,10 @@ func (a *app) batchCommand() *cobra.Command {
 		var results []batch.Result
 		if flags.engine == "slurm" {
 			a.patience.Store(int64(farm.CancelTime))
-			results, err = b.RunSlurm(c.Context(), slurm, func(r batch.Result) { a.log.Infof("line %d: %s", r.Line, r.Outcome) })
+			results, err = b.RunSlurm(c.Context(), slurm, func(r batch.Result) {
+				a.log.Infof("line %d: %s",
+					r.Line, r.Outcome)
+			})
 		} else {
 			results, err = b.RunLocal(c.Context(), func(i int, output string) {
 				a.progress.finish()
@@ -91,5 +98,6 @@ func (a *app) printBatch(results []batch.Result, asJSON bool) error {
 			rows, start = append(rows, start+printable(remark)), "\t\t\t"
 		}
 	}
-	return a.print(a.stdout, table(rows)+fmt.Sprintf("%d done, %d skipped, %d failed\n", counts[batch.Done], counts[batch.Skipped], counts[batch.Failed]))
+	return a.print(a.stdout, table(rows)+fmt.Sprintf("%d done, %d skipped, %d failed\n",
+		counts[batch.Done], counts[batch.Skipped], counts[batch.Failed]))
 }

@@ -16,7 +16,11 @@ func (a *app) extractCommand() *cobra.Command {
 		layer int
 		force bool
 	)
-	c := &cobra.Command{Use: "extract [flags] INPUT OUTPUT", Short: "Re-assemble the video of a transport or program stream, as Annex B", Args: exactly(2)}
+	c := &cobra.Command{
+		Use:   "extract [flags] INPUT OUTPUT",
+		Short: "Re-assemble the video of a transport or program stream, as Annex B",
+		Args:  exactly(2),
+	}
 	c.Flags().IntVar(&layer, "layer", 0, "stop at layer `N`, where the base is 0 (default: all layers)")
 	c.Flags().BoolVar(&force, "force", false, "replace an existing OUTPUT")
 	c.RunE = func(c *cobra.Command, args []string) error {

@@ -19,7 +19,12 @@ import (
 func (a *app) host() farm.Host { return farm.Host{Verbose: a.verbose, Observer: a.progress} }
 
 // runFarm is the main command with --farm.
-func (a *app) runFarm(ctx context.Context, j job.Job, flags *farmFlags, slurm farm.Slurm) (result *job.Result, err error) {
+func (a *app) runFarm(
+	ctx context.Context,
+	j job.Job,
+	flags *farmFlags,
+	slurm farm.Slurm,
+) (result *job.Result, err error) {
 	f, err := farm.Plan(ctx, flags.workDir(j), j, flags.chunkLength())
 	if err != nil {
 		return nil, err
@@ -43,7 +48,8 @@ func (a *app) farmCommand() *cobra.Command {
 		RunE: func(c *cobra.Command, _ []string) error { return usageError(c) },
 	}
 	c.PersistentFlags().StringVar(&dir, "work-dir", "", "the job's `FOLDER`, which every node can reach")
-	for _, sub := range []*cobra.Command{a.planCommand(&dir), a.taskCommand(&dir), a.joinCommand(&dir), a.statusCommand(&dir)} {
+	subs := []*cobra.Command{a.planCommand(&dir), a.taskCommand(&dir), a.joinCommand(&dir), a.statusCommand(&dir)}
+	for _, sub := range subs {
 		sub.PreRunE = func(c *cobra.Command, _ []string) error {
 			if dir == "" {
 				return usageError(c)
@@ -61,7 +67,11 @@ func (a *app) planCommand(dir *string) *cobra.Command {
 		output   outputFlags
 		flags    farmFlags
 	)
-	c := &cobra.Command{Use: "plan --work-dir FOLDER [flags] INPUT OUTPUT", Short: "Cut a title into chunks, and write the job file", Args: exactly(2)}
+	c := &cobra.Command{
+		Use:   "plan --work-dir FOLDER [flags] INPUT OUTPUT",
+		Short: "Cut a title into chunks, and write the job file",
+		Args:  exactly(2),
+	}
 	c.Flags().SortFlags = false
 	declareSettings(c.Flags(), &settings)
 	flags.declareChunk(c)
@@ -74,15 +84,19 @@ func (a *app) planCommand(dir *string) *cobra.Command {
 		if output.json {
 			return a.printJSON(a.stdout, map[string]any{"chunks": f.Chunks(), "pictures": f.Pictures()})
 		}
-		return a.print(a.stdout, fmt.Sprintf("%d chunks: run pack farm task for 0 to %d, then pack farm join\n", f.Chunks(), f.Chunks()-1))
+		return a.print(a.stdout, fmt.Sprintf("%d chunks: run pack farm task for 0 to %d, then pack farm join\n",
+			f.Chunks(), f.Chunks()-1))
 	}
 	return c
 }
 
 func (a *app) taskCommand(dir *string) *cobra.Command {
 	return &cobra.Command{
-		Use: "task --work-dir FOLDER [INDEX]", Short: "Encode one chunk", Args: cobra.MaximumNArgs(1),
-		Long: "Encode one chunk. INDEX counts from 0; without it, SLURM_ARRAY_TASK_ID, JOB_COMPLETION_INDEX or\nAWS_BATCH_JOB_ARRAY_INDEX gives it. A task may be repeated, and may run twice at once.",
+		Use:   "task --work-dir FOLDER [INDEX]",
+		Short: "Encode one chunk",
+		Args:  cobra.MaximumNArgs(1),
+		Long: "Encode one chunk. INDEX counts from 0; without it, SLURM_ARRAY_TASK_ID, JOB_COMPLETION_INDEX or\n" +
+			"AWS_BATCH_JOB_ARRAY_INDEX gives it. A task may be repeated, and may run twice at once.",
 		RunE: func(c *cobra.Command, args []string) error {
 			f, err := farm.Open(*dir, a.host())
 			if err != nil {
@@ -143,7 +157,11 @@ func (a *app) batchTask(ctx context.Context, dir string, args []string, notBatch
 
 func (a *app) joinCommand(dir *string) *cobra.Command {
 	var output outputFlags
-	c := &cobra.Command{Use: "join --work-dir FOLDER [flags]", Short: "Check the chunks, add the audio, and package and verify the stream", Args: exactly(0)}
+	c := &cobra.Command{
+		Use:   "join --work-dir FOLDER [flags]",
+		Short: "Check the chunks, add the audio, and package and verify the stream",
+		Args:  exactly(0),
+	}
 	output.declare(c)
 	c.RunE = func(c *cobra.Command, _ []string) error {
 		f, err := farm.Open(*dir, a.host())
@@ -158,7 +176,11 @@ func (a *app) joinCommand(dir *string) *cobra.Command {
 
 func (a *app) statusCommand(dir *string) *cobra.Command {
 	var asJSON bool
-	c := &cobra.Command{Use: "status --work-dir FOLDER [flags]", Short: "Show a job's progress and failures", Args: exactly(0)}
+	c := &cobra.Command{
+		Use:   "status --work-dir FOLDER [flags]",
+		Short: "Show a job's progress and failures",
+		Args:  exactly(0),
+	}
 	c.Flags().BoolVar(&asJSON, "json", false, "print it as JSON")
 	c.RunE = func(*cobra.Command, []string) error {
 		f, err := farm.Open(*dir, a.host())

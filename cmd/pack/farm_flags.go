@@ -18,8 +18,18 @@ const defaultChunk = 60 * media.Second
 
 // sbatchOptions maps our flags to Slurm's.
 var sbatchOptions = [][3]string{
-	{"slurm-partition", "--partition", "Slurm partition `NAME`"}, {"slurm-account", "--account", "Slurm account `NAME`"},
-	{"slurm-cpus", "--cpus-per-task", "`N` cores for each task"}, {"slurm-mem", "--mem", "memory `SIZE` for each task, such as 8G"},
+	{
+		"slurm-partition",
+		"--partition",
+		"Slurm partition `NAME`",
+	},
+	{"slurm-account", "--account", "Slurm account `NAME`"},
+	{
+		"slurm-cpus",
+		"--cpus-per-task",
+		"`N` cores for each task",
+	},
+	{"slurm-mem", "--mem", "memory `SIZE` for each task, such as 8G"},
 	{"slurm-time", "--time", "`LIMIT` for each task, such as 1:00:00"},
 }
 
@@ -37,7 +47,12 @@ func (f *farmFlags) declareEngine(c *cobra.Command, usage, dirUsage string) {
 	for _, o := range sbatchOptions {
 		c.Flags().String(o[0], "", o[2])
 	}
-	c.Flags().StringArrayVar(&f.extra, "slurm-option", nil, "any other sbatch `OPTION`, as in --slurm-option=--qos=high")
+	c.Flags().StringArrayVar(
+		&f.extra,
+		"slurm-option",
+		nil,
+		"any other sbatch `OPTION`, as in --slurm-option=--qos=high",
+	)
 }
 
 func (f *farmFlags) declareChunk(c *cobra.Command) {

@@ -84,7 +84,13 @@ func (a *app) rulesCommand() *cobra.Command {
 		}
 		rows := []string{"RULE\tSEVERITY\tPROFILES\tCLAUSE\tREQUIRES"}
 		for _, r := range rules {
-			rows = append(rows, strings.Join([]string{r.ID, string(r.Severity), strings.Join(r.Profiles, ","), r.Clause, r.Summary}, "\t"))
+			rows = append(
+				rows,
+				strings.Join(
+					[]string{r.ID, string(r.Severity), strings.Join(r.Profiles, ","), r.Clause, r.Summary},
+					"\t",
+				),
+			)
 		}
 		return a.print(a.stdout, table(rows))
 	}
@@ -93,7 +99,9 @@ func (a *app) rulesCommand() *cobra.Command {
 
 func (a *app) encodersCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "encoders", Short: "Say which HEVC encoders work on this host, and why the others do not", Args: exactly(0),
+		Use:   "encoders",
+		Short: "Say which HEVC encoders work on this host, and why the others do not",
+		Args:  exactly(0),
 		RunE: func(*cobra.Command, []string) error {
 			var rows []string
 			err := tryEncoders(func(name string, err error) {

@@ -42,7 +42,14 @@ func manual(root *cobra.Command) string {
 			put(".PP\nAs above: %s.", strings.Join(shared, ", "))
 		}
 	}
-	put(".TH PACK 1 \"\" \"pack %s\"\n.nh\n.ad l\n.SH NAME\npack \\- %s\n.SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s\n.SH OPTIONS", release, root.Short, root.UseLine(), root.Long)
+	put(
+		".TH PACK 1 \"\" \"pack %s\"\n.nh\n.ad l\n.SH NAME\npack \\- %s\n"+
+			".SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s\n.SH OPTIONS",
+		release,
+		root.Short,
+		root.UseLine(),
+		root.Long,
+	)
 	flags(root)
 	put(".SH COMMANDS")
 	var describe func(c *cobra.Command)

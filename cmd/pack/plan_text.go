@@ -15,7 +15,8 @@ var (
 )
 
 func audioText(a job.AudioOutline) string {
-	text := fmt.Sprintf("PID %d: %s %s, %v, %s", a.PID, codecNames[a.Codec], layoutNames[a.Channels], a.Rate, a.Language)
+	text := fmt.Sprintf("PID %d: %s %s, %v, %s",
+		a.PID, codecNames[a.Codec], layoutNames[a.Channels], a.Rate, a.Language)
 	if a.Service != media.MainService.String() {
 		text += ", for the " + a.Service
 	}
@@ -71,7 +72,14 @@ func (p *page) videoPlan(o job.Outline) {
 		p.line("layers", "above the base on PID %s", commaList(o.LayerPIDs))
 	}
 	if o.Level != "" {
-		p.line("hrd", "level %s, %v, CPB of %d bits, sent up to %.3f s ahead", o.Level, o.HRDRate, o.HRDBufferBits, o.BufferSeconds)
+		p.line(
+			"hrd",
+			"level %s, %v, CPB of %d bits, sent up to %.3f s ahead",
+			o.Level,
+			o.HRDRate,
+			o.HRDBufferBits,
+			o.BufferSeconds,
+		)
 	}
 	if o.GOP > 0 {
 		p.line("encoder", "%v, buffer of %d bits, closed GOPs of %d pictures, preset %s",

@@ -51,10 +51,22 @@ func (p *progress) Stage(name string, total int64) {
 	if total <= 0 {
 		total = -1 // a spinner
 	}
-	p.bar = progressbar.NewOptions64(total,
-		progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(name), progressbar.OptionSetWidth(20),
-		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd(),
-		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetRenderBlankState(true), progressbar.OptionSetSpinnerChangeInterval(0))
+	p.bar = progressbar.NewOptions64(
+		total,
+		progressbar.OptionSetWriter(p.terminal),
+		progressbar.OptionSetDescription(name),
+		progressbar.OptionSetWidth(20),
+		progressbar.OptionSetPredictTime(
+			false,
+		),
+		progressbar.OptionSetElapsedTime(false),
+		progressbar.OptionShowDescriptionAtLineEnd(),
+		progressbar.OptionThrottle(
+			100*time.Millisecond,
+		),
+		progressbar.OptionSetRenderBlankState(true),
+		progressbar.OptionSetSpinnerChangeInterval(0),
+	)
 }
 
 func (p *progress) fields() logrus.Fields {
@@ -77,7 +89,8 @@ func (p *progress) Advance(pictures int64) {
 	text := fmt.Sprintf("%s: %d frames, %.1f fps", p.stage, p.done, rate)
 	if p.total >= p.done && p.done > 0 {
 		left := time.Duration(float64(p.total-p.done) / rate * float64(time.Second))
-		text = fmt.Sprintf("%s: %d/%d frames, %.1f fps, %v left", p.stage, p.done, p.total, rate, left.Round(time.Second))
+		text = fmt.Sprintf("%s: %d/%d frames, %.1f fps, %v left",
+			p.stage, p.done, p.total, rate, left.Round(time.Second))
 	}
 	if p.bar == nil {
 		p.log.WithFields(p.fields()).Info(text)

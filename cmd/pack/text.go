@@ -74,7 +74,15 @@ func (p *page) account(r *job.Result) {
 		case "video":
 			p.line("", "video: %s in, %s out", pictureAmount(in), pictureAmount(out))
 		case "audio":
-			p.line("", "audio track %s: %d ch, %.3f s in, %d ch, %.3f s out", e.Track, in.Channels, in.Seconds, out.Channels, out.Seconds)
+			p.line(
+				"",
+				"audio track %s: %d ch, %.3f s in, %d ch, %.3f s out",
+				e.Track,
+				in.Channels,
+				in.Seconds,
+				out.Channels,
+				out.Seconds,
+			)
 		case "captions":
 			p.line("", "captions: %d byte pairs in, %d out", in.Units, out.Units)
 		case "cues":
@@ -115,11 +123,25 @@ func reportText(r *verify.Report) string {
 func (p *page) verdict(r *verify.Report) {
 	p.heading("%s: %s (%s)", r.File, r.Verdict, r.Profile)
 	if r.Container == verify.ProgramStream {
-		p.line("mux", "program stream of %d packs, %.3f s, %v on average; PIDs below stand for stream ids", r.Packets, r.Seconds, r.MuxRate)
+		p.line(
+			"mux",
+			"program stream of %d packs, %.3f s, %v on average; PIDs below stand for stream ids",
+			r.Packets,
+			r.Seconds,
+			r.MuxRate,
+		)
 	} else if r.MuxRate == 0 {
 		p.line("mux", "%d packets of %d bytes", r.Packets, r.PacketSize)
 	} else {
-		p.line("mux", "%v, %.3f s, %d packets of %d bytes, %.1f %% null", r.MuxRate, r.Seconds, r.Packets, r.PacketSize, 100*float64(r.NullPackets)/float64(r.Packets))
+		p.line(
+			"mux",
+			"%v, %.3f s, %d packets of %d bytes, %.1f %% null",
+			r.MuxRate,
+			r.Seconds,
+			r.Packets,
+			r.PacketSize,
+			100*float64(r.NullPackets)/float64(r.Packets),
+		)
 	}
 	if r.SkippedBytes > 0 {
 		p.line("note", "passed over %d bytes before the first packet", r.SkippedBytes)
@@ -132,7 +154,8 @@ func (p *page) margins(r *verify.Report) {
 	for _, kind := range []string{"video", "audio"} {
 		var tightest *verify.Stream
 		for i, s := range r.Streams {
-			if s.Kind == kind && s.MarginSeconds != nil && (tightest == nil || *s.MarginSeconds < *tightest.MarginSeconds) {
+			if s.Kind == kind && s.MarginSeconds != nil &&
+				(tightest == nil || *s.MarginSeconds < *tightest.MarginSeconds) {
 				tightest = &r.Streams[i]
 			}
 		}
@@ -158,7 +181,8 @@ func (p *page) findings(r *verify.Report) {
 		if f.Count > 1 {
 			times = fmt.Sprintf("%d times, first", f.Count)
 		}
-		p.line(label, "%s on %s, %s at packet %d (%.3f s) [%s]", f.Rule, where(f.PID), times, f.First.Packet, f.First.Seconds, f.Clause)
+		p.line(label, "%s on %s, %s at packet %d (%.3f s) [%s]",
+			f.Rule, where(f.PID), times, f.First.Packet, f.First.Seconds, f.Clause)
 		p.line("", "%s", f.Message)
 	}
 	for _, f := range r.Findings {

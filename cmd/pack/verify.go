@@ -24,7 +24,8 @@ func (a *app) verifyCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use: "verify [flags] FILE...", Short: "Judge transport streams by the buffer model and a profile's rules",
 		Long: "Judge transport streams by the buffer model and a profile's rules. FILE may be - for standard input.\n" +
-			"The exit code is 0 if all pass, 1 if one fails or cannot be judged, and 3 if one is not a transport stream.",
+			"The exit code is 0 if all pass, 1 if one fails or cannot be judged, " +
+			"and 3 if one is not a transport stream.",
 	}
 	c.Flags().StringVar(&profile, "profile", constrain.SCTE215, "scte215, dvb, h222, or a profile `FILE`")
 	c.Flags().StringSliceVar(&ignore, "ignore", nil, "waive this `RULE`; pack rules lists them")
@@ -79,7 +80,13 @@ func judge(ctx context.Context, path string, o verify.Options) (*verify.Report, 
 }
 
 // verifyFile returns an error only for what should stop the other files too.
-func (a *app) verifyFile(ctx context.Context, file string, o verify.Options, asJSON bool, page string) (fault.Kind, error) {
+func (a *app) verifyFile(
+	ctx context.Context,
+	file string,
+	o verify.Options,
+	asJSON bool,
+	page string,
+) (fault.Kind, error) {
 	r, err := judge(ctx, file, o)
 	if kind := fault.KindOf(err); err != nil && kind == fault.Input {
 		a.log.Error(fmt.Errorf("%q: %w", file, err))

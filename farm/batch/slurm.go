@@ -64,7 +64,8 @@ func (b *Batch) submit(ctx context.Context, s slurm.Site, open []int, results []
 		return err
 	}
 	for _, i := range open {
-		results[i] = b.rows[i].result(fault.Environment.Errorf("Slurm did not finish the job: its log is task-%d.log in %q", i, sub.Logs()))
+		results[i] = b.rows[i].result(fault.Environment.Errorf("Slurm did not finish the job: "+
+			"its log is task-%d.log in %q", i, sub.Logs()))
 	}
 	waiting := slices.Clone(open)
 	return sub.Wait(ctx, func() error {

@@ -65,7 +65,11 @@ func TestVideo(t *testing.T) {
 		want   string
 	}{
 		{"whole", func(*Video) {}, ""},
-		{"shorter than its index", func(v *Video) { v.Extent.End = 12 * media.Second }, "!2.000 s of pictures at 00:00:10.000"},
+		{
+			"shorter than its index",
+			func(v *Video) { v.Extent.End = 12 * media.Second },
+			"!2.000 s of pictures at 00:00:10.000",
+		},
 		{"packets after the last frame", func(v *Video) {
 			v.Extent = Extent{}
 			v.Read.Packets = spans(0, 11000)
@@ -86,7 +90,11 @@ func TestVideo(t *testing.T) {
 			v.Read.Damage = []media.Ticks{5 * media.Second}
 		}, "!2.000 s of pictures at 00:00:03.000: the source is damaged"},
 		{"time that runs backwards", func(v *Video) { v.Read.Overtaken = 20 }, "!20 pictures"},
-		{"a part at twice the rate", func(v *Video) { v.Read.Dropped = map[int64]int64{0: 1, 2: 50} }, "!50 pictures at 00:00:04.000"},
+		{
+			"a part at twice the rate",
+			func(v *Video) { v.Read.Dropped = map[int64]int64{0: 1, 2: 50} },
+			"!50 pictures at 00:00:04.000",
+		},
 		{"a lower rate by wish", func(v *Video) {
 			v.Read.Dropped = map[int64]int64{2: 50}
 			v.RateAsked = true
@@ -96,8 +104,11 @@ func TestVideo(t *testing.T) {
 		t.Run(test.name, func(t *testing.T) {
 			rate := media.FrameRate{Num: 25, Den: 1}
 			v := Video{
-				Extent:     Extent{Span: Span{End: 10 * media.Second}, Known: true},
-				Read:       &Pictures{Reading: Reading{Packets: spans(0, 10000), Frames: spans(0, 10000)}, Delivered: 250},
+				Extent: Extent{Span: Span{End: 10 * media.Second}, Known: true},
+				Read: &Pictures{
+					Reading:   Reading{Packets: spans(0, 10000), Frames: spans(0, 10000)},
+					Delivered: 250,
+				},
 				SourceRate: rate,
 				Rate:       rate,
 				Written:    250,
@@ -130,9 +141,17 @@ func TestSound(t *testing.T) {
 			p.Packets = spans(0, 4000)
 			p.Frames = p.Packets
 		}, "!6.000 s of sound at 00:00:04.000"},
-		{"packets that gave no frames", func(p *Part) { p.Frames = spans(0, 2000, 2500, 10000) }, "!0.500 s of sound at 00:00:02.000"},
+		{
+			"packets that gave no frames",
+			func(p *Part) { p.Frames = spans(0, 2000, 2500, 10000) },
+			"!0.500 s of sound at 00:00:02.000",
+		},
 		{"a last frame that is cut short", func(p *Part) { p.Frames = spans(0, 9900) }, ""},
-		{"a channel falls silent", func(p *Part) { hear(&p.Audible, 20, 30, 1) }, "!1.000 s of sound in 1 channel at 00:00:02.000"},
+		{
+			"a channel falls silent",
+			func(p *Part) { hear(&p.Audible, 20, 30, 1) },
+			"!1.000 s of sound in 1 channel at 00:00:02.000",
+		},
 		{"a channel that was not picked", func(p *Part) {
 			hear(&p.Audible, 20, 30, 1)
 			p.Picks = []int{0}

@@ -182,7 +182,8 @@ func (v Video) checkRate(list *notes.List) {
 			Stream: VideoName,
 			At:     first,
 			Amount: count(dropped, "picture"),
-			Cause:  fmt.Sprintf("the source runs faster there than the output's %v a second, which [FrameRate] sets", v.Rate),
+			Cause: fmt.Sprintf("the source runs faster there than the output's %v a second, which [FrameRate] sets",
+				v.Rate),
 		})
 	}
 }

@@ -182,7 +182,8 @@ func (p *Part) checkLength(list *notes.List, end media.Ticks) {
 			Stream: p.Name,
 			At:     missing.Start,
 			Amount: seconds(missing.Length(), "sound"),
-			Cause:  fmt.Sprintf("the source has it from %v to %v, and no more could be read", expected.Start, expected.End),
+			Cause: fmt.Sprintf("the source has it from %v to %v, and no more could be read",
+				expected.Start, expected.End),
 		})
 	}
 }

@@ -81,7 +81,8 @@ func checkNew(path string) error {
 	folder := filepath.Dir(target)
 	info, err := os.Stat(folder)
 	if err != nil || !info.IsDir() || path == "" || os.IsPathSeparator(path[len(path)-1]) {
-		return fault.Usage.Errorf("cannot write %q, because the folder %q does not exist: create it first", path, folder)
+		return fault.Usage.Errorf("cannot write %q, because the folder %q does not exist: create it first",
+			path, folder)
 	}
 	return nil
 }

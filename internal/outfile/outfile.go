@@ -110,7 +110,8 @@ func (f *File) Keep(suffix string, replace bool) error {
 		// A link, unlike a rename, never replaces. Not every file system has links.
 		err := os.Link(f.temporary, path)
 		if _, missing := os.Lstat(path); errors.Is(err, fs.ErrExist) || err != nil && missing == nil {
-			return fault.Usage.Errorf("%q appeared while pack was working, and is left alone: use [Force] to replace it", path)
+			return fault.Usage.Errorf("%q appeared while pack was working, and is left alone: "+
+				"use [Force] to replace it", path)
 		} else if err == nil {
 			return nil
 		}

@@ -18,7 +18,10 @@ const testHeader = "pack chunk 1 ID 0\n"
 func testChunk(t testing.TB) []byte {
 	var b bytes.Buffer
 	w := NewWriter(&b, testHeader)
-	if err := errors.Join(w.Picture(media.Unit{Data: []byte("picture"), Extras: media.Extras{Captions: []byte("cc")}}), w.Finish(chunk.Info{})); err != nil {
+	if err := errors.Join(
+		w.Picture(media.Unit{Data: []byte("picture"), Extras: media.Extras{Captions: []byte("cc")}}),
+		w.Finish(chunk.Info{}),
+	); err != nil {
 		t.Fatal(err)
 	}
 	return b.Bytes()

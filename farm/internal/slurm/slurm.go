@@ -68,10 +68,14 @@ func (s Site) Submit(ctx context.Context, dir string, indices []int) (sub *Submi
 	return sub, err
 }
 
-// output names a log. Slurm reads the whole path as a pattern, in which a backslash turns the escapes off and is itself escaped.
+// output names a log. Slurm reads the whole path as a pattern,
+// in which a backslash turns the escapes off and is itself escaped.
 func (s *Submission) output(pattern string) string {
 	if strings.Contains(s.dir, `\`) {
-		return "--output=" + filepath.Join(strings.ReplaceAll(s.Logs(), `\`, `\\`), strings.Replace(pattern, "-%a", "s", 1))
+		return "--output=" + filepath.Join(
+			strings.ReplaceAll(s.Logs(), `\`, `\\`),
+			strings.Replace(pattern, "-%a", "s", 1),
+		)
 	}
 	return "--output=" + filepath.Join(strings.ReplaceAll(s.Logs(), "%", "%%"), pattern)
 }
@@ -88,7 +92,14 @@ func (s *Submission) AddJoin(ctx context.Context) (err error) {
 
 func (s *Submission) sbatch(ctx context.Context, command string, options ...string) (string, error) {
 	args := slices.Concat([]string{"--job-name=pack-" + command}, s.site.Options, options, []string{
-		"--parsable", "--open-mode=append", "--chdir=" + s.dir, filepath.Join(s.dir, ScriptFile), s.pack, "farm", command, "--work-dir=" + s.dir,
+		"--parsable",
+		"--open-mode=append",
+		"--chdir=" + s.dir,
+		filepath.Join(s.dir, ScriptFile),
+		s.pack,
+		"farm",
+		command,
+		"--work-dir=" + s.dir,
 	})
 	// An interrupt must not come between submitting a job and learning its id.
 	out, err := slurmCommand(context.WithoutCancel(ctx), "sbatch", args...)
@@ -103,9 +114,11 @@ func slurmCommand(ctx context.Context, name string, args ...string) (string, err
 	shield(c)
 	out, err := c.Output()
 	if errors.Is(err, exec.ErrNotFound) {
-		return "", fault.Environment.Errorf("Slurm's %s is not on the PATH: run this on a submit host, or use [Farm] local", name)
+		return "", fault.Environment.Errorf("Slurm's %s is not on the PATH: run this on a submit host, "+
+			"or use [Farm] local", name)
 	} else if err != nil {
-		return "", fault.Environment.Errorf("%s failed: %s", name, cmp.Or(strings.Join(strings.Fields(complaint.String()), " "), err.Error()))
+		return "", fault.Environment.Errorf("%s failed: %s",
+			name, cmp.Or(strings.Join(strings.Fields(complaint.String()), " "), err.Error()))
 	}
 	return string(out), nil
 }

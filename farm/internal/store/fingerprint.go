@@ -47,7 +47,8 @@ func fingerprint(path string, whole func(Fingerprint) bool) (p Fingerprint, err 
 			parts = append(parts, io.NewSectionReader(f, (p.Size-sampleSize)*i/(samples-1), sampleSize))
 		}
 	}
-	if p.Sample, err = digest(io.MultiReader(parts...)); err == nil && p.Size <= maxWhole && whole(p) {
+	p.Sample, err = digest(io.MultiReader(parts...))
+	if err == nil && p.Size <= maxWhole && whole(p) {
 		p.Whole, err = digest(f)
 	}
 	if err != nil {
@@ -65,8 +66,13 @@ func digest(r io.Reader) (string, error) {
 // Check fails unless the file is as it was.
 func (p Fingerprint) Check() error {
 	now, err := fingerprint(string(p.Path), func(now Fingerprint) bool { return now.Modified != p.Modified })
-	if err == nil && (now.Size != p.Size || now.Sample != p.Sample || now.Modified != p.Modified && (p.Whole == "" || now.Whole != p.Whole)) {
+	if err != nil {
+		return err
+	}
+	// A new time alone is no change, if all of the content is known to be the same.
+	untouched := now.Modified == p.Modified || p.Whole != "" && now.Whole == p.Whole
+	if now.Size != p.Size || now.Sample != p.Sample || !untouched {
 		return fault.Input.Errorf("%q has changed", p.Path)
 	}
-	return err
+	return nil
 }

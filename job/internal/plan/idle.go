@@ -13,7 +13,8 @@ func (p *planner) warnOfIdleSettings(o Output) {
 		}
 	}
 	idle(!p.spec.Mode.Copy, "a copy does not encode the video", "Preset")
-	idle(len(program.Audio) > 0, "the output has no audio", "AudioCodec", "AudioRate", "AudioPID", "AudioFile", "Loudness")
+	idle(len(program.Audio) > 0, "the output has no audio",
+		"AudioCodec", "AudioRate", "AudioPID", "AudioFile", "Loudness")
 	idle(program.Captions.Carried, "no captions were found", "CaptionLanguage")
 	idle(len(program.Cues.Sections) > 0, "the output has no cues", "CuePID")
 	idle(p.spec.CueFile != "" || p.spec.CaptionFile != "", "there is no cue list or caption file", "TimecodeStart")

@@ -68,9 +68,10 @@ func (o *Output) Config(program Program) packager.Config {
 		DVB:         profile.Base == constrain.DVB,
 		ServiceName: profile.ServiceName,
 		Video: packager.Video{
-			PID:             video.PID,
-			LayerPIDs:       video.LayerPIDs,
-			Cable:           profile.Base == constrain.SCTE215 && !slices.Contains(profile.Waive, "shrap.slice-position"),
+			PID:       video.PID,
+			LayerPIDs: video.LayerPIDs,
+			Cable: profile.Base == constrain.SCTE215 &&
+				!slices.Contains(profile.Waive, "shrap.slice-position"),
 			HRDManaged:      video.Rates.HRDManaged,
 			Stills:          video.Rates.Still,
 			Boundaries:      video.Cadence.Segment > 0,

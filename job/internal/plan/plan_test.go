@@ -122,13 +122,22 @@ func TestDecisions(t *testing.T) {
 		{"AC-3 with a gap is encoded", coded(media.AC3, facts.Frames{Whole: true, Flaw: "it has a gap"}),
 			track, "ac3 192000 copied=false"},
 		{"AAC is encoded", coded(media.AAC, whole), track, "ac3 192000 copied=false"},
-		{"a copy keeps AAC, at its peak rate", both(copyAVC, coded(media.AAC, facts.Frames{Whole: true, PeakRate: 150_000})),
-			track, "aac 150000 copied=true"},
+		{
+			"a copy keeps AAC, at its peak rate",
+			both(copyAVC, coded(media.AAC, facts.Frames{Whole: true, PeakRate: 150_000})),
+			track,
+			"aac 150000 copied=true",
+		},
 		{"a copy obeys a stated codec",
 			both(both(copyAVC, coded(media.AAC, whole)), func(_ *facts.Title, s *Spec) { s.Stated.AudioCodec = true }),
 			track, "ac3 192000 copied=false"},
 		{"dialnorm is the measured loudness", func(*facts.Title, *Spec) {}, level, "gain 0.0 dialnorm -20.0"},
-		{"a target sets the gain", func(_ *facts.Title, s *Spec) { s.Profile.Loudness = -24 }, level, "gain -4.0 dialnorm -24.0"},
+		{
+			"a target sets the gain",
+			func(_ *facts.Title, s *Spec) { s.Profile.Loudness = -24 },
+			level,
+			"gain -4.0 dialnorm -24.0",
+		},
 		{"gain stops short of clipping", func(_ *facts.Title, s *Spec) { s.Profile.Loudness = -10 },
 			level, "gain 5.5 dialnorm -14.5"},
 		{"captions take the audio's language", func(*facts.Title, *Spec) {},
@@ -167,7 +176,12 @@ func TestRefusals(t *testing.T) {
 			s.Profile.AudioPID = s.Profile.VideoPID
 			s.Stated.AudioPID = true
 		}, fault.Usage, "share a PID"},
-		{"the cue PID is the PMT's", func(_ *facts.Title, s *Spec) { s.Profile.CuePID = 480 }, fault.Usage, "share a PID"},
+		{
+			"the cue PID is the PMT's",
+			func(_ *facts.Title, s *Spec) { s.Profile.CuePID = 480 },
+			fault.Usage,
+			"share a PID",
+		},
 		{"PIDs run out", both(cueList("time\n5\n"), func(_ *facts.Title, s *Spec) { s.Profile.AudioPID = 8175 }),
 			fault.Usage, "run past 8175"},
 		{"HDR in 8 bits", func(f *facts.Title, s *Spec) {
@@ -180,7 +194,12 @@ func TestRefusals(t *testing.T) {
 			f.Sound.Pipe = true
 			s.Profile.Loudness = -24
 		}, fault.Usage, "a pipe does not allow"},
-		{"HEVC in a program stream", func(_ *facts.Title, s *Spec) { s.Output.Path = "out.MPEG" }, fault.Usage, "no program stream"},
+		{
+			"HEVC in a program stream",
+			func(_ *facts.Title, s *Spec) { s.Output.Path = "out.MPEG" },
+			fault.Usage,
+			"no program stream",
+		},
 		{"a cue after the end", cueList("time\n11\n"), fault.Input, "line 2"},
 		{"a cue between a copy's random access points", both(copyAVC, cueList("time\n4\n")),
 			fault.Usage, "move the cue to 00:00:05.000"},
@@ -277,8 +296,22 @@ func TestRetry(t *testing.T) {
 	}{
 		{"an overshoot tightens", same, Caution{}, constrain.ErrOverRate, Caution{Strain: 1}, ""},
 		{"three times at most", same, Caution{Strain: 3}, packager.ErrLate, Caution{}, "small enough"},
-		{"not from a pipe", func(f *facts.Title, _ *Spec) { f.Pipe = true }, Caution{}, packager.ErrLate, Caution{}, "read from a file"},
-		{"not to a pipe", func(_ *facts.Title, s *Spec) { s.Output.Direct = true }, Caution{}, packager.ErrLate, Caution{}, "write to a file"},
+		{
+			"not from a pipe",
+			func(f *facts.Title, _ *Spec) { f.Pipe = true },
+			Caution{},
+			packager.ErrLate,
+			Caution{},
+			"read from a file",
+		},
+		{
+			"not to a pipe",
+			func(_ *facts.Title, s *Spec) { s.Output.Direct = true },
+			Caution{},
+			packager.ErrLate,
+			Caution{},
+			"write to a file",
+		},
 		{"other failures are final", same, Caution{}, errors.New("disk full"), Caution{}, "disk full"},
 		{"flawed audio is read through", trusting, Caution{}, ErrAudioFlawed, Caution{WholeAudio: true}, ""},
 		{"a late copy surveys everything at once", trusting, Caution{}, packager.ErrLate,

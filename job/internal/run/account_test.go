@@ -104,14 +104,17 @@ func master(t *testing.T) plan.Spec {
 		Encoder:     plan.Encoder{Name: plan.X265, Preset: "ultrafast"},
 		CaptionFile: filepath.Join(dir, "c.scc"),
 	}
-	const flags = "-nostdin -v error -f lavfi -i testsrc2=s=64x64:r=25:d=3 -f lavfi -i sine=r=48000:d=3 -ac 2 -c:a alac " +
-		"-c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=25:open-gop=0"
+	const flags = "-nostdin -v error -f lavfi -i testsrc2=s=64x64:r=25:d=3 -f lavfi -i sine=r=48000:d=3 " +
+		"-ac 2 -c:a alac -c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=25:open-gop=0"
 	if out, err := exec.Command("ffmpeg", append(strings.Fields(flags), spec.Input)...).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	spec.CueFile = filepath.Join(dir, "cues.csv")
 	check(t, os.WriteFile(spec.CueFile, []byte("time\n1\n"), 0o644))
-	check(t, os.WriteFile(spec.CaptionFile, []byte("Scenarist_SCC V1.0\n\n00:00:00:10\t9420 c845 4c4c 4f80 942f\n"), 0o644))
+	check(
+		t,
+		os.WriteFile(spec.CaptionFile, []byte("Scenarist_SCC V1.0\n\n00:00:00:10\t9420 c845 4c4c 4f80 942f\n"), 0o644),
+	)
 	return spec
 }
 
@@ -147,16 +150,39 @@ func TestAStageThatDropsDataIsFound(t *testing.T) {
 			hooks: hooks{decoded: func(s pictureSource) pictureSource { return &pictureDropper{s, 60} }},
 			want:  "the video loses 1 picture",
 		},
-		{name: "the last GOP", hooks: hooks{pictures: before(2 * media.Second)}, want: "the video loses 25 pictures at 00:00:02.000"},
-		{name: "the last GOP of a copy", copy: true, hooks: hooks{pictures: before(2 * media.Second)}, want: "the video loses 25 pictures"},
 		{
-			name:  "the samples of one channel",
-			hooks: hooks{samples: func(r encode.SampleReader) encode.SampleReader { return &channelSilencer{r, 48000} }},
-			want:  "audio track 1 loses 1.900 s of sound in 1 channel at 00:00:01.100",
+			name:  "the last GOP",
+			hooks: hooks{pictures: before(2 * media.Second)},
+			want:  "the video loses 25 pictures at 00:00:02.000",
 		},
-		{name: "audio frames", hooks: hooks{frames: before(2 * media.Second)}, want: "audio track 1 loses 31 frames at 00:00:02.016"},
-		{name: "a caption pair", hooks: hooks{pictures: keeping(nullCaptions)}, want: "the caption stream loses 1 byte pair"},
-		{name: "a cue", hooks: hooks{cues: keeping(func(*media.Unit) bool { return false })}, want: "the cue stream loses 1 section"},
+		{
+			name:  "the last GOP of a copy",
+			copy:  true,
+			hooks: hooks{pictures: before(2 * media.Second)},
+			want:  "the video loses 25 pictures",
+		},
+		{
+			name: "the samples of one channel",
+			hooks: hooks{
+				samples: func(r encode.SampleReader) encode.SampleReader { return &channelSilencer{r, 48000} },
+			},
+			want: "audio track 1 loses 1.900 s of sound in 1 channel at 00:00:01.100",
+		},
+		{
+			name:  "audio frames",
+			hooks: hooks{frames: before(2 * media.Second)},
+			want:  "audio track 1 loses 31 frames at 00:00:02.016",
+		},
+		{
+			name:  "a caption pair",
+			hooks: hooks{pictures: keeping(nullCaptions)},
+			want:  "the caption stream loses 1 byte pair",
+		},
+		{
+			name:  "a cue",
+			hooks: hooks{cues: keeping(func(*media.Unit) bool { return false })},
+			want:  "the cue stream loses 1 section",
+		},
 	}
 	spec := master(t)
 	for _, test := range tests {
@@ -174,7 +200,8 @@ func TestAStageThatDropsDataIsFound(t *testing.T) {
 			check(t, err)
 			defer stream.Discard()
 			losses := stream.Notes.Losses
-			if (len(losses) > 0) != (test.want != "") || len(losses) > 0 && !strings.Contains(losses[0].String(), test.want) {
+			if (len(losses) > 0) != (test.want != "") ||
+				len(losses) > 0 && !strings.Contains(losses[0].String(), test.want) {
 				t.Errorf("reported %v, want %q", losses, test.want)
 			}
 		})

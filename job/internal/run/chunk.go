@@ -41,7 +41,12 @@ func (r *Runner) EncodeChunk(ctx context.Context, c plan.Chunk, emit func(media.
 }
 
 // emitChunk returns once the stages have stopped.
-func (r *Runner) emitChunk(ctx context.Context, c plan.Chunk, pictures pictureSource, emit func(media.Unit) error) error {
+func (r *Runner) emitChunk(
+	ctx context.Context,
+	c plan.Chunk,
+	pictures pictureSource,
+	emit func(media.Unit) error,
+) error {
 	quiet := *r
 	quiet.Observer = uncounted{r.Observer} // the warm-up is not progress
 	p := &pipeline{Runner: &quiet, program: plan.Program{Video: c.Video}}

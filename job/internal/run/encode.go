@@ -141,7 +141,12 @@ func (p *pipeline) encode(ctx context.Context, pictures pictureSource, o encode.
 }
 
 // encodeNext encodes picture n, and appends the units that are ready. It returns the last ones with io.EOF.
-func (p *pipeline) encodeNext(e *encode.Video, decoded *stage[decodedPicture], n int64, ready []media.Unit) ([]media.Unit, error) {
+func (p *pipeline) encodeNext(
+	e *encode.Video,
+	decoded *stage[decodedPicture],
+	n int64,
+	ready []media.Unit,
+) ([]media.Unit, error) {
 	d, err := decoded.Next()
 	if errors.Is(err, io.EOF) {
 		if ready, err = e.Encode(ready, nil, encode.Picture{}); err != nil {
@@ -154,5 +159,9 @@ func (p *pipeline) encodeNext(e *encode.Video, decoded *stage[decodedPicture], n
 	}
 	defer d.frame.Free()
 	cadence := p.program.Video.Cadence
-	return e.Encode(ready, d.frame, encode.Picture{IDR: cadence.IsIDR(n), Boundary: cadence.IsBoundary(n), Extras: d.extras})
+	return e.Encode(
+		ready,
+		d.frame,
+		encode.Picture{IDR: cadence.IsIDR(n), Boundary: cadence.IsBoundary(n), Extras: d.extras},
+	)
 }

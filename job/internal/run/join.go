@@ -32,7 +32,10 @@ func (p *pipeline) startChunks(ctx context.Context) (elementaryStream, error) {
 	joined := &joinedChunks{chunks: p.Chunks, observer: p.Observer}
 	p.onClose(joined.closeCurrent)
 	p.ledger.video.Read = tallyOf(infos)
-	return elementaryStream{units: joined, report: func(list *notes.List, _ media.Ticks) { noteChunks(list, infos) }}, nil
+	return elementaryStream{
+		units:  joined,
+		report: func(list *notes.List, _ media.Ticks) { noteChunks(list, infos) },
+	}, nil
 }
 
 // tallyOf is nil if a chunk does not have one.

@@ -82,7 +82,12 @@ func (l *ledger) settle(list *notes.List, program plan.Program, report *verify.R
 	}
 	if c := l.captions; c.In > 0 || c.Out > 0 {
 		c.Check(list)
-		entries = append(entries, Entry{Kind: "captions", PID: program.Video.PID, In: Amount{Units: c.In}, Out: Amount{Units: c.Out}})
+		entries = append(entries, Entry{
+			Kind: "captions",
+			PID:  program.Video.PID,
+			In:   Amount{Units: c.In},
+			Out:  Amount{Units: c.Out},
+		})
 	}
 	if len(program.Cues.Sections) > 0 {
 		entries = append(entries, settleCues(list, program.Cues, sum(units["data"])))
@@ -125,7 +130,11 @@ func (t *trackLedger) settle(list *notes.List, track plan.Track, written int64, 
 		Kind:   "audio",
 		Source: track.Source.String(),
 		PID:    track.PID,
-		Out:    Amount{Units: written * frameSamples, Time: sampleTime(written * frameSamples), Channels: track.Format.Channels},
+		Out: Amount{
+			Units:    written * frameSamples,
+			Time:     sampleTime(written * frameSamples),
+			Channels: track.Format.Channels,
+		},
 	}
 	for i := range t.parts {
 		part := &t.parts[i]

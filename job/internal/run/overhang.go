@@ -42,7 +42,13 @@ func (p *pipeline) checkOverhang(ctx context.Context, list *notes.List) error {
 }
 
 // listen decodes a track from end to end, to learn whether what lies outside the picture is only silence.
-func (r *Runner) listen(ctx context.Context, list *notes.List, track plan.Track, allowed account.Span, end media.Ticks) error {
+func (r *Runner) listen(
+	ctx context.Context,
+	list *notes.List,
+	track plan.Track,
+	allowed account.Span,
+	end media.Ticks,
+) error {
 	samples, err := r.Sources.Sound.Samples(r.Sources.Sound.TrackOf(track.Source))
 	if err != nil {
 		return err
