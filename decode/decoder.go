@@ -29,6 +29,7 @@ type decoder struct {
 	nominalDuration media.Ticks
 
 	damage damageLog
+	edges  edges
 	// reportFrom is the time before which damage is ignored, because another reader covers that part.
 	reportFrom media.Ticks
 
@@ -178,6 +179,7 @@ func (d *decoder) lookForKeyFrame(p *astiav.Packet) {
 
 // submit gives libav the packet for this time, or nil for the end.
 func (d *decoder) submit(p *astiav.Packet, at media.Ticks) error {
+	d.notePacket(p, at)
 	err := libav.EOF(d.cc.SendPacket(p))
 	if err == nil || errors.Is(err, io.EOF) {
 		return nil

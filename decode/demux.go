@@ -37,9 +37,10 @@ type demuxer struct {
 	// Probing replaces libav's copy with what the codec says, even if that is nothing.
 	headerColours []media.Colour
 
-	mu    sync.Mutex // guards reading, the fields below, and the feeds' queues
-	feeds []*feed
-	jumps jumpCloser
+	mu     sync.Mutex // guards reading, the fields below, and the feeds' queues
+	feeds  []*feed
+	jumps  jumpCloser
+	stamps restamper
 	// history holds a pipe's first packets while recording is set, which is until every feed has been made.
 	history   []*astiav.Packet
 	recording bool
@@ -171,6 +172,7 @@ func (d *demuxer) read() {
 		d.checkIndex()
 		return
 	}
+	d.stamps.correct(d, p)
 	if d.capture {
 		d.jumps.correct(d.fc, p)
 	}

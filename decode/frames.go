@@ -34,7 +34,9 @@ type Frames struct {
 	format media.Audio
 	syntax audio.Codec
 	// needsADTS is set for AAC that the container stores without headers.
-	needsADTS     bool
+	needsADTS bool
+	// aac is nil for other codecs.
+	aac           *aacChecker
 	frameDuration media.Ticks
 
 	// The first frame's header and time. firstData holds the frame itself, until Next has delivered it.
@@ -42,9 +44,12 @@ type Frames struct {
 	start     media.Ticks
 	firstData []byte
 
-	count    int64 // frames read, from the first
-	ended    bool
-	cutStart bool // sound from before the picture was left out
+	count int64 // frames read, from the first
+	ended bool
+	// skipped counts the damaged frames that a capture starts with, and skippedAt is the time of the first.
+	skipped   int
+	skippedAt media.Ticks
+	cutStart  bool // sound from before the picture was left out
 }
 
 // codedFrame is one packet of the track.
@@ -87,6 +92,10 @@ func (s *Source) Frames(t Track) (*Frames, error) {
 	if codec == media.AAC {
 		r.syntax = audio.ADTS
 		r.needsADTS = s.audioSpecificConfig(stream) != nil
+		if r.aac, err = newAACChecker(); err != nil {
+			r.Close()
+			return nil, err
+		}
 	}
 	if err := r.readFirst(); err != nil {
 		r.Close()
@@ -187,8 +196,15 @@ func (r *Frames) read() ([]byte, error) {
 		}
 		header, problem := r.check(frame)
 		switch {
-		case r.count == 0 && r.comesBeforeStart(frame, problem):
+		case r.count == 0 && frame.timed && frame.time < -r.frameDuration:
 			r.cutStart = r.cutStart || frame.time < -edgeTolerance
+		case r.count == 0 && r.isRaggedStart(frame, problem):
+			if r.skipped == 0 {
+				r.skippedAt = frame.time
+			}
+			r.skipped++
+		case r.count == 0 && r.skipped > 0 && frame.time-r.skippedAt > maxRaggedSound:
+			return nil, fmt.Errorf("%w: %w at %v", ErrUnsuitable, errFrameDamaged, max(r.skippedAt, 0))
 		case problem == nil:
 			if r.count == 0 {
 				r.first = header
@@ -196,8 +212,8 @@ func (r *Frames) read() ([]byte, error) {
 			}
 			r.count++
 			return frame.data, nil
-		case r.feed.atCaptureEnd():
-			r.ended = true
+		case r.isRaggedEnd(frame, problem):
+			r.ended = r.feed.demuxer.capture // a master's demuxer may yet say that it is cut short
 		default:
 			return nil, fmt.Errorf("%w: %w at %v", ErrUnsuitable, problem, max(frame.time, 0))
 		}
@@ -223,12 +239,21 @@ func (r *Frames) readPacket() (codedFrame, error) {
 	return frame, nil
 }
 
-// comesBeforeStart reports a frame that ends before the picture, or a faulty one in a capture's first second.
-func (r *Frames) comesBeforeStart(frame codedFrame, problem error) bool {
-	if frame.timed && frame.time < -r.frameDuration {
-		return true
+// isRaggedStart reports one of the few incomplete frames that a capture may start with.
+func (r *Frames) isRaggedStart(frame codedFrame, problem error) bool {
+	incomplete := errors.Is(problem, errFrameDamaged) || !frame.timed
+	return incomplete && r.feed.demuxer.capture && r.skipped < maxRaggedFrames && isRagged(len(frame.data), 0)
+}
+
+// isRaggedEnd reports a frame that is cut short because the track was, and not because the file is.
+func (r *Frames) isRaggedEnd(frame codedFrame, problem error) bool {
+	if r.count <= maxRaggedFrames || !isRagged(len(frame.data), r.first.Size) {
+		return false
 	}
-	return problem != nil && r.feed.demuxer.capture && frame.time < media.Second
+	if r.feed.demuxer.capture {
+		return r.feed.atCaptureEnd()
+	}
+	return errors.Is(problem, errFrameDamaged) && !frame.damaged && r.feed.endsWithin(1)
 }
 
 // check returns the frame's header, and the reason if the frame cannot follow those before it.
@@ -245,10 +270,14 @@ func (r *Frames) check(frame codedFrame) (audio.Frame, error) {
 		return header, errFrameUnusual
 	case header.Channels != r.format.Channels, header.SampleRate != media.SampleRate:
 		return header, errFormatChanges
+	case (header.Codec == audio.EAC3) != (r.format.Codec == media.EAC3):
+		return header, errFormatChanges
 	case r.count > 0 && !sameFormat(header, r.first):
 		return header, errFormatChanges
 	case !r.isOnTime(frame):
 		return header, errGapOrDrift
+	case r.aac != nil && (r.count%aacCheckInterval == 0 || r.feed.endsWithin(1)):
+		return header, r.aac.check(frame.data, r.format.Channels)
 	}
 	return header, nil
 }
@@ -291,4 +320,7 @@ func (r *Frames) Notes(end media.Ticks) []string {
 }
 
 // Close releases the reader.
-func (r *Frames) Close() { r.feed.close() }
+func (r *Frames) Close() {
+	r.aac.close()
+	r.feed.close()
+}

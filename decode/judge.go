@@ -4,10 +4,14 @@ package decode
 
 import (
 	"cmp"
+	"fmt"
+	"io"
+	"slices"
 	"strings"
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/soundfile"
 	"pack/media"
 )
 
@@ -18,6 +22,8 @@ func errorDetection(id astiav.CodecID) string {
 		return "crccheck" // these flag the frames that they conceal; the others must be asked to fail
 	case astiav.CodecIDHevc:
 		return "explode" // its checksums cost as much again as decoding
+	case astiav.CodecIDTiff:
+		return "crccheck" // it would fail on any tag that it does not know; it logs damage instead
 	}
 	return "crccheck+explode"
 }
@@ -26,41 +32,104 @@ func errorDetection(id astiav.CodecID) string {
 func (d *decoder) checkFrame() (drop bool, err error) {
 	logged := d.log.Take()
 	// HEVC's decoder makes up a missing reference picture, and only logs that.
-	if !d.info.Damaged && !strings.HasPrefix(logged, "Could not find ref") {
-		return false, nil
+	onlyLogged := strings.HasPrefix(logged, "Could not find ref") || logged != "" && d.cc.CodecID() == astiav.CodecIDTiff
+	if d.info.Damaged || onlyLogged {
+		return d.judgeFrame(d.time, damageError(cmp.Or(logged, "the decoder had to conceal errors")))
 	}
-	return d.judge(d.time, damageError(cmp.Or(logged, "the decoder had to conceal errors")))
+	return false, d.checkEdges()
 }
 
-// How far from each end of a stream an incomplete frame is expected. One PES packet may hold many audio frames.
-const (
-	videoHeadFrames  = 1
-	videoTailPackets = 3
-	audioHeadFrames  = 2
-	audioTailPackets = 32
-)
-
 // judge returns an error for damage, unless it is concealed or is only where the stream was cut, which atEdge reports.
+// A damageError is the demuxer's doubt of a packet, and any other cause is the decoder's failure.
 func (d *decoder) judge(at media.Ticks, cause error) (atEdge bool, err error) {
+	if isDamage(cause) {
+		return d.judgeDoubt(at, cause)
+	}
 	if logged := d.log.Take(); logged != "" {
 		cause = damageError(logged)
 	}
+	return d.judgeFrame(at, cause)
+}
+
+// How near to the end of a capture its demuxer doubts packets. One PES packet may hold many audio frames.
+const (
+	doubtedPictures    = 3
+	doubtedAudioFrames = 32
+)
+
+// judgeDoubt passes over a doubt at an end that may be ragged, where the decoder has the last word on each frame.
+func (d *decoder) judgeDoubt(at media.Ticks, cause error) (atEdge bool, err error) {
 	capture := d.feed.demuxer.capture
-	atStart := capture && d.frames < videoHeadFrames
-	tailPackets := videoTailPackets
-	if !d.video {
-		atStart = d.frames < audioHeadFrames
-		tailPackets = audioTailPackets
+	doubted := doubtedAudioFrames
+	if d.video {
+		doubted = doubtedPictures
 	}
 	switch {
 	case at < d.reportFrom:
 		return false, nil
-	case atStart:
+	case d.atHead() && (capture || !d.feed.endsWithin(1)):
 		d.damage.cutStart = true
 		return true, nil
-	case capture && (d.draining || d.feed.endsWithin(tailPackets)):
+	case capture && d.feed.endsWithin(doubted), d.inSoundFile() && d.feed.endsWithin(1):
 		d.damage.cutEnd = true
 		return true, nil
 	}
 	return false, d.damage.conceal(at, cause)
+}
+
+// judgeFrame is for a frame that is damaged, or cannot be decoded at all.
+func (d *decoder) judgeFrame(at media.Ticks, cause error) (atEdge bool, err error) {
+	switch {
+	case at < d.reportFrom:
+		return false, nil
+	case d.edges.packet.isTag:
+		return true, nil
+	case d.atHead() && d.excuseHead(at, cause):
+		d.damage.cutStart = true
+		return true, nil
+	case d.atTail() && d.excuseTail(at, cause):
+		d.damage.cutEnd = true
+		return true, d.checkTail()
+	}
+	first := cmp.Or(d.edges.head.first, d.edges.tail.first, &flaw{at: at, cause: cause})
+	d.edges.head.first = nil
+	d.edges.tail.first = nil
+	return false, d.damage.conceal(first.at, first.cause)
+}
+
+// soundFormats hold audio alone, and may simply stop, by the names of libav's demuxers.
+var soundFormats = []string{"wav", "w64", "aiff", "caf", "flac", "ac3", "eac3", "aac", "loas", "mp3", "dts"}
+
+func (d *decoder) inSoundFile() bool { return slices.Contains(soundFormats, d.feed.demuxer.format()) }
+
+// checkSoundEnd judges an audio track as a whole, once it has ended.
+func (d *decoder) checkSoundEnd() error {
+	if d.edges.ended {
+		return nil
+	}
+	d.edges.ended = true
+	if first := cmp.Or(d.edges.head.first, d.edges.tail.first); first != nil && d.edges.excused() >= d.frames {
+		return d.damage.conceal(first.at, first.cause) // it is too short to have ends that are ragged and no more
+	}
+	if missing := d.missingSound(); missing > maxRaggedSound {
+		cause := fmt.Sprintf("the file is cut short: it should run to %v", d.end()+missing)
+		return d.damage.conceal(d.end(), damageError(cause))
+	}
+	return nil
+}
+
+// missingSound is how much longer a file of audio alone says that it is.
+func (d *decoder) missingSound() (missing media.Ticks) {
+	stream := d.feed.stream
+	switch format := d.feed.demuxer.format(); {
+	case d.source.pipe: // its writer could not go back to state the length
+	case format == "aiff", format == "caf", format == "flac":
+		missing = d.feed.ticks(max(stream.Duration(), 0)) - d.end()
+	case format == "wav" && stream.CodecParameters().BitRate() > 0: // libav gives the length of what is there
+		d.source.onFile(func(file io.ReaderAt, size int64) {
+			seconds := 8 * float64(soundfile.MissingBytes(file, size)) / float64(stream.CodecParameters().BitRate())
+			missing = media.Ticks(seconds * float64(media.Second))
+		})
+	}
+	return missing
 }

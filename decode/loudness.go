@@ -38,8 +38,28 @@ func (s *Source) Measure(ctx context.Context, t Track, limit media.Ticks) (Level
 		return Level{}, err
 	}
 	defer samples.Close()
+	return measure(ctx, samples, t.Channels, limit)
+}
+
+// MeasureWidest is Measure and, in the same pass, Widest for the source track of t's first part.
+func (s *Source) MeasureWidest(ctx context.Context, t Track, limit, until media.Ticks) (Level, int, error) {
+	samples, err := s.Samples(t)
+	if err != nil {
+		return Level{}, 0, err
+	}
+	defer samples.Close()
+	first := samples.parts[0]
+	first.widest = newWidestLayout(until)
+	level, err := measure(ctx, samples, t.Channels, limit)
+	if err == nil && !first.finished {
+		err = first.widest.readOn(ctx, first.decoder)
+	}
+	return level, first.widest.channels, err
+}
+
+func measure(ctx context.Context, samples *Samples, channels int, limit media.Ticks) (Level, error) {
 	m := meter{
-		channels: t.Channels,
+		channels: channels,
 		frame:    astiav.AllocFrame(),
 		loudness: absoluteGate,
 	}

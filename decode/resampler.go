@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -27,16 +28,17 @@ type resampler struct {
 	decoder    *decoder
 	bursts     burstFinder
 	continuity continuity
+	mixer      *mixer
+	widest     widestLayout
 
-	// graph is built anew after a long gap, and whenever the frames stop matching input.
+	// graph takes mixed frames, so it is built anew only after a long gap or a change of sample rate.
 	graph      *libav.Graph
-	input      audioInput
+	graphRate  int         // in Hz
 	graphStart media.Ticks // the time of its first sample
 	// flushing is set while the decoder's frame waits for the old graph to empty.
 	flushing bool
-	// out is the graph's latest frame, and outPlanes a view of its samples.
-	out       *astiav.Frame
-	outPlanes [][]float32
+	// out is the graph's latest frame.
+	out *astiav.Frame
 
 	// What is to be delivered: first this many samples of silence, then ready, which has a plane for each channel.
 	silence int64
@@ -46,21 +48,6 @@ type resampler struct {
 	// toDrop counts samples from the graph that lie before position.
 	toDrop   int64
 	finished bool
-}
-
-// audioInput is what a graph is built for.
-type audioInput struct {
-	sampleRate int
-	format     astiav.SampleFormat
-	layout     string
-}
-
-func audioInputOf(f *astiav.Frame) audioInput {
-	return audioInput{
-		sampleRate: f.SampleRate(),
-		format:     f.SampleFormat(),
-		layout:     f.ChannelLayout().String(),
-	}
 }
 
 func (s *Source) newResampler(part sound.Part) (*resampler, error) {
@@ -78,6 +65,7 @@ func (s *Source) newResampler(part sound.Part) (*resampler, error) {
 		part:    part,
 		name:    name,
 		decoder: d,
+		mixer:   newMixer(part, name),
 		out:     astiav.AllocFrame(),
 		ready:   make([][]float32, part.Channels),
 	}, nil
@@ -86,6 +74,7 @@ func (s *Source) newResampler(part sound.Part) (*resampler, error) {
 func (r *resampler) close() {
 	r.freeGraph()
 	r.out.Free()
+	r.mixer.close()
 	r.decoder.close()
 }
 
@@ -154,12 +143,12 @@ func (r *resampler) produce() error {
 	err := r.graph.Receive(r.out)
 	switch {
 	case err == nil:
-		return r.takeOutput()
+		r.takeOutput()
+		return nil
 	case errors.Is(err, libav.ErrAgain):
 		return r.decodeFrame()
 	case errors.Is(err, io.EOF) && r.flushing:
 		r.freeGraph()
-		r.flushing = false
 		return r.filterFrame()
 	case errors.Is(err, io.EOF):
 		r.finished = true
@@ -168,30 +157,25 @@ func (r *resampler) produce() error {
 	return err
 }
 
-// takeOutput points ready at the part's channels of out.
-func (r *resampler) takeOutput() error {
-	r.outPlanes = libav.Planes(r.out, r.outPlanes)
+// takeOutput points ready at the samples of out.
+func (r *resampler) takeOutput() {
+	r.ready = libav.Planes(r.out, r.ready)
 	samples := int64(r.out.NbSamples())
 	dropped := min(r.toDrop, samples)
-	for channel := range r.ready {
-		from := channel
-		if r.part.Picks != nil {
-			from = r.part.Picks[channel]
-		}
-		if from >= len(r.outPlanes) {
-			return fault.Input.Errorf("%q: %s loses channel %d at %v", r.source.name, r.name, from+1, r.decoder.time)
-		}
-		r.ready[channel] = r.outPlanes[from][dropped:]
+	for channel, plane := range r.ready {
+		r.ready[channel] = plane[dropped:]
 	}
 	r.toDrop -= dropped
 	r.position += samples - dropped
-	return nil
 }
 
 // decodeFrame gives the graph one more frame, or the end of the track.
 // If the graph does not suit the frame, it starts to flush that instead.
 func (r *resampler) decodeFrame() error {
 	frame, err := r.decoder.next()
+	if errors.Is(err, io.EOF) {
+		err = cmp.Or(r.decoder.checkSoundEnd(), err)
+	}
 	switch {
 	case errors.Is(err, io.EOF) && r.graph == nil:
 		r.finished = true
@@ -207,37 +191,30 @@ func (r *resampler) decodeFrame() error {
 			"leave it out with [AudioTracks], or give decoded sound with [AudioFile]",
 			r.source.name, channel+1, r.name)
 	}
+	r.widest.observe(r.decoder)
 	gap := r.continuity.observe(frame, r.decoder.time)
 	if r.graph == nil {
 		return r.filterFrame()
 	}
-	changed := audioInputOf(frame) != r.input
-	if changed {
-		r.source.notes.add("%s changes its format part of the way through, and is converted to the first", r.name)
-	}
-	if changed || gap > maxResampledGap {
+	if frame.SampleRate() != r.graphRate || gap > maxResampledGap {
 		r.flushing = true
 		return r.graph.Send(nil)
 	}
 	return r.filterFrame()
 }
 
-// filterFrame sends the decoder's frame into the graph, which it builds if there is none.
+// filterFrame mixes the decoder's frame and sends it into the graph, which it builds if there is none.
 func (r *resampler) filterFrame() error {
-	frame := r.decoder.frame
-	if r.graph == nil {
-		r.input = audioInputOf(frame) // with its labels, as the next frame will come
+	frame, err := r.mixer.mix(r.decoder.frame, r.decoder.time)
+	if err != nil {
+		return fault.Input.Errorf("%q: %w", r.source.name, err)
 	}
-	monoOrStereo := r.part.Channels <= 2 && frame.ChannelLayout().NbChannels() == r.part.Channels
-	if r.part.Picks != nil || monoOrStereo {
-		libav.Unlabel(frame) // channels are taken as they come; a lone "left" would otherwise be mixed down
+	frame.SetPts(0)
+	if r.graph != nil {
+		frame.SetPts(samplesIn(r.decoder.time-r.graphStart, frame.SampleRate()))
+	} else if err := r.buildGraph(frame); err != nil {
+		return err
 	}
-	if r.graph == nil {
-		if err := r.buildGraph(frame); err != nil {
-			return err
-		}
-	}
-	frame.SetPts(samplesIn(r.decoder.time-r.graphStart, frame.SampleRate()))
 	return r.graph.Send(frame)
 }
 
@@ -248,13 +225,20 @@ func samplesIn(t media.Ticks, sampleRate int) int64 {
 // buildGraph starts a graph at the decoder's frame, and lines its output up with what has been delivered.
 func (r *resampler) buildGraph(frame *astiav.Frame) error {
 	r.graphStart = r.decoder.time
-	lead := samplesIn(r.graphStart, media.SampleRate) - r.position
-	r.addSilence(max(lead, 0))
-	r.toDrop = max(-lead, 0)
-	if frame.SampleRate() != media.SampleRate {
-		r.source.notes.add("resampled %s from %d Hz to 48000 Hz", r.name, frame.SampleRate())
+	reached := media.Ticks(r.position-r.toDrop) * media.Second / media.SampleRate
+	if r.flushing && abs(r.graphStart-reached) <= maxDrift {
+		r.graphStart = reached // a few samples of silence would click, so the difference is taken up as drift
+	} else {
+		lead := samplesIn(r.graphStart, media.SampleRate) - r.position
+		r.addSilence(max(lead, 0))
+		r.toDrop = max(-lead, 0)
 	}
-	graph, err := libav.NewAudioGraph(frame, r.filters(frame))
+	r.flushing = false
+	r.graphRate = frame.SampleRate()
+	if r.graphRate != media.SampleRate {
+		r.source.notes.add("resampled %s from %d Hz to 48000 Hz", r.name, r.graphRate)
+	}
+	graph, err := libav.NewAudioGraph(frame, resampleFilters(r.graphRate))
 	if err != nil {
 		return fault.Input.Errorf("%q: %s cannot be converted: %w", r.source.name, r.name, err)
 	}
@@ -262,18 +246,12 @@ func (r *resampler) buildGraph(frame *astiav.Frame) error {
 	return nil
 }
 
-func (r *resampler) filters(frame *astiav.Frame) string {
+func resampleFilters(sampleRate int) string {
 	// async is the most samples a second by which drift is taken up: 1 %. At 1, libav would only fill and trim.
 	// first_pts is not used, since it would be applied again when the taking up begins.
-	async := max(frame.SampleRate()/100, 2)
-	filters := fmt.Sprintf("aresample=%d:async=%d:min_comp=0.001:min_hard_comp=%g:rematrix_maxval=1",
+	async := max(sampleRate/100, 2)
+	return fmt.Sprintf("aresample=%d:async=%d:min_comp=0.001:min_hard_comp=%g,aformat=sample_fmts=fltp",
 		media.SampleRate, async, maxDrift.Seconds())
-	filters += ",aformat=sample_fmts=fltp"
-	layout := frame.ChannelLayout()
-	if r.part.Picks == nil && (layout.NbChannels() != r.part.Channels || libav.Labelled(layout)) {
-		filters += ":channel_layouts=" + libav.Layout(r.part.Channels).String()
-	}
-	return filters
 }
 
 // notes lists what was made good, for pictures that end at this time.
@@ -283,6 +261,7 @@ func (r *resampler) notes(pictureEnd media.Ticks) []string {
 		return append(lines, r.name+" has no sound during the picture, and is silence")
 	}
 	lines = append(lines, r.continuity.notes(r.name)...)
+	lines = append(lines, r.mixer.notes(pictureEnd)...)
 	r.decodePast(pictureEnd + edgeTolerance)
 	return append(lines, edgeNotes(r.name, r.continuity.start, r.decoder.end(), pictureEnd)...)
 }

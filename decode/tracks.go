@@ -22,7 +22,7 @@ type Track struct {
 // output tracks, and each is source tracks ("2") or channels of them ("1.3") joined by "+", all counted from 1.
 func (s *Source) Tracks(selection string) ([]Track, error) {
 	chosen, notes, err := sound.Select(s.SoundFacts(), selection)
-	s.notes.addLines(notes...)
+	s.notes.merge(notes)
 	if err != nil {
 		return nil, err
 	}
@@ -38,11 +38,10 @@ func (s *Source) SoundFacts() []sound.Stream {
 	var streams []sound.Stream
 	for _, stream := range s.audio {
 		params := stream.CodecParameters()
-		layout := params.ChannelLayout()
 		streams = append(streams, sound.Stream{
-			Channels:   layout.NbChannels(),
-			Labelled:   libav.Labelled(layout),
-			Layout:     layout.String(),
+			Channels:   params.ChannelLayout().NbChannels(),
+			Speakers:   s.speakers(stream),
+			Fixed:      isPlainPCM(stream),
 			Language:   tag(stream.Metadata(), "language"),
 			Service:    libav.Stream(s.demuxer.fc, stream).Service,
 			Codec:      params.CodecID().Name(),

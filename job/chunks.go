@@ -55,7 +55,7 @@ func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, er
 		return chunk.Split{}, err
 	}
 	defer t.close()
-	p, err := t.tryDraft(ctx, plan.Caution{})
+	p, err := t.tryDraft(ctx, plan.Caution{WholeAudio: true}) // the video gets what the final audio rates leave
 	if err != nil {
 		return chunk.Split{}, err
 	}
@@ -66,6 +66,7 @@ func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, er
 	split := p.Program().Video.Split(duration, length)
 	split.Encoder = t.facts.Encoder
 	split.Seekable = seekable
+	split.WidestAudio = true
 	t.announce(p)
 	if !seekable && len(split.Starts) > 1 {
 		t.observer.Warn("seeking in this source is not exact, so each task decodes it from the start")

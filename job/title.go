@@ -112,13 +112,17 @@ func (t *title) foresee(ctx context.Context, p plan.Plan) error {
 // decide makes the whole plan. What can fail is tried before the audio is measured, which takes long.
 func (t *title) decide(ctx context.Context, caution plan.Caution) (plan.Plan, error) {
 	p, err := t.tryDraft(ctx, caution)
-	if err != nil {
-		return p, err
+	for err == nil {
+		if t.facts, err = t.sources.MeasureLevels(ctx, t.facts, p.Program()); err != nil {
+			break
+		}
+		// A track that has proved wider than its start is measured again.
+		p, err = t.draft(ctx, caution)
+		if err == nil && p.Program().Measured() {
+			break
+		}
 	}
-	if t.facts, err = t.sources.MeasureLevels(ctx, t.facts, p.Program()); err != nil {
-		return p, err
-	}
-	return t.draft(ctx, caution)
+	return p, err
 }
 
 func checkRoom(p plan.Plan) error {

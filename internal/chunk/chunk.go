@@ -38,6 +38,9 @@ type Split struct {
 	EncoderRate   media.BitRate `json:"encoder_rate"`
 	EncoderBuffer media.Bits    `json:"encoder_buffer_bits"`
 	EncoderStart  float64       `json:"encoder_start"`
+
+	// WidestAudio says that the rates leave room for the widest layout of each audio track, and not only its first.
+	WidestAudio bool `json:"widest_audio"`
 }
 
 // IsLast reports whether a chunk runs to the end of the title.

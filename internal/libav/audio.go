@@ -31,6 +31,14 @@ func Labelled(l astiav.ChannelLayout) bool {
 	return inner[C.AVChannelLayout](&l).order == C.AV_CHANNEL_ORDER_NATIVE
 }
 
+// ChannelMask has a bit for each speaker of a layout, or is 0 if that has no labels.
+func ChannelMask(l astiav.ChannelLayout) uint64 {
+	if !Labelled(l) {
+		return 0
+	}
+	return *(*uint64)(unsafe.Pointer(&inner[C.AVChannelLayout](&l).u))
+}
+
 // Unlabel forgets which speakers a frame's channels are for.
 func Unlabel(f *astiav.Frame) {
 	c := inner[C.AVFrame](f)
@@ -53,6 +61,59 @@ func AllocSamples(f *astiav.Frame, channels, samples int, planes [][]float32) ([
 		return nil, err
 	}
 	return Planes(f, planes), nil
+}
+
+// AllocLike gives f room for as many samples as another frame has, at its rate, in unlabelled planes of floats.
+func AllocLike(f, other *astiav.Frame, channels int) error {
+	f.Unref()
+	f.SetSampleFormat(astiav.SampleFormatFltp)
+	f.SetSampleRate(other.SampleRate())
+	f.SetNbSamples(other.NbSamples())
+	layout := &inner[C.AVFrame](f).ch_layout
+	layout.order = C.AV_CHANNEL_ORDER_UNSPEC
+	layout.nb_channels = C.int(channels)
+	return f.AllocBuffer(0)
+}
+
+// AddChannel adds one channel of a frame in any sample format to sum, where full scale is 1.
+func AddChannel(sum []float32, f *astiav.Frame, channel int, gain float32) {
+	c := inner[C.AVFrame](f)
+	format := C.enum_AVSampleFormat(c.format)
+	switch C.av_get_packed_sample_fmt(format) {
+	case C.AV_SAMPLE_FMT_U8:
+		const silence = 1 << 7
+		addChannel[uint8](sum, c, channel, gain/(1<<7))
+		for i := range sum {
+			sum[i] -= silence * gain / (1 << 7)
+		}
+	case C.AV_SAMPLE_FMT_S16:
+		addChannel[int16](sum, c, channel, gain/(1<<15))
+	case C.AV_SAMPLE_FMT_S32:
+		addChannel[int32](sum, c, channel, gain/(1<<31))
+	case C.AV_SAMPLE_FMT_S64:
+		addChannel[int64](sum, c, channel, gain/(1<<63))
+	case C.AV_SAMPLE_FMT_FLT:
+		addChannel[float32](sum, c, channel, gain)
+	case C.AV_SAMPLE_FMT_DBL:
+		addChannel[float64](sum, c, channel, gain)
+	}
+}
+
+type sample interface {
+	uint8 | int16 | int32 | int64 | float32 | float64
+}
+
+func addChannel[T sample](sum []float32, c *C.AVFrame, channel int, scale float32) {
+	channels := int(c.ch_layout.nb_channels)
+	plane, first, stride := 0, channel, channels
+	if C.av_sample_fmt_is_planar(C.enum_AVSampleFormat(c.format)) != 0 {
+		plane, first, stride = channel, 0, 1
+	}
+	data := unsafe.Slice(c.extended_data, plane+1)[plane]
+	samples := unsafe.Slice((*T)(unsafe.Pointer(data)), int(c.nb_samples)*stride)
+	for i := range sum {
+		sum[i] += float32(samples[first+i*stride]) * scale
+	}
 }
 
 // Planes is a view of a frame of planar float samples. It reuses the slice that it is given.

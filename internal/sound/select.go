@@ -8,18 +8,19 @@ import (
 	"strings"
 
 	"pack/internal/fault"
+	"pack/internal/notes"
 )
 
 // Select chooses the output's tracks, and returns a note for each change that it makes.
 //
 // An empty selection or "all" takes every track, and "none" takes none. Otherwise commas part the output tracks, and
 // each is source tracks ("2") or channels of them ("1.3") joined by "+", all counted from 1.
-func Select(streams []Stream, selection string) ([]Track, []string, error) {
+func Select(streams []Stream, selection string) ([]Track, notes.List, error) {
 	s := selector{streams: streams}
 	selection = strings.ReplaceAll(selection, " ", "")
 	switch selection {
 	case "none":
-		return nil, nil, nil
+		return nil, s.notes, nil
 	case "", "all":
 		tracks := s.all()
 		return tracks, s.notes, nil
@@ -37,23 +38,14 @@ func Select(streams []Stream, selection string) ([]Track, []string, error) {
 
 type selector struct {
 	streams []Stream
-	notes   []string
-}
-
-// note adds a line once, however many tracks use the stream that it is about.
-func (s *selector) note(format string, args ...any) {
-	if line := fmt.Sprintf(format, args...); !slices.Contains(s.notes, line) {
-		s.notes = append(s.notes, line)
-	}
+	notes   notes.List
 }
 
 func (s *selector) all() []Track {
 	var tracks []Track
-	for index, stream := range s.streams {
-		if stream.hasStandardCount() || stream.Labelled {
-			tracks = append(tracks, s.newTrack(s.whole(index)))
-		} else {
-			tracks = append(tracks, s.pairs(index)...)
+	for index := range s.streams {
+		for _, part := range s.split(index) {
+			tracks = append(tracks, s.newTrack(s.widen(part)))
 		}
 	}
 	return tracks
@@ -62,34 +54,118 @@ func (s *selector) all() []Track {
 // hasStandardCount reports whether the channels can be taken for mono, stereo or 5.1 as they are.
 func (s Stream) hasStandardCount() bool { return s.Channels <= stereo || s.Channels == surround }
 
-// whole takes all of a source track. One with a layout other than mono, stereo or 5.1 becomes 5.1.
-func (s *selector) whole(index int) Part {
+// split returns a part for each output track that a source track makes.
+func (s *selector) split(index int) []Part {
 	stream := s.streams[index]
-	if stream.hasStandardCount() || !stream.Labelled {
-		return Part{Stream: index, Channels: stream.Channels}
+	if !stream.Speakers.Known() && !stream.hasStandardCount() {
+		s.notes.Warnf("audio track %d has %d channels and no layout, so it is carried as pairs; "+
+			"[AudioTracks] groups them otherwise", index+1, stream.Channels)
+		return pairs(index, firstChannels(stream.Channels))
 	}
-	if stream.Channels > surround {
-		s.note("mixed audio track %d down from %s to 5.1", index+1, stream.Layout)
-	} else {
-		s.note("placed the %s channels of audio track %d in 5.1", stream.Layout, index+1)
+	parts, leftOver := s.mixes(index)
+	if len(leftOver) > 0 {
+		s.notes.Warnf("audio track %d has %d channels without a label, so those are carried as pairs; "+
+			"[AudioTracks] groups them otherwise", index+1, len(leftOver))
 	}
-	return Part{Stream: index, Channels: surround}
+	parts = append(parts, pairs(index, leftOver)...)
+	if len(parts) > 1 {
+		s.notes.Addf("audio track %d is labelled %v, and makes %d tracks", index+1, stream.Speakers, len(parts))
+	}
+	for _, part := range parts {
+		s.noteMix(part)
+	}
+	return parts
 }
 
-// pairs splits a source track into stereo tracks, and a mono one if a channel is left over.
-func (s *selector) pairs(index int) []Track {
-	channels := s.streams[index].Channels
-	s.note("audio track %d has %d channels and no layout, so it is carried as pairs; "+
-		"[AudioTracks] groups them otherwise", index+1, channels)
-	var tracks []Track
-	for left := 0; left < channels; left += stereo {
-		picks := []int{left}
-		if right := left + 1; right < channels {
-			picks = append(picks, right)
-		}
-		tracks = append(tracks, s.newTrack(picked(index, picks...)))
+// mixes returns a part for each mix that a source track's labels show, and the channels that belong to none.
+func (s *selector) mixes(index int) (parts []Part, leftOver []int) {
+	stream := s.streams[index]
+	whole := Part{Stream: index, Channels: stream.Channels}
+	if !stream.Speakers.Known() {
+		return []Part{whole}, nil
 	}
-	return tracks
+	if stream.Channels <= stereo {
+		if stream.Fixed && isPair(stream.Speakers) {
+			whole.Speakers = stream.Speakers
+		}
+		return []Part{whole}, nil
+	}
+	mixes, leftOver := stream.Speakers.mixes()
+	if len(mixes) == 1 && len(leftOver) == 0 {
+		whole.Channels = surround
+		if stream.Fixed {
+			whole.Speakers = stream.Speakers
+		}
+		return []Part{whole}, nil
+	}
+	for _, channels := range mixes {
+		part := picked(index, channels...)
+		if len(channels) > mono {
+			part.Speakers = stream.Speakers.pick(channels)
+		}
+		if len(channels) > mono && !isPair(part.Speakers) {
+			part.Channels = surround
+		}
+		parts = append(parts, part)
+	}
+	return parts, leftOver
+}
+
+// isPair reports the two channels of stereo, in either order.
+func isPair(speakers Speakers) bool {
+	sorted := slices.Sorted(slices.Values(speakers))
+	return slices.Equal(sorted, Speakers{L, R}) || slices.Equal(sorted, Speakers{Lt, Rt})
+}
+
+// noteMix tells of a part that becomes 5.1 from another layout.
+func (s *selector) noteMix(part Part) {
+	speakers := part.Speakers
+	if part.Picks == nil {
+		speakers = s.streams[part.Stream].Speakers
+	}
+	if part.Channels != surround || !speakers.Known() {
+		return
+	}
+	matrix := mixMatrix(firstChannels(len(speakers)), speakers, surround)
+	switch {
+	case slices.ContainsFunc(matrix, func(terms []Term) bool { return len(terms) > 1 }):
+		s.notes.Warnf("mixed audio track %d down from %v to 5.1", part.Stream+1, speakers)
+	case len(speakers) < surround:
+		s.notes.Addf("placed the channels %v of audio track %d in 5.1", speakers, part.Stream+1)
+	}
+}
+
+// widen makes room for the most channels that a whole source track ever has.
+func (s *selector) widen(part Part) Part {
+	widest := s.streams[part.Stream].Widest
+	if part.Picks == nil && ChannelsFor(widest) > part.Channels {
+		part.Channels = ChannelsFor(widest)
+		s.notes.Addf("audio track %d has %d channels in part of the programme, so it is carried with %d throughout",
+			part.Stream+1, widest, part.Channels)
+	}
+	return part
+}
+
+// whole takes a source track that the user has named, as one part.
+func (s *selector) whole(index int) Part {
+	stream := s.streams[index]
+	parts, leftOver := s.mixes(index)
+	if len(parts) > 1 || len(leftOver) > 0 {
+		s.notes.Warnf("audio track %d is labelled %v, and only %v is taken; [AudioTracks] takes the others "+
+			"as channels, such as %d.%d", index+1, stream.Speakers, stream.Speakers.pick(parts[0].Picks),
+			index+1, stream.Channels)
+	}
+	s.noteMix(parts[0])
+	return parts[0]
+}
+
+// pairs makes stereo parts of channels, and a mono one if a channel is left over.
+func pairs(index int, channels []int) []Part {
+	var parts []Part
+	for pair := range slices.Chunk(channels, stereo) {
+		parts = append(parts, picked(index, pair...))
+	}
+	return parts
 }
 
 func picked(index int, picks ...int) Part {
@@ -109,6 +185,9 @@ func (s *selector) parseTrack(text string) (Track, error) {
 			return Track{}, err
 		}
 		parts = appendPart(parts, part)
+	}
+	if len(parts) == 1 { // beside others, a part has no room to grow
+		parts[0] = s.widen(parts[0])
 	}
 	track := s.newTrack(parts...)
 	if !slices.Contains([]int{mono, stereo, surround}, track.Channels) {
@@ -135,7 +214,7 @@ func (s *selector) parsePart(item string) (Part, error) {
 		return s.whole(index), nil
 	}
 	channel, _ := strconv.Atoi(match[2])
-	if count := s.streams[index].Channels; channel < 1 || channel > count {
+	if count := max(s.streams[index].Channels, s.streams[index].Widest); channel < 1 || channel > count {
 		return Part{}, fmt.Errorf("track %d has no channel %d; it has %d, counted from 1", number, channel, count)
 	}
 	return picked(index, channel-1), nil
@@ -147,13 +226,16 @@ func appendPart(parts []Part, next Part) []Part {
 		return []Part{next}
 	}
 	last := &parts[len(parts)-1]
-	if last.Stream != next.Stream || last.Picks == nil || next.Picks == nil {
+	if last.Stream != next.Stream || !last.isPicked() || !next.isPicked() {
 		return append(parts, next)
 	}
 	last.Picks = append(last.Picks, next.Picks...)
 	last.Channels = len(last.Picks)
 	return parts
 }
+
+// isPicked reports a part whose channels are taken one by one, as they are.
+func (p Part) isPicked() bool { return p.Picks != nil && p.Speakers == nil }
 
 // newTrack takes its language and service from the first part.
 func (s *selector) newTrack(parts ...Part) Track {

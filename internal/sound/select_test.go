@@ -1,19 +1,35 @@
 package sound
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"pack/internal/fault"
 	"pack/media"
 )
 
-func labelled(layout string, channels int) Stream {
-	return Stream{
+const sevenOne = "L R C LFE Lrs Rrs Ls Rs"
+
+// labelled is a track whose codec names its speakers.
+func labelled(names string) Stream {
+	return Stream{Channels: len(SpeakersOf(names)), Speakers: SpeakersOf(names)}
+}
+
+// pcm is a track whose container names them.
+func pcm(names string) Stream {
+	stream := labelled(names)
+	stream.Fixed = true
+	return stream
+}
+
+func group(channels int, names string, picks ...int) Part {
+	return Part{
+		Picks:    picks,
+		Speakers: SpeakersOf(names),
 		Channels: channels,
-		Labelled: true,
-		Layout:   layout,
 	}
 }
 
@@ -36,12 +52,13 @@ func TestSelect(t *testing.T) {
 		streams   []Stream
 		selection string
 		want      []Track
-		notes     []string
+		notes     []string // the routine ones
+		warnings  []string
 	}{
 		{name: "a source without sound"},
 		{
 			name:      "none",
-			streams:   []Stream{labelled("7.1", 8)},
+			streams:   []Stream{labelled(sevenOne)},
 			selection: "none",
 		},
 		{
@@ -51,19 +68,51 @@ func TestSelect(t *testing.T) {
 		},
 		{
 			name:      "other layouts become 5.1",
-			streams:   []Stream{labelled("7.1", 8), labelled("quad", 4)},
+			streams:   []Stream{labelled(sevenOne), labelled("L R Ls Rs")},
 			selection: "all",
 			want:      []Track{track(6, mixed(0, 6)), track(6, mixed(1, 6))},
-			notes: []string{
-				"mixed audio track 1 down from 7.1 to 5.1",
-				"placed the quad channels of audio track 2 in 5.1",
+			notes:     []string{"placed the channels L R Ls Rs of audio track 2 in 5.1"},
+			warnings:  []string{"mixed audio track 1 down from " + sevenOne + " to 5.1"},
+		},
+		{
+			name:    "film order",
+			streams: []Stream{pcm("L C R Ls Rs LFE")},
+			want:    []Track{track(6, group(6, "L C R Ls Rs LFE"))},
+		},
+		{
+			name:      "picks count in stored order",
+			streams:   []Stream{pcm("L C R Ls Rs LFE")},
+			selection: "1.3",
+			want:      []Track{track(1, picked(0, 2))},
+		},
+		{
+			name:    "5.1 and a stereo mix",
+			streams: []Stream{pcm("Lt Rt L R C LFE Ls Rs")},
+			want:    []Track{track(2, group(2, "Lt Rt", 0, 1)), track(6, group(6, "L R C LFE Ls Rs", 2, 3, 4, 5, 6, 7))},
+			notes:   []string{"audio track 1 is labelled Lt Rt L R C LFE Ls Rs, and makes 2 tracks"},
+		},
+		{
+			name:    "speakers that come again, and a channel without a label",
+			streams: []Stream{pcm("L R L R ?")},
+			want:    []Track{track(2, group(2, "L R", 0, 1)), track(2, group(2, "L R", 2, 3)), track(1, picked(0, 4))},
+			notes:   []string{"audio track 1 is labelled L R L R ?, and makes 3 tracks"},
+			warnings: []string{
+				"audio track 1 has 1 channels without a label, so those are carried as pairs; " +
+					"[AudioTracks] groups them otherwise",
 			},
+		},
+		{
+			name:      "stereo that becomes 5.1",
+			streams:   []Stream{{Channels: 2, Widest: 6}},
+			selection: "1,1.3",
+			want:      []Track{track(6, mixed(0, 6)), track(1, picked(0, 2))},
+			notes:     []string{"audio track 1 has 6 channels in part of the programme, so it is carried with 6 throughout"},
 		},
 		{
 			name:    "unlabelled channels go in pairs",
 			streams: []Stream{unlabelled(5)},
 			want:    []Track{track(2, picked(0, 0, 1)), track(2, picked(0, 2, 3)), track(1, picked(0, 4))},
-			notes: []string{
+			warnings: []string{
 				"audio track 1 has 5 channels and no layout, so it is carried as pairs; " +
 					"[AudioTracks] groups them otherwise",
 			},
@@ -94,10 +143,10 @@ func TestSelect(t *testing.T) {
 		},
 		{
 			name:      "a track that is used twice is noted once",
-			streams:   []Stream{labelled("7.1", 8)},
+			streams:   []Stream{labelled(sevenOne)},
 			selection: "1,1",
 			want:      []Track{track(6, mixed(0, 6)), track(6, mixed(0, 6))},
-			notes:     []string{"mixed audio track 1 down from 7.1 to 5.1"},
+			warnings:  []string{"mixed audio track 1 down from " + sevenOne + " to 5.1"},
 		},
 		{
 			name: "language and service come from the first part",
@@ -127,7 +176,11 @@ func TestSelect(t *testing.T) {
 			if diff := cmp.Diff(test.want, got); diff != "" {
 				t.Errorf("tracks (-want +got):\n%s", diff)
 			}
-			if diff := cmp.Diff(test.notes, notes); diff != "" {
+			if diff := cmp.Diff(test.warnings, notes.Warnings); diff != "" {
+				t.Errorf("warnings (-want +got):\n%s", diff)
+			}
+			routine := slices.DeleteFunc(notes.All, func(line string) bool { return slices.Contains(notes.Warnings, line) })
+			if diff := cmp.Diff(test.notes, routine, cmpopts.EquateEmpty()); diff != "" {
 				t.Errorf("notes (-want +got):\n%s", diff)
 			}
 		})

@@ -14,11 +14,14 @@ import (
 
 // Stream is what is known of one audio track of the source.
 type Stream struct {
+	// Channels is how many the track has near its start.
 	Channels int
-	// Labelled says that the source names the speaker that each channel is for.
-	Labelled bool
-	// Layout is libav's name for the channels, such as "5.1(side)".
-	Layout string
+	// Widest is the most that it has anywhere in the programme, or 0 until that is known.
+	Widest int
+	// Speakers is nil unless the source says what the channels are for.
+	Speakers Speakers
+	// Fixed says that the container alone describes the channels, as it does for PCM, so they cannot change.
+	Fixed bool
 	// Language is the container's tag as it stands, such as "eng", "pt-BR" or "".
 	Language string
 	Service  media.Service
@@ -26,6 +29,9 @@ type Stream struct {
 	Codec      string
 	SampleRate int // in Hz
 }
+
+// MayWiden reports whether reading the track through could call for an output with more channels.
+func (s Stream) MayWiden() bool { return !s.Fixed && s.Widest == 0 && s.Channels <= stereo }
 
 // Track is one audio track of the output.
 type Track struct {
@@ -50,12 +56,17 @@ func (t Track) String() string {
 	return strings.Join(items, "+")
 }
 
+// IsWhole reports a track that is one source track, with all its channels.
+func (t Track) IsWhole() bool { return len(t.Parts) == 1 && t.Parts[0].Picks == nil }
+
 // Part is some or all of one source track's channels.
 type Part struct {
 	// Stream is the index of the source track, counted from 0.
 	Stream int
 	// Picks lists source channels, counted from 0. Without any, the whole source track is mixed to Channels.
-	Picks    []int
+	Picks []int
+	// Speakers is the container's word on the picks, or without any on all the channels. They are mixed by it.
+	Speakers Speakers
 	Channels int
 }
 
@@ -65,6 +76,14 @@ const (
 	stereo   = 2
 	surround = 6 // 5.1
 )
+
+// ChannelsFor is the size of the smallest output track that has room for this many channels, or of the largest.
+func ChannelsFor(channels int) int {
+	if channels > stereo {
+		return surround
+	}
+	return channels
+}
 
 var threeLetters = regexp.MustCompile(`^[a-z]{3}$`)
 

@@ -30,10 +30,23 @@ type Track struct {
 	Loudness media.Loudness
 }
 
+// Measured reports that no track waits for its level.
+func (p *Program) Measured() bool {
+	return !slices.ContainsFunc(p.Audio, func(t Track) bool { return t.Unmeasured })
+}
+
 func (p *planner) chooseAudio() error {
 	audio := p.facts.Sound
-	selected, changes, err := sound.Select(audio.Streams, p.spec.AudioTracks)
+	streams := p.audioStreams()
+	selected, changes, err := sound.Select(streams, p.spec.AudioTracks)
 	if err != nil {
+		// The channel that was asked for may come later in the programme.
+		for index := range streams {
+			p.askWidest(index)
+		}
+		if p.questions != nil {
+			return nil
+		}
 		return err
 	}
 	if len(p.spec.AudioLanguages) > len(selected) {
@@ -49,7 +62,7 @@ func (p *planner) chooseAudio() error {
 		return nil
 	}
 
-	p.notes.Add(changes...)
+	p.notes.Merge(changes)
 	if audio.Replaces {
 		p.notes.Addf("replaced the source's audio with that of the audio file")
 	}
@@ -58,9 +71,43 @@ func (p *planner) chooseAudio() error {
 	}
 	p.settleServices(selected)
 	for i, source := range selected {
-		p.program.Audio = append(p.program.Audio, p.chooseTrack(i, source))
+		track := p.chooseTrack(i, source)
+		// Checking a track's frames shows a change of layout, and so does measuring it, if that is not too late.
+		measured := track.Unmeasured && !p.caution.WholeAudio
+		if !track.Copied && !measured && source.IsWhole() {
+			p.askWidest(source.Parts[0].Stream)
+		}
+		p.program.Audio = append(p.program.Audio, track)
 	}
 	return nil
+}
+
+// keepsFirstLayouts reports a farm job whose video was given the room that the first layouts of its audio leave.
+func (p *planner) keepsFirstLayouts() bool { return p.spec.Split != nil && !p.spec.Split.WidestAudio }
+
+// audioStreams is the source's tracks, as far as the plan may take account of them.
+func (p *planner) audioStreams() []sound.Stream {
+	streams := slices.Clone(p.facts.Sound.Streams)
+	if p.keepsFirstLayouts() {
+		for i := range streams {
+			streams[i].Widest = streams[i].Channels
+		}
+	}
+	return streams
+}
+
+// askWidest asks for the most channels that a source track has, if that can be found out and could change the plan.
+func (p *planner) askWidest(index int) {
+	if p.facts.Sound.Pipe || !p.audioStreams()[index].MayWiden() {
+		return
+	}
+	if p.questions == nil {
+		p.questions = &Questions{}
+	}
+	if !slices.Contains(p.questions.Widest, index) {
+		p.questions.Widest = append(p.questions.Widest, index)
+	}
+	p.questions.Length = p.program.Length
 }
 
 // settleServices keeps what each track says of itself, as long as one is a main service (SCTE 54).
@@ -123,8 +170,11 @@ func (p *planner) obstacleToCopy(frames *facts.Frames, source sound.Track) strin
 	switch {
 	case p.facts.Sound.Pipe:
 		return "a pipe cannot be checked for gaps beforehand"
+	case own.Channels != source.Channels:
+		return "its number of channels changes"
 	case own.Codec == media.AC3 && own.Service != source.Service:
-		return fmt.Sprintf("its frames name the %v service, and it is carried as the %v service", own.Service, source.Service)
+		return fmt.Sprintf("its frames name the %v service, and it is carried as the %v service",
+			own.Service, source.Service)
 	}
 	return frames.Flaw
 }
@@ -132,7 +182,10 @@ func (p *planner) obstacleToCopy(frames *facts.Frames, source sound.Track) strin
 func (p *planner) copiedTrack(index int, source sound.Track, frames *facts.Frames) Track {
 	if !frames.Whole && (p.caution.WholeAudio || !p.mayStartAgain()) {
 		if p.questions == nil {
-			p.questions = &Questions{WholeTracks: map[int]sound.Track{}}
+			p.questions = &Questions{}
+		}
+		if p.questions.WholeTracks == nil {
+			p.questions.WholeTracks = map[int]sound.Track{}
 		}
 		p.questions.WholeTracks[index] = source
 	}

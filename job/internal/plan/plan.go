@@ -58,6 +58,9 @@ type Questions struct {
 	TrackStarts []sound.Track
 	// WholeTracks asks for all the frames of some tracks, by their place in the output.
 	WholeTracks map[int]sound.Track
+	// Widest asks for the most channels that some source tracks have, in a programme of about this Length.
+	Widest []int
+	Length media.Ticks
 }
 
 // Make returns the plan, or else the questions that must be answered first. The plan is whole without

@@ -41,7 +41,7 @@ func master(t *testing.T) (facts.Title, Spec) {
 		FrameRate: pal,
 		Picture:   picture.Facts{Frame: frame, Rate: pal},
 		Sound: facts.Sound{
-			Streams: []sound.Stream{{Channels: 2, Codec: "pcm_s24le", SampleRate: 48000, Language: "fr"}},
+			Streams: []sound.Stream{{Channels: 2, Fixed: true, Codec: "pcm_s24le", SampleRate: 48000, Language: "fr"}},
 			Tracks:  []facts.Track{{Level: &facts.Level{Loudness: -20, Peak: 0.5}}},
 		},
 	}

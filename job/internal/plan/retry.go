@@ -15,6 +15,7 @@ import (
 // Caution is what failed attempts have taught. The zero value is for the first.
 type Caution struct {
 	// WholeAudio and WholeVideo make a copy read all of a stream beforehand, and not only its start.
+	// WholeAudio also settles the layout of each encoded track before its level is measured.
 	WholeAudio bool
 	WholeVideo bool
 	// Raises counts how often the rate that a copy's survey found has proved too low.

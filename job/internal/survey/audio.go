@@ -34,7 +34,9 @@ func (s *Sources) trackStarts(ctx context.Context, tracks []sound.Track) ([]fact
 	return found, nil
 }
 
-func (s *Sources) wholeTracks(ctx context.Context, known []facts.Track, tracks map[int]sound.Track) ([]facts.Track, error) {
+func (s *Sources) wholeTracks(
+	ctx context.Context, known []facts.Track, tracks map[int]sound.Track,
+) ([]facts.Track, error) {
 	found := slices.Clone(known)
 	for i, track := range tracks {
 		var err error
@@ -87,18 +89,53 @@ func reasonOf(unsuitable error) string {
 	return strings.TrimPrefix(reason, ": ")
 }
 
-// MeasureLevels returns the facts with the loudness of each track that the program wants measured.
+// widestLayouts returns the source's tracks, with the most channels that some of them have in the programme.
+func (s *Sources) widestLayouts(ctx context.Context, f facts.Title, q plan.Questions) ([]sound.Stream, error) {
+	streams := slices.Clone(f.Sound.Streams)
+	for _, index := range q.Widest {
+		widest, err := s.Sound.Widest(ctx, index, certainEnd(f, q.Length))
+		if err != nil {
+			return nil, err
+		}
+		streams[index].Widest = max(widest, streams[index].Channels)
+	}
+	return streams, nil
+}
+
+// certainEnd is a programme's length, or 0 if that is only a guess.
+func certainEnd(f facts.Title, length media.Ticks) media.Ticks {
+	if !f.Indexed {
+		return 0
+	}
+	return length
+}
+
+// MeasureLevels returns the facts with the loudness of each track that the program wants measured. A track that
+// proves to need more channels gets that fact instead, and is measured once it has been planned with them.
 func (s *Sources) MeasureLevels(ctx context.Context, f facts.Title, program *plan.Program) (facts.Title, error) {
+	planned := f.Sound.Streams
+	f.Sound.Streams = slices.Clone(planned)
 	f.Sound.Tracks = slices.Clone(f.Sound.Tracks)
 	for i, track := range program.Audio {
 		if !track.Unmeasured {
 			continue
 		}
-		level, err := s.Sound.Measure(ctx, s.Sound.TrackOf(track.Source), program.Length)
+		source := s.Sound.TrackOf(track.Source)
+		level, widest, err := s.Sound.MeasureWidest(ctx, source, program.Length, certainEnd(f, program.Length))
 		if err != nil {
 			return f, err
 		}
-		f.Sound.Tracks[i].Level = &facts.Level{Loudness: level.Loudness, Silent: level.Silent, Peak: level.Peak}
+		if index := track.Source.Parts[0].Stream; track.Source.IsWhole() && planned[index].MayWiden() {
+			f.Sound.Streams[index].Widest = max(widest, planned[index].Channels)
+			if widest > planned[index].Channels {
+				continue
+			}
+		}
+		f.Sound.Tracks[i].Level = &facts.Level{
+			Loudness: level.Loudness,
+			Silent:   level.Silent,
+			Peak:     level.Peak,
+		}
 	}
 	return f, nil
 }

@@ -61,6 +61,8 @@ func (s *Sources) Answer(ctx context.Context, f facts.Title, q plan.Questions, p
 		coded := *f.Coded
 		coded.Whole, err = s.wholeVideo(ctx, *q.WholeVideo, p)
 		f.Coded = &coded
+	case q.Widest != nil:
+		f.Sound.Streams, err = s.widestLayouts(ctx, f, q)
 	case q.TrackStarts != nil:
 		f.Sound.Tracks, err = s.trackStarts(ctx, q.TrackStarts)
 	default:

@@ -1,0 +1,58 @@
+//go:build cgo
+
+package decode
+
+import (
+	"context"
+
+	"pack/internal/sound"
+	"pack/media"
+)
+
+// widestLayout finds the most channels that a track has during the programme.
+type widestLayout struct {
+	until    media.Ticks
+	channels int
+}
+
+// newWidestLayout takes 0 for a programme whose end is not known.
+func newWidestLayout(until media.Ticks) widestLayout {
+	if until <= 0 {
+		until = distantFuture
+	}
+	return widestLayout{until: until}
+}
+
+// observe takes the decoder's latest frame.
+func (w *widestLayout) observe(d *decoder) {
+	if d.end() > 0 && d.time < w.until && !d.info.Damaged {
+		w.channels = max(w.channels, d.frame.ChannelLayout().NbChannels())
+	}
+}
+
+// readOn observes the rest of the programme, or as much as can be decoded: damage is for the run to report.
+func (w *widestLayout) readOn(ctx context.Context, d *decoder) error {
+	for d.time < w.until && ctx.Err() == nil {
+		if _, err := d.next(); err != nil {
+			break
+		}
+		w.observe(d)
+	}
+	return context.Cause(ctx)
+}
+
+// Widest is the most channels that the source track with this index has, up to a time if that is above zero.
+func (s *Source) Widest(ctx context.Context, index int, until media.Ticks) (int, error) {
+	f, err := s.newFeed(s.audio[index])
+	if err != nil {
+		return 0, err
+	}
+	d, err := s.newDecoder(f, partName(sound.Part{Stream: index}), 1)
+	if err != nil {
+		return 0, err
+	}
+	defer d.close()
+	widest := newWidestLayout(until)
+	err = widest.readOn(ctx, d)
+	return widest.channels, err
+}
