@@ -3,77 +3,109 @@
 package decode
 
 import (
-	"bytes"
 	"context"
-	"slices"
 
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/captions"
 	"pack/internal/libav"
-	"pack/internal/nal"
 	"pack/media"
 )
 
-// captionCodecs are those in whose packets we can find ATSC A/53 captions.
-var captionCodecs = []astiav.CodecID{astiav.CodecIDH264, astiav.CodecIDHevc, astiav.CodecIDMpeg2Video}
-
-// Captions looks for the caption services in the first minute of the video, or the first second of a pipe.
+// Captions looks for the caption services in the video. See [Source.FindCaptions] for how far.
 func (s *Source) Captions(ctx context.Context) (media.CaptionServices, error) {
-	var watcher captions.Watcher
-	if s.first != nil {
-		clone := s.first.Clone()
-		watcher.Add(libav.TakeExtras(clone).Captions)
-		clone.Free()
-	}
-	if !slices.Contains(captionCodecs, s.videoCodec()) {
-		return watcher.Services, nil
-	}
-	seconds := 60.0
-	if s.pipe {
-		seconds = 1 // all that is read of a pipe must be held in memory
-	}
-	packetsLeft := int(seconds * s.rate.PerSecond())
-	err := s.scan(ctx, s.video, func(_ *feed, p *astiav.Packet) bool {
-		if message, ok := findCaptions(libav.PacketData(p)); ok {
-			watcher.See(message)
+	found, err := s.FindCaptions(ctx)
+	return found.Services, err
+}
+
+// How much of a video that is not read through is searched for captions.
+const (
+	searchedStart     = 60 * media.Second
+	searchedPipeStart = media.Second // all that is read of a pipe must be held in memory
+	// A master is sampled too. Captions are sent as padding while nobody speaks, so a few packets tell.
+	maxSamples       = 32
+	minSampleSpacing = 20 * media.Second
+	packetsPerSample = 3
+)
+
+// FindCaptions searches all of a capture that is to be encoded, the first second of a pipe, and the first minute of
+// anything else, with samples of the rest. Captions that it misses are still carried.
+func (s *Source) FindCaptions(ctx context.Context) (captions.Found, error) {
+	search := captionSearch{source: s}
+	if captionCodecs[s.videoCodec()] == 0 && !s.demuxer.capture {
+		if s.first != nil {
+			clone := s.first.Clone()
+			search.found.AddAt(libav.TakeExtras(clone).Captions, 0)
+			clone.Free()
 		}
-		packetsLeft--
-		return packetsLeft > 0
+		return search.found, nil
+	}
+	limit := s.rate.Frame(searchedStart)
+	if s.pipe {
+		limit = s.rate.Frame(searchedPipeStart)
+	}
+	whole := s.demuxer.capture && !s.pipe && !s.options.Copy
+	err := s.scan(ctx, s.video, func(f *feed, p *astiav.Packet) bool {
+		search.add(f, p)
+		if whole || search.packets < limit {
+			return true
+		}
+		if !s.pipe && !s.demuxer.capture {
+			search.sample(ctx, f)
+		}
+		return false
 	})
-	return watcher.Services, err
+	search.flush()
+	return search.found, err
 }
 
-// findCaptions returns a packet's caption data as an SEI message, whose payload may run on past the captions.
-func findCaptions(packet []byte) (nal.SEI, bool) {
-	// cc_data has at most 31 entries of three bytes. This leaves room for its header, and for escapes.
-	const maxSize = 160
-	// All of captionCodecs mark captions alike, except that MPEG-2 has no country code, and no escapes.
-	marker := []byte(nal.CaptionHeader[len(nal.ATSCHeader):])
-	start := bytes.Index(packet, marker)
-	if start < 0 {
-		return nal.SEI{}, false
-	}
-	end := min(start+maxSize, len(packet))
-	payload := nal.Unescape([]byte(nal.ATSCHeader), packet[start:end])
-	return nal.SEI{Type: nal.SEIRegistered, Payload: payload}, true
+// captionSearch reads the captions of packets without decoding them.
+type captionSearch struct {
+	source  *Source
+	found   captions.Found
+	packets int64
+
+	extras extrasReader
+	// frame is the latest, which may yet gain its second field. at is its time.
+	frame *captions.Frame
+	at    media.Ticks
 }
 
-// canReadCaptionTrack reports whether a caption track can be read ahead of the video, and put into it.
-func (s *Source) canReadCaptionTrack() bool { return s.demuxer.indexed() && !s.pipe && !s.options.Copy }
-
-// CaptionTrack returns the CEA-608 of a QuickTime caption track, which is nil if there is none.
-// Each unit has the cc_data that starts at its PTS.
-func (s *Source) CaptionTrack(ctx context.Context) (units []media.Unit, err error) {
-	if s.captions == nil {
-		return nil, nil
+func (c *captionSearch) add(f *feed, p *astiav.Packet) {
+	frame, isNew := c.extras.read(f, f.stream.CodecParameters().CodecID(), p)
+	if isNew && !p.Flags().Has(astiav.PacketFlagDiscard) {
+		c.flush()
+		c.frame = frame
+		c.at = c.source.rate.Time(c.packets)
+		if p.Pts() != astiav.NoPtsValue && !c.source.untimed {
+			c.at = f.ticks(p.Pts()) - c.source.origin
+		}
 	}
-	err = s.scan(ctx, s.captions, func(f *feed, p *astiav.Packet) bool {
-		units = append(units, media.Unit{
-			PTS:  f.ticks(p.Pts()) - s.origin,
-			Data: bytes.Clone(libav.PacketData(p)),
-		})
-		return true
-	})
-	return units, err
+	c.packets++
+}
+
+func (c *captionSearch) flush() {
+	if c.frame != nil {
+		c.found.AddAt(c.extras.reader.Take(c.frame).Captions, c.at)
+		c.frame = nil
+	}
+}
+
+// sample looks at a few places after the start, the last of which is the last key frame.
+func (c *captionSearch) sample(ctx context.Context, f *feed) {
+	rest := c.source.Duration() - searchedStart
+	samples := min(rest/minSampleSpacing+1, maxSamples)
+	for i := range samples {
+		at := searchedStart + rest*(i+1)/samples
+		if ctx.Err() != nil || f.seek(c.source.origin+at) != nil {
+			return
+		}
+		for range packetsPerSample {
+			// Damage is left for the real pass to report.
+			if p, _ := f.next(); p != nil {
+				c.add(f, p)
+				p.Free()
+			}
+		}
+	}
 }

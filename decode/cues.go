@@ -3,158 +3,216 @@
 package decode
 
 import (
-	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
-	"os"
-	"strings"
+	"slices"
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/cues"
 	"pack/internal/fault"
 	"pack/internal/libav"
 	"pack/internal/mpegts"
-	"pack/internal/scte35"
+	"pack/internal/notes"
 	"pack/media"
 )
 
 func (s *Source) isCues(stream *astiav.Stream) bool {
-	if stream.CodecParameters().CodecID().Name() == "scte_35" {
-		return true
-	}
-	return s.demuxer.format() == "mpegts" && isUnregisteredCues(stream)
-}
-
-// isUnregisteredCues reports a cue stream whose program does not register CUEI, which libav therefore does not read.
-func isUnregisteredCues(stream *astiav.Stream) bool {
 	params := stream.CodecParameters()
-	return params.CodecID() == astiav.CodecIDNone && params.CodecTag() == astiav.CodecTag(mpegts.TypeSCTE35)
+	// libav does not know a cue stream whose program does not register CUEI.
+	unregistered := params.CodecID() == astiav.CodecIDNone && params.CodecTag() == astiav.CodecTag(mpegts.TypeSCTE35)
+	return s.demuxer.format() == "mpegts" && (params.CodecID().Name() == "scte_35" || unregistered)
 }
 
-// Cues returns the SCTE 35 sections of a transport stream. Each unit's DTS is when the section came, and
-// its PTS is the time that it points at, or again when it came.
-func (s *Source) Cues(ctx context.Context) (cues []media.Unit, err error) {
-	if s.cues == nil {
-		return nil, nil
-	}
-	if s.pipe {
-		s.notes.add("SCTE 35 cues are not carried from a pipe, because they must be known before encoding")
-		return nil, nil
-	}
-	c := cueCollector{source: s}
-	if isUnregisteredCues(s.cues) {
-		err = c.readFile(ctx)
-	} else {
-		err = c.readWithLibav(ctx)
-	}
-	if c.damaged > 0 {
-		s.notes.add("%d SCTE 35 sections are damaged or encrypted, and are not carried", c.damaged)
-	}
-	return c.cues, err
-}
-
-// cueCollector puts the sections of a cue stream on the title's time line.
-type cueCollector struct {
-	source  *Source
-	cues    []media.Unit
-	damaged int
-
-	// now is how far into the title the reading is, and offset is what has been added to the source's clock by then
-	// to close its jumps.
-	now    media.Ticks
-	offset media.Ticks
-
-	// These two serve readFile.
-	sections  mpegts.Assembler
-	seenVideo bool
-}
-
-// fromNow is how long after now a time stamp of the source lies.
-func (c *cueCollector) fromNow(stamp mpegts.Stamp) media.Ticks {
-	return stamp.Since(mpegts.StampOf(c.now + c.source.origin - c.offset))
-}
-
-func (c *cueCollector) add(section []byte) {
-	cue, err := scte35.Parse(section)
-	if err != nil || mpegts.CRC(section) != 0 || cue.Encrypted {
-		c.damaged++
-		return
-	}
-	unit := media.Unit{
-		Data: bytes.Clone(section),
-		PTS:  c.now,
-		DTS:  c.now,
-	}
-	if cue.Timed {
-		unit.PTS += c.fromNow(cue.Time)
-	}
-	c.cues = append(c.cues, unit)
-}
-
-func (c *cueCollector) readWithLibav(ctx context.Context) error {
-	return c.source.scan(ctx, c.source.cues, func(f *feed, p *astiav.Packet) bool {
-		if p.Dts() != astiav.NoPtsValue { // libav gives a section the time of the last PCR
-			c.now = f.ticks(p.Dts()) - c.source.origin
+func (s *Source) newCueFinder() *cues.Finder {
+	program := s.videoInfo().Program
+	var known []media.PID
+	for _, stream := range s.demuxer.fc.Streams() {
+		if s.isCues(stream) && libav.Stream(s.demuxer.fc, stream).Program == program {
+			known = append(known, media.PID(stream.ID()))
 		}
-		c.offset = f.demuxer.jumps.offset
-		c.add(libav.PacketData(p))
-		return true
-	})
+	}
+	return cues.NewFinder(program, known)
 }
 
-// readFile finds the cues without libav, and gives each the time of the last picture before it.
-func (c *cueCollector) readFile(ctx context.Context) error {
-	file, err := os.Open(strings.TrimPrefix(c.source.url, fileScheme))
-	if err != nil {
-		return fault.Environment.Wrap(err)
+// Cues returns the SCTE 35 sections of a transport stream, from all the PIDs of its program. Each unit's DTS is when
+// the section came. Its PTS is the time that it points at, which for an immediate splice is the next random access
+// point, or else again when it came.
+func (s *Source) Cues(ctx context.Context) (units []media.Unit, err error) {
+	if s.video == nil || s.demuxer.format() != "mpegts" || s.pipe {
+		return nil, nil
 	}
-	defer func() { _ = file.Close() }()
-	framer := mpegts.Framer{
-		Packets:  c.readPackets,
-		LostSync: func(_, _ int64) {}, // the real pass reports damage
-	}
-	const blockSize = 64 << 10
+	s.onFile(func(file io.ReaderAt, size int64) {
+		placer := cuePlacer{source: s, file: file}
+		placer.sections, err = s.findCues(ctx, io.NewSectionReader(file, 0, size))
+		if err == nil && len(placer.sections) > 0 {
+			units, err = placer.place(ctx)
+		}
+	})
+	return units, err
+}
+
+func (s *Source) findCues(ctx context.Context, file io.Reader) ([]cues.Section, error) {
+	const blockSize = 256 << 10
+	finder := s.newCueFinder()
 	block := make([]byte, blockSize)
-	for {
-		n, readErr := file.Read(block)
-		err := errors.Join(readErr, framer.Add(block[:n]), context.Cause(ctx))
-		if errors.Is(err, io.EOF) && ctx.Err() == nil {
-			return fault.Input.Wrap(framer.Close())
+	for ctx.Err() == nil {
+		n, err := file.Read(block)
+		_, _ = finder.Write(block[:n])
+		if errors.Is(err, io.EOF) {
+			break
 		}
 		if err != nil {
-			return fault.Input.Wrap(err)
+			return nil, fault.Environment.Errorf("%q: reading failed: %w", s.name, err)
 		}
 	}
+	finder.Flush()
+	return finder.Sections, context.Cause(ctx)
 }
 
-// readPackets takes transport packets that start stride bytes apart.
-func (c *cueCollector) readPackets(run []byte, stride int) {
-	cuePID := media.PID(c.source.cues.ID())
-	videoPID := media.PID(c.source.video.ID())
-	for ; len(run) > 0; run = run[stride:] {
-		p := (*mpegts.Packet)(run)
-		switch {
-		case p.PID() == cuePID && p.HasPayload():
-			_ = c.sections.Add(p.Payload(), p.Start(), c.add) // add counts what is damaged
-		case p.PID() == videoPID && p.Start():
-			c.followVideo(p.Payload())
-		}
+// cuePlacer puts sections on the title's time line by the pictures around them in the file, so that they follow
+// whatever is done about jumps in the time stamps.
+type cuePlacer struct {
+	source   *Source
+	file     io.ReaderAt
+	sections []cues.Section
+	// units has one for each section so far.
+	units []media.Unit
+	// immediate lists the units that wait for a random access point.
+	immediate []int
+	last      *landmark
+}
+
+// landmark is a picture that starts a PES packet.
+type landmark struct {
+	position int64
+	pts, dts media.Ticks // on the title's time line
+}
+
+func (c *cuePlacer) place(ctx context.Context) ([]media.Unit, error) {
+	err := c.source.scan(ctx, c.source.video, func(f *feed, p *astiav.Packet) bool {
+		c.seePicture(f, p)
+		return len(c.units) < len(c.sections) || len(c.immediate) > 0
+	})
+	for len(c.units) < len(c.sections) {
+		c.placeNext(nil)
 	}
+	return c.intact(), err
 }
 
-// followVideo moves now to the picture that this PES packet starts. A jump counts as one frame.
-func (c *cueCollector) followVideo(pes []byte) {
-	header, err := mpegts.ParsePESHeader(pes)
-	if err != nil || !header.HasPTS {
+func (c *cuePlacer) seePicture(f *feed, p *astiav.Packet) {
+	if p.Pts() == astiav.NoPtsValue {
 		return
 	}
-	step := c.fromNow(header.DTS)
-	if c.seenVideo && isJump(step) {
-		frame := c.source.rate.Time(1)
-		c.offset += frame - step
-		step = frame
+	here := &landmark{position: p.Pos(), pts: f.ticks(p.Pts()) - c.source.origin}
+	here.dts = here.pts
+	if p.Dts() != astiav.NoPtsValue {
+		here.dts = f.ticks(p.Dts()) - c.source.origin
 	}
-	c.now += step
-	c.seenVideo = true
+	if here.position >= 0 {
+		for len(c.units) < len(c.sections) && c.sections[len(c.units)].Position < here.position {
+			c.placeNext(here)
+		}
+		c.last = here
+	}
+	if p.Flags().Has(astiav.PacketFlagKey) {
+		for _, i := range c.immediate {
+			c.units[i].PTS = here.pts
+		}
+		c.immediate = c.immediate[:0]
+	}
+}
+
+// placeNext times the section between the last landmark and the next. Either may be nil.
+func (c *cuePlacer) placeNext(next *landmark) {
+	section := c.sections[len(c.units)]
+	around := slices.DeleteFunc([]*landmark{c.last, next}, func(l *landmark) bool { return l == nil })
+	unit := media.Unit{Data: section.Data}
+	if len(around) > 0 {
+		unit.DTS = around[0].dts
+	}
+	unit.PTS = unit.DTS
+	switch {
+	case section.Cue.Timed:
+		unit.PTS = c.timeOf(section.Cue.Time, around)
+	case section.Cue.Immediate && next != nil:
+		unit.PTS = next.pts // unless a random access point follows
+		c.immediate = append(c.immediate, len(c.units))
+	case section.Cue.Immediate && c.last != nil:
+		const pastAnyReordering = media.Second
+		unit.PTS = c.last.pts + pastAnyReordering // it splices after the end
+	}
+	c.units = append(c.units, unit)
+}
+
+// timeOf goes by the landmark whose own stamp is nearest, since a jump may lie between the two.
+func (c *cuePlacer) timeOf(stamp mpegts.Stamp, around []*landmark) media.Ticks {
+	at := -media.Second // outside the video, if no landmark can be read
+	nearest := distantFuture
+	for _, l := range around {
+		own, ok := c.stampAt(l.position)
+		ahead := stamp.Since(own)
+		if distance := max(ahead, -ahead); ok && distance < nearest {
+			at = l.pts + ahead
+			nearest = distance
+		}
+	}
+	return at
+}
+
+// stampAt reads the PTS that the file itself gives the PES packet at a position.
+func (c *cuePlacer) stampAt(position int64) (mpegts.Stamp, bool) {
+	const prefixLen = 4 // of a 192-byte packet, which libav counts as its start
+	var b [prefixLen + mpegts.PacketSize]byte
+	_, _ = c.file.ReadAt(b[:], position) // what is not read fails the checks below
+	for _, start := range []int{0, prefixLen} {
+		p := (*mpegts.Packet)(b[start:])
+		if p[0] != mpegts.SyncByte || !p.Start() || !p.HasPayload() {
+			continue
+		}
+		if header, err := mpegts.ParsePESHeader(p.Payload()); err == nil && header.HasPTS {
+			return header.PTS, true
+		}
+	}
+	return 0, false
+}
+
+// intact returns the units that can be carried, and reports the others.
+func (c *cuePlacer) intact() (units []media.Unit) {
+	var lost []media.Ticks
+	var harmless int
+	pids := map[media.PID]bool{}
+	for i, section := range c.sections {
+		switch {
+		case section.Intact:
+			units = append(units, c.units[i])
+			pids[section.PID] = true
+		case !section.Matters() || slices.ContainsFunc(c.sections, section.Repeats):
+			harmless++
+		default:
+			lost = append(lost, c.units[i].DTS)
+		}
+	}
+	list := &c.source.notes
+	if len(lost) > 0 {
+		list.lose(cueLoss(len(lost), lost[0], "they are damaged or encrypted, so their times cannot be moved"))
+	}
+	if harmless > 0 {
+		list.warn("%d damaged SCTE 35 sections are left out; they were heartbeats or repeats", harmless)
+	}
+	if len(pids) > 1 {
+		list.warn("the cues of %d PIDs are carried together on one", len(pids))
+	}
+	return units
+}
+
+func cueLoss(count int, at media.Ticks, cause string) notes.Loss {
+	return notes.Loss{
+		Stream: "the cue stream",
+		At:     at,
+		Amount: fmt.Sprintf("%d SCTE 35 sections", count),
+		Cause:  cause,
+	}
 }

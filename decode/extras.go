@@ -3,7 +3,7 @@
 package decode
 
 import (
-	"slices"
+	"cmp"
 
 	"github.com/asticode/go-astiav"
 
@@ -12,31 +12,60 @@ import (
 	"pack/media"
 )
 
+// captionCodecs are those in whose packets we find the captions ourselves. For any other, libav's word is taken.
+var captionCodecs = map[astiav.CodecID]captions.Codec{
+	astiav.CodecIDMpeg1Video: captions.MPEG2,
+	astiav.CodecIDMpeg2Video: captions.MPEG2,
+	astiav.CodecIDH264:       captions.AVC,
+	astiav.CodecIDHevc:       captions.HEVC,
+}
+
+// maxFramesInDecoder is far more frames than a decoder's threads and its reordering hold.
+const maxFramesInDecoder = 256
+
 // extrasReader finds the captions and AFD of a decoder's pictures.
 type extrasReader struct {
-	// afds holds the AFD codes of the HEVC pictures that are being decoded, since libav does not read them.
-	afds []timedExtras
+	reader captions.Reader
+	// frames holds what the latest packets carried, by their tag. tag is that of the last.
+	frames [maxFramesInDecoder]*captions.Frame
+	tag    int64
+}
+
+// read returns nil for a codec that is left to libav. isNew is false for the second field of a frame.
+func (e *extrasReader) read(f *feed, id astiav.CodecID, p *astiav.Packet) (frame *captions.Frame, isNew bool) {
+	codec := captionCodecs[id]
+	if codec != 0 {
+		if extradata := p.SideData(astiav.PacketSideDataTypeNewExtradata); len(extradata) > 0 {
+			e.reader.Configure(codec, extradata)
+		} else if codec != e.reader.Codec() {
+			e.reader.Configure(codec, f.stream.CodecParameters().ExtraData())
+		}
+		frame = e.reader.Read(libav.PacketData(p))
+	}
+	isNew = frame != e.frames[e.tag%maxFramesInDecoder]
+	if isNew {
+		e.tag++
+		e.frames[e.tag%maxFramesInDecoder] = frame
+	}
+	return frame, isNew
 }
 
 // readExtras looks at a packet that is about to be decoded.
-func (d *decoder) readExtras(p *astiav.Packet, at media.Ticks) {
-	if d.cc.CodecID() != astiav.CodecIDHevc {
-		return
-	}
-	if code, ok := captions.FindAFD(libav.PacketData(p)); ok {
-		d.extras.afds = append(d.extras.afds, timedExtras{time: at, extras: media.Extras{AFD: code}})
+func (d *decoder) readExtras(p *astiav.Packet, _ media.Ticks) {
+	if d.video {
+		d.extras.read(d.feed, d.cc.CodecID(), p)
+		libav.TagNext(d.cc, d.extras.tag)
 	}
 }
 
 // takeExtras removes the captions and AFD from the latest frame, and returns them.
 func (d *decoder) takeExtras() media.Extras {
-	extras := libav.TakeExtras(d.frame)
-	isDue := func(afd timedExtras) bool { return afd.time <= d.time }
-	for _, afd := range d.extras.afds {
-		if isDue(afd) {
-			extras.AFD = afd.extras.AFD
-		}
+	fromLibav := libav.TakeExtras(d.frame)
+	frame := d.extras.frames[max(libav.Tag(d.frame), 0)%maxFramesInDecoder]
+	if frame == nil {
+		return fromLibav
 	}
-	d.extras.afds = slices.DeleteFunc(d.extras.afds, isDue)
+	extras := d.extras.reader.Take(frame)
+	extras.AFD = cmp.Or(extras.AFD, fromLibav.AFD)
 	return extras
 }

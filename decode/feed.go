@@ -89,10 +89,10 @@ func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
 	return d, nil
 }
 
-// carries reports whether the stream with this index is the video, the cues or an audio track.
+// carries reports whether the stream with this index is the video or an audio track.
 func (s *Source) carries(index int) bool {
 	matches := func(stream *astiav.Stream) bool { return stream != nil && stream.Index() == index }
-	return matches(s.video) || matches(s.cues) || slices.ContainsFunc(s.audio, matches)
+	return matches(s.video) || slices.ContainsFunc(s.audio, matches)
 }
 
 func (f *feed) push(p *astiav.Packet) {

@@ -93,14 +93,12 @@ func (s *Source) sortStreams(program int) {
 			leaveOut(stream, codec+", with no readable audio")
 		case isAudio(stream):
 			s.audio = append(s.audio, stream)
-		case s.cues == nil && s.isCues(stream):
-			s.cues = stream
+		case s.isCues(stream), s.isCaptionTrack(stream):
+			continue // Cues and CaptionTracks find them
 		case s.options.SoundOnly, codec == "dvd_nav_packet", isTimeCodeTrack(stream):
 			continue // nobody expects these in the output
-		case codec == "eia_608" && s.captions == nil && s.canReadCaptionTrack():
-			s.captions = stream
 		case codec == "eia_608", isAncillaryData(stream):
-			s.notes.add("source stream %d may hold captions, and is not carried: "+
+			s.notes.warn("source stream %d may hold captions, and is not carried: "+
 				"save them as SCC, and give that with [Captions]", stream.Index())
 		case codec == "none":
 			leaveOut(stream, "data")

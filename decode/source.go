@@ -35,10 +35,8 @@ type Source struct {
 	demuxer *demuxer
 	notes   noteList
 
-	video    *astiav.Stream
-	audio    []*astiav.Stream
-	cues     *astiav.Stream
-	captions *astiav.Stream
+	video *astiav.Stream
+	audio []*astiav.Stream
 
 	// first is the first picture, or nil if it has not been decoded. origin is the container's time for it.
 	first  *astiav.Frame

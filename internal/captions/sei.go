@@ -30,14 +30,20 @@ func (m *messages) addSEI(escaped []byte) {
 	}
 }
 
+const hevcHeaderLen = 2
+
+func isHEVCSEI(unit []byte) bool {
+	if len(unit) <= hevcHeaderLen {
+		return false
+	}
+	kind := hevc.Type(unit[0] >> 1)
+	return kind == hevc.TypePrefixSEI || kind == hevc.TypeSuffixSEI
+}
+
 // addHEVC reads a NAL unit of any type.
 func (m *messages) addHEVC(unit []byte) {
-	const headerLen = 2
-	if len(unit) <= headerLen {
-		return
-	}
-	if kind := hevc.Type(unit[0] >> 1); kind == hevc.TypePrefixSEI || kind == hevc.TypeSuffixSEI {
-		m.addSEI(unit[headerLen:])
+	if isHEVCSEI(unit) {
+		m.addSEI(unit[hevcHeaderLen:])
 	}
 }
 

@@ -1,7 +1,9 @@
 package captions
 
 import (
+	"bytes"
 	"iter"
+	"slices"
 
 	"pack/internal/nal"
 	"pack/media"
@@ -87,6 +89,8 @@ type Found struct {
 	// Characters counts the text, and First is the time of the first picture with any.
 	Characters int
 	First      media.Ticks
+	// opening is the first of the text, in decoding order.
+	opening text
 }
 
 // AddAt takes the triplets of the picture at this time.
@@ -96,5 +100,34 @@ func (f *Found) AddAt(data []byte, at media.Ticks) {
 	if f.Characters == 0 {
 		f.First = at
 	}
-	f.Characters += Characters(data)
+	for channel, characters := range textOf(data) {
+		f.Characters += len(characters)
+		if len(f.opening[channel]) < openingLen {
+			f.opening[channel] = append(f.opening[channel], characters...)
+		}
+	}
+}
+
+// openingLen is about one caption.
+const openingLen = 32
+
+// Resembles reports whether the video seems to have a track's captions too: in each of the track's channels,
+// the characters that the video opens with are among the track's first. Their order is not known without decoding.
+func (f Found) Resembles(track []Pair) bool {
+	for channel, characters := range textOf(Data(track)) {
+		opening := f.opening[channel]
+		if len(characters) > 0 && len(opening) < min(len(characters), openingLen) {
+			return false
+		}
+		const reordered = 8 // characters that may come early
+		pool := slices.Clone(characters[:min(len(characters), len(opening)+2*reordered)])
+		for _, c := range opening[:min(len(opening), len(characters))] {
+			i := bytes.IndexByte(pool, c)
+			if i < 0 {
+				return false
+			}
+			pool = slices.Delete(pool, i, i+1)
+		}
+	}
+	return true
 }

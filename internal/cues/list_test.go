@@ -1,6 +1,7 @@
 package cues
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
@@ -20,11 +21,15 @@ var sameLists = []string{
 
 func TestWaysToWriteAList(t *testing.T) {
 	for _, text := range sameLists {
-		list, err := ParseList(text, rate, timecode.Start{})
+		list, err := ParseList(text, timecode.Start{VideoRate: rate})
 		for i := range list.Breaks {
 			list.Breaks[i].Line = 0
 		}
-		if want := []Break{{0, 936_000, 30 * media.Second, 2}, {0, 90 * media.Second, 0, 1}}; err != nil || !reflect.DeepEqual(list.Breaks, want) {
+		want := []Break{
+			{Time: 936_000, Duration: 30 * media.Second, EventID: 2},
+			{Time: 90 * media.Second, EventID: 1},
+		}
+		if err != nil || !reflect.DeepEqual(list.Breaks, want) {
 			t.Errorf("%q: %v, %v", text, list.Breaks, err)
 		}
 	}
@@ -40,15 +45,80 @@ func TestListsThatAreRefused(t *testing.T) {
 		"time\n":                         "line 1: no cues",
 		"time,duration\n00:00:01;00,1\n": "line 2: 00:00:01;00 is a drop-frame",
 	} {
-		if _, err := ParseList(text, rate, timecode.Start{}); err == nil || !strings.Contains(err.Error(), cause) {
+		_, err := ParseList(text, timecode.Start{VideoRate: rate})
+		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q: got %v, want %q", text, err, cause)
 		}
 	}
 }
 
+func TestTimeCodes(t *testing.T) {
+	const length = 20 * 60 * media.Second
+	own := func(code string) timecode.Start { return timecode.Start{Track: timecode.Track{Code: code}} }
+	stated := func(code string) timecode.Start {
+		return timecode.Start{Track: timecode.Track{Code: code}, Stated: true}
+	}
+	halfRate := timecode.Start{Track: timecode.Track{Code: "10:00:00:05", Rate: rate}}
+	broken := timecode.Start{Track: timecode.Track{Code: "01:00:00:00", Break: 10 * media.Second}}
+	gop := func(code string) timecode.Start {
+		return timecode.Start{Track: timecode.Track{Code: code, Incidental: true}}
+	}
+	tests := []struct {
+		name  string
+		rate  string
+		start timecode.Start
+		times string
+		want  string // the frames, or part of the error
+	}{
+		{"no time code", "29.97", own(""), "00:10:00;00 00:10:00:00", "[17982 18000]"},
+		{"drop-frame", "29.97", own("01:00:00;00"), "01:10:00;00", "[17982]"},
+		{"drop-frame at 59.94", "59.94", own("01:00:00;00"), "01:01:00;04", "[3600]"},
+		{"hour ten", "25", own("10:00:00:00"), "10:00:02:10", "[60]"},
+		{"film", "23.976", own("00:59:50:00"), "01:00:01:00", "[264]"},
+		{"from zero", "24", own("01:00:00:00"), "00:00:01:12", "[36]"},
+		{"colons on drop-frame, where they agree", "29.97", own("01:00:00;00"), "01:00:05:00", "[150]"},
+		{"colons on drop-frame, later", "29.97", own("01:00:00;00"), "01:10:00:00", "17982 or 18000 frames"},
+		{"drop-frame on non-drop, later", "29.97", own("01:00:00:00"), "01:10:00;00", "[TimecodeStart] 01:00:00;00"},
+		{"settled", "29.97", stated("01:00:00;00"), "01:10:00;00", "[17982]"},
+		{"the stated mode differs", "59.94", stated("01:00:00:00"), "01:00:05;00", "[300]"},
+		{"modes meet on the hour", "29.97", own("00:58:30:00"), "01:00:05;00", "[2850]"},
+		{"mixed", "29.97", own("01:00:00;00"), "01:00:05:00 01:10:00;00", "[150 17982]"},
+		{"modes differ from zero", "29.97", own("00:00:00;00"), "00:10:00:00", "[18000]"},
+		{"drop-frame on film", "23.976", own("01:00:00:00"), "01:00:05;00", "drop-frame"},
+		{"zero with pre-roll", "25", own("09:59:50:00"), "00:00:20:00", "or 23:59:50:00 if"},
+		{"zero after pre-roll", "25", stated("23:59:50:00"), "00:00:20:00", "[750]"},
+		{"midnight", "29.97", own("23:59:00;02"), "23:59:30;00 00:00:10;00", "[898 2098]"},
+		{"late, but not midnight", "25", own("23:00:00:00"), "00:00:10:00", "[250]"},
+		{"before the start", "25", own("01:00:00:00"), "00:59:59:00", "comes before the first picture"},
+		{"zero and hour one", "25", own("01:00:00:00"), "00:00:01:00 01:00:01:00", "comes before the first picture"},
+		{"a half-rate track, whole seconds", "50", halfRate, "10:00:02:00", "[90]"},
+		{"a half-rate track, high frames", "50", halfRate, "10:00:02:40", "[130]"},
+		{"a half-rate track, low frames", "50", halfRate, "10:00:02:10", "frame rate of 50, or at the 25"},
+		{"before a jump", "25", broken, "01:00:02:00", "[50]"},
+		{"after a jump", "25", broken, "01:00:12:00", "jumps at 00:00:10.000"},
+		{"a GOP's code is passed over", "25", gop("00:00:30:00"), "00:01:00:00", "[1500]"},
+		{"a GOP's code is needed", "25", gop("10:00:00:00"), "10:01:00:00", "[1500]"},
+	}
+	for _, test := range tests {
+		t.Run(test.name, func(t *testing.T) {
+			start := test.start
+			start.VideoRate, _ = media.ParseFrameRate(test.rate)
+			start.Length = length
+			list, err := ParseList("time,duration\n"+strings.ReplaceAll(test.times, " ", ",\n")+",\n", start)
+			var frames []int64
+			for _, b := range list.Breaks {
+				frames = append(frames, start.VideoRate.Frame(b.Time))
+			}
+			if got := fmt.Sprint(frames, err); !strings.Contains(got, test.want) {
+				t.Errorf("got %s, want %s", got, test.want)
+			}
+		})
+	}
+}
+
 func FuzzList(f *testing.F) {
 	fuzzing.Text(f, sameLists, func(t *testing.T, s string) {
-		list, err := ParseList(s, rate, timecode.Start{Code: "01:00:00:00"})
+		list, err := ParseList(s, timecode.Start{Track: timecode.Track{Code: "01:00:00:00"}, VideoRate: rate})
 		if err != nil && !strings.Contains(err.Error(), "line ") {
 			t.Errorf("no line in %q", err)
 		}

@@ -29,7 +29,7 @@ func FuzzValues(f *testing.F) {
 		within("PID", float64(pid), err, 0x30, 0x1FEF)
 		loudness, err := Loudness(s)
 		within("loudness", float64(loudness), err, -70, 0)
-		frames, err := timecode.Frames(s, media.FrameRate{Num: 30000, Den: 1001})
-		within("frames", float64(frames), err, 0, 100*3600*30)
+		code, err := timecode.Parse(s)
+		within("frames", float64(code.Count(media.FrameRate{Num: 30000, Den: 1001})), err, 0, 101*3600*30)
 	})
 }

@@ -14,8 +14,9 @@ import (
 // Command is a splice_command_type.
 type Command uint8
 
-// The commands that point at a picture.
+// The heartbeat, and the commands that point at a picture.
 const (
+	SpliceNull   Command = 0x00
 	SpliceInsert Command = 0x05
 	TimeSignal   Command = 0x06
 )
@@ -38,7 +39,11 @@ type Cue struct {
 	AutoReturn bool
 }
 
-const crcLen = 4
+const (
+	crcLen = 4
+	// lengthUnstated is the splice_command_length of early equipment.
+	lengthUnstated = 0xFFF
+)
 
 // Parse reads a whole section. It does not check the CRC.
 func Parse(section []byte) (Cue, error) {
@@ -68,7 +73,6 @@ func Parse(section []byte) (Cue, error) {
 }
 
 func (c *Cue) readCommand(r *bits.Reader, length int) {
-	const lengthUnstated = 0xFFF
 	c.Command = Command(r.U(8))
 	start := r.Pos()
 	switch c.Command {
@@ -105,6 +109,8 @@ func (c *Cue) readInsert(r *bits.Reader) {
 			c.readTime(r)
 		}
 	}
+	// A splice_time with no time is immediate too.
+	c.Immediate = !c.Timed
 	if hasDuration {
 		c.AutoReturn = r.Flag()
 		r.Skip(6)

@@ -1,13 +1,18 @@
 package facts
 
-import "pack/media"
+import (
+	"pack/internal/captions"
+	"pack/internal/notes"
+	"pack/media"
+)
 
 // Captions is the captions of the source and of the user's file.
 type Captions struct {
-	// InVideo has the services that the pictures carry.
-	InVideo media.CaptionServices
-	// Track holds the cc_data of a caption track.
-	Track []media.Unit
+	// InVideo is what the pictures were found to carry. They may carry more.
+	InVideo captions.Found
+	// Tracks holds the cc_data of each caption track, and TrackLosses what could not be read of them.
+	Tracks      [][]media.Unit
+	TrackLosses []notes.Loss
 	// File is the text of the user's caption file.
 	File string
 }

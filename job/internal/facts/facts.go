@@ -7,6 +7,7 @@ import (
 	"pack/internal/elementary"
 	"pack/internal/notes"
 	"pack/internal/picture"
+	"pack/internal/timecode"
 	"pack/media"
 	"pack/packager"
 )
@@ -20,8 +21,7 @@ type Title struct {
 	Indexed  bool
 	// FrameRate is the source's own nominal rate.
 	FrameRate media.FrameRate
-	// TimeCode is that of the first picture, or "".
-	TimeCode string
+	TimeCode  timecode.Track
 
 	// Picture describes video that is to be encoded, and Coded video that is to be copied.
 	Picture picture.Facts

@@ -1,9 +1,6 @@
 package plan
 
 import (
-	"cmp"
-	"fmt"
-
 	"pack/internal/captions"
 	"pack/internal/fault"
 	"pack/internal/timecode"
@@ -15,60 +12,128 @@ type Captions struct {
 	Carried  bool
 	Services media.CaptionServices
 	Language string
-	// Script takes the place of the pictures' own captions, unless it is nil. Its frames count from the first picture.
+	// Script is nil unless captions come from a file or a track. Its frames count from the first picture.
 	Script []captions.Pair
+	// FromTrack says that the script shares the channels with the pictures' own captions, and does not replace them.
+	// InVideo is the channels that those are known to use.
+	FromTrack bool
+	InVideo   captions.Channels
 	// SourceRate is that of the pictures which the source's own captions come with.
 	SourceRate media.FrameRate
+}
+
+// Stage gives these captions to pictures at this rate, which are either encoded or copied.
+func (c Captions) Stage(pictures media.Source, rate media.FrameRate, copied bool) *captions.Stage {
+	stage := captions.NewStage(pictures, rate, copied || rate == c.SourceRate, c.Carried, c.Script)
+	if c.FromTrack {
+		stage.Share(c.InVideo, copied)
+	}
+	return stage
 }
 
 // minCaptionRate is the fewest pictures a second whose 31 triplets each hold CEA-708's 9600 bit/s.
 const minCaptionRate = 19.5
 
 func (p *planner) chooseCaptions() error {
-	found := p.facts.Captions
-	inVideo := found.InVideo != media.CaptionServices{}
-	inTrack, _ := captions.Script([][]media.Unit{found.Track})
-
-	c := Captions{
-		Carried:    inVideo || len(inTrack) > 0,
-		Services:   found.InVideo,
+	inVideo := p.facts.Captions.InVideo
+	c := &p.program.Captions
+	*c = Captions{
+		Carried:    inVideo.Services != media.CaptionServices{},
+		Services:   inVideo.Services,
 		Language:   p.captionLanguage(),
+		InVideo:    inVideo.Channels,
 		SourceRate: p.facts.FrameRate,
 	}
-	switch {
-	case p.spec.CaptionFile != "":
-		if c.Carried {
-			p.notes.Addf("replaced the source's captions with those of the caption file")
-		}
-		script, err := p.placeScript(found.File)
-		if err != nil {
-			return fault.Input.Errorf("captions %q: %w", p.spec.CaptionFile, err)
-		}
-		c.Carried = true
-		c.Services = media.CaptionServices{Fields: 1}
-		c.Script = script
-	case c.Carried && p.spec.Mode.Still:
-		p.notes.Addf("the source's captions are not carried, since still pictures come too seldom for them")
-		c.Carried = false
-		c.Services = media.CaptionServices{}
-	case inVideo && len(inTrack) > 0:
-		p.notes.Addf("the source's caption track is not carried, since its video has captions too")
-	case len(inTrack) > 0:
-		var watcher captions.Watcher
-		for _, u := range found.Track {
-			watcher.Add(u.Data)
-		}
-		c.Services = watcher.Services
-		c.Script = inTrack
-		p.notes.Addf("moved the captions from their own track into the video")
+	if p.spec.CaptionFile == "" {
+		p.keepCaptions()
+	} else if err := p.replaceCaptions(); err != nil {
+		return fault.Input.Errorf("captions %q: %w", p.spec.CaptionFile, err)
 	}
-
 	rate := p.program.Video.Format().FrameRate
 	if c.Carried && rate.PerSecond() < minCaptionRate && !p.spec.Mode.Copy {
-		return fault.Usage.Errorf("captions need at least 20 pictures a second, and the rate is %v: raise [FrameRate]", rate)
+		return fault.Usage.Errorf("captions need at least 20 pictures a second, and the rate is %v: raise [FrameRate]",
+			rate)
 	}
-	p.program.Captions = c
 	return nil
+}
+
+func (p *planner) replaceCaptions() error {
+	found := p.facts.Captions
+	file, err := captions.ParseSCC(found.File)
+	if err != nil {
+		return err
+	}
+	script, list, err := file.Place(p.timecodeStart())
+	if err != nil {
+		return err
+	}
+	c := &p.program.Captions
+	if c.Carried || len(found.Tracks)+len(found.TrackLosses) > 0 {
+		p.notes.Addf("replaced the source's captions with those of the caption file")
+	}
+	p.notes.Merge(list)
+	c.Carried = true
+	c.Services = media.CaptionServices{Fields: 1}
+	c.Script = script
+	return nil
+}
+
+// keepCaptions carries the source's own.
+func (p *planner) keepCaptions() {
+	found := p.facts.Captions
+	c := &p.program.Captions
+	track, losses := captions.Script(found.Tracks)
+	p.notes.Lose(found.TrackLosses...)
+	p.notes.Lose(losses...)
+
+	switch copied := p.program.Video.Copy; {
+	case p.spec.Mode.Still:
+		const cause = "still pictures come too seldom for captions"
+		if found.InVideo.Characters > 0 {
+			p.notes.Lose(captions.Loss(found.InVideo.Characters, found.InVideo.First, cause))
+		}
+		p.loseTrack(track, cause)
+		c.Carried = false
+		c.Services = media.CaptionServices{}
+	case track == nil:
+	case copied != nil && copied.AVC:
+		p.leaveTrackOutOfCopy(track, "a copy cannot put a caption track into AVC")
+	case copied != nil && (copied.Timing.Variable || copied.Timing.Gaps):
+		p.leaveTrackOutOfCopy(track, "a copy can put a caption track only into evenly spaced pictures")
+	default:
+		p.carryTrack(track)
+	}
+}
+
+func (p *planner) loseTrack(track []captions.Pair, cause string) {
+	if n := captions.Characters(captions.Data(track)); n > 0 {
+		p.notes.Lose(captions.Loss(n, captions.SCCRate.Time(captions.FirstText(track).Frame), cause))
+	}
+}
+
+func (p *planner) leaveTrackOutOfCopy(track []captions.Pair, cause string) {
+	if p.facts.Captions.InVideo.Resembles(track) {
+		p.notes.Warnf("the caption track is not carried, since the video has such captions too and %s", cause)
+		return
+	}
+	p.loseTrack(track, cause+": leave out [Copy]")
+}
+
+func (p *planner) carryTrack(track []captions.Pair) {
+	c := &p.program.Captions
+	var watcher captions.Watcher
+	if c.InVideo != 0 { // padding alone uses no service
+		watcher.Services = c.Services
+	}
+	data := captions.Data(track)
+	watcher.Add(data)
+	c.Carried = true
+	c.Services = watcher.Services
+	c.Script = track
+	c.FromTrack = true
+	if captions.ChannelsOf(data)&^c.InVideo != 0 {
+		p.notes.Addf("moved the captions from their own track into the video")
+	}
 }
 
 func (p *planner) captionLanguage() string {
@@ -82,33 +147,14 @@ func (p *planner) captionLanguage() string {
 }
 
 func (p *planner) timecodeStart() timecode.Start {
-	return timecode.Start{
-		Code:   cmp.Or(p.spec.TimecodeStart, p.facts.TimeCode),
-		Stated: p.spec.TimecodeStart != "",
+	start := timecode.Start{
+		Track:     p.facts.TimeCode,
+		VideoRate: p.facts.FrameRate,
+		Length:    p.program.Length,
 	}
-}
-
-// placeScript reads an SCC file, and makes its frames count from the first picture.
-func (p *planner) placeScript(text string) ([]captions.Pair, error) {
-	script, err := captions.ParseSCC(text)
-	if err != nil {
-		return nil, err
+	if p.spec.TimecodeStart != "" {
+		start.Track = timecode.Track{Code: p.spec.TimecodeStart}
+		start.Stated = true
 	}
-	start := p.timecodeStart()
-	first := script[0]
-	offset, err := start.Offset(first.Frame, captions.SCCRate)
-	if err != nil {
-		return nil, fmt.Errorf("line %d: %w", first.Line, err)
-	}
-	if at := captions.SCCRate.Time(first.Frame - offset); p.program.Length > 0 && at >= p.program.Length {
-		return nil, fmt.Errorf("line %d: the first caption, at %v, comes after the video ends: "+
-			"give the first picture's time code with [TimecodeStart]", first.Line, at)
-	}
-	if offset != 0 {
-		p.notes.Addf("the captions' time codes count from %s", start.Code)
-	}
-	for i := range script {
-		script[i].Frame -= offset
-	}
-	return script, nil
+	return start
 }

@@ -82,7 +82,8 @@ func (p *planner) checkCopy() error {
 func (p *planner) needsWholeVideo() bool {
 	mode := p.spec.Mode
 	return p.caution.WholeVideo || !p.mayStartAgain() ||
-		p.facts.Coded.AVC || mode.TemporalLayers || mode.LowDelay || p.spec.CueFile != ""
+		p.facts.Coded.AVC || mode.TemporalLayers || mode.LowDelay || p.spec.CueFile != "" ||
+		len(p.facts.Captions.Tracks) > 0
 }
 
 // mayStartAgain reports a copy at a given rate to a file, which costs less to start again than to check beforehand.
@@ -96,7 +97,7 @@ func (p *planner) assumedTiming() elementary.Timing {
 	timing := coded.Timing
 	timing.Delay = max(timing.Delay, int64(coded.Format.Reorder))
 	// A file that was cut often lacks a few of its last pictures, which is no reason for a second pass.
-	if coded.Timed && p.spec.CaptionFile == "" {
+	if coded.Timed && p.spec.CaptionFile == "" && len(p.facts.Captions.Tracks) == 0 {
 		timing.Gaps = true
 	}
 	if coded.Timed || p.spec.Picture.FrameRate != (media.FrameRate{}) {

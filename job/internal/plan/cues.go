@@ -35,12 +35,12 @@ func (p *planner) chooseCues() error {
 	slices.Sort(schedule.Pictures)
 	p.program.Video.Cadence.Splices = schedule.Pictures
 	p.program.Cues.Sections = schedule.Sections
-	p.notes.Add(schedule.Notes...)
+	p.notes.Merge(schedule.Notes)
 	return nil
 }
 
 func (p *planner) addCueList(schedule *cues.Schedule) error {
-	list, err := cues.ParseList(p.facts.CueList, p.facts.FrameRate, p.timecodeStart())
+	list, err := cues.ParseList(p.facts.CueList, p.timecodeStart())
 	if err != nil {
 		return err
 	}

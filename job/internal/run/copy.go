@@ -33,8 +33,8 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	marker := &boundaryMarker{source: read, every: rate.Time(video.Cadence.Segment), tolerance: rate.Time(1) / 2}
 	var units media.Source = marker
 	var captioned *captions.Stage
-	if script := p.program.Captions.Script; script != nil {
-		captioned = captions.NewStage(units, rate, false, true, script)
+	if p.program.Captions.Script != nil {
+		captioned = p.program.Captions.Stage(units, rate, true)
 		units = captioned
 	}
 	var conformed conformer

@@ -72,9 +72,7 @@ func noteRetiming(list *notes.List, repeated, dropped int64) {
 
 // conformEncoded gives an encoder's pictures their captions, and makes them conform.
 func (p *pipeline) conformEncoded(encoded elementaryStream) elementaryStream {
-	c := p.program.Captions
-	rate := p.frameRate()
-	captioned := captions.NewStage(encoded.units, rate, rate == c.SourceRate, c.Carried, c.Script)
+	captioned := p.program.Captions.Stage(encoded.units, p.frameRate(), false)
 	return elementaryStream{
 		units: p.program.Video.Rates.Conform(p.profile, captioned),
 		report: func(list *notes.List, end media.Ticks) {

@@ -11,14 +11,21 @@ import (
 )
 
 func (s *Sources) captions(ctx context.Context) (c facts.Captions, err error) {
-	if c.InVideo, err = s.Video.Captions(ctx); err != nil {
+	c.InVideo, err = s.Video.FindCaptions(ctx)
+	if err != nil {
 		return c, err
 	}
-	if c.Track, err = s.Video.CaptionTrack(ctx); err != nil {
+	c.Tracks, c.TrackLosses, err = s.Video.CaptionTracks(ctx)
+	if err != nil {
 		return c, err
 	}
 	c.File, err = readText("captions", s.spec.CaptionFile)
 	return c, err
+}
+
+// addsCaptions reports whether a copy may have to put captions into its pictures.
+func (s *Sources) addsCaptions(f facts.Title) bool {
+	return s.spec.CaptionFile != "" || len(f.Captions.Tracks) > 0 && !f.Coded.AVC
 }
 
 // readText gives "" for no path.

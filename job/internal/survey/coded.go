@@ -87,7 +87,9 @@ func (s *Sources) codedStart(ctx context.Context) (*facts.Coded, error) {
 	return coded, nil
 }
 
-func (s *Sources) wholeVideo(ctx context.Context, timing elementary.Timing, p Progress) (*facts.WholeVideo, error) {
+func (s *Sources) wholeVideo(
+	ctx context.Context, timing elementary.Timing, addsCaptions bool, p Progress,
+) (*facts.WholeVideo, error) {
 	video, err := s.OpenCoded(ctx, timing)
 	if err != nil {
 		return nil, err
@@ -96,7 +98,7 @@ func (s *Sources) wholeVideo(ctx context.Context, timing elementary.Timing, p Pr
 	video.Measure()
 
 	whole := &facts.WholeVideo{
-		Sizes:  *constrain.NewSurvey(s.spec.CaptionFile != ""),
+		Sizes:  *constrain.NewSurvey(addsCaptions),
 		Layout: packager.NewLayout(s.Video.IsAVC()),
 	}
 	for {

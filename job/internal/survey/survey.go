@@ -23,7 +23,6 @@ func (s *Sources) Facts(ctx context.Context) (f facts.Title, err error) {
 		Duration:  video.Duration(),
 		Indexed:   video.Exact(),
 		FrameRate: video.FrameRate(),
-		TimeCode:  video.TimeCode(),
 		Slides:    s.slides,
 		Sound: facts.Sound{
 			Streams:  s.Sound.SoundFacts(),
@@ -38,6 +37,9 @@ func (s *Sources) Facts(ctx context.Context) (f facts.Title, err error) {
 		f.Picture = video.PictureFacts()
 	}
 	if err != nil {
+		return f, err
+	}
+	if f.TimeCode, err = video.TimeCodeTrack(ctx); err != nil {
 		return f, err
 	}
 	if f.Captions, err = s.captions(ctx); err != nil {
@@ -59,7 +61,7 @@ func (s *Sources) Answer(ctx context.Context, f facts.Title, q plan.Questions, p
 	case q.WholeVideo != nil:
 		p.Stage("surveying", q.WholeVideo.Rate.Frame(f.Duration))
 		coded := *f.Coded
-		coded.Whole, err = s.wholeVideo(ctx, *q.WholeVideo, p)
+		coded.Whole, err = s.wholeVideo(ctx, *q.WholeVideo, s.addsCaptions(f), p)
 		f.Coded = &coded
 	case q.Widest != nil:
 		f.Sound.Streams, err = s.widestLayouts(ctx, f, q)
