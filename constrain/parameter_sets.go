@@ -7,6 +7,7 @@ import (
 	"pack/internal/fault"
 	"pack/internal/hevc"
 	"pack/internal/nal"
+	"pack/media"
 )
 
 // How many ids each kind of parameter set has (H.265 7.4.3).
@@ -104,7 +105,20 @@ func (c *Conformer) rewriteSPS(unit []byte) ([]byte, error) {
 	if sps.HRD != nil {
 		c.note("replaced the HRD parameters and timing SEI with ones that are true of this stream")
 	}
-	return sps.Rewrite(ptl, c.timer.clock, c.timer.parameters(&c.plan, len(sps.PTLs))), nil
+	return c.signalSiting(sps.Rewrite(ptl, c.timer.clock, c.timer.parameters(&c.plan, len(sps.PTLs))))
+}
+
+// signalSiting states where an encode's chroma samples lie, since not every encoder can.
+func (c *Conformer) signalSiting(unit []byte) ([]byte, error) {
+	siting := c.plan.Video.ChromaSiting
+	if c.plan.copied || siting == media.ChromaLeft {
+		return unit, nil
+	}
+	sps, err := hevc.ParseSPS(unit)
+	if err != nil {
+		return nil, err
+	}
+	return sps.WithChromaSiting(siting), nil
 }
 
 // profileAndTier gives those to signal, with the level that a copy states.

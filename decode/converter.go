@@ -46,6 +46,10 @@ type converter struct {
 	// flushing is set while the decoder's frame waits for the old graph to empty.
 	flushing bool
 	pending  queue.Queue[timedExtras]
+
+	// first describes the title's first picture, and latest the last frame that was decoded.
+	first, latest picture.Frame
+	meter         picture.RateMeter
 }
 
 // videoInput is what a graph is built for.
@@ -65,10 +69,16 @@ func (s *Source) newConverter(target media.Video) (*converter, error) {
 		return nil, err
 	}
 	d.nominalDuration = s.rate.Time(1)
+	var first picture.Frame
+	if s.first != nil {
+		first = s.describe(s.first, s.videoCodec())
+	}
 	return &converter{
 		source:  s,
 		decoder: d,
 		target:  target,
+		first:   first,
+		latest:  first,
 	}, nil
 }
 
@@ -119,13 +129,26 @@ func (c *converter) decodeFrame() error {
 	case err != nil:
 		return err
 	}
+	described := c.source.describe(c.decoder.frame, c.decoder.cc.CodecID())
+	c.latest = picture.KeepHLG(described, c.latest)
+	libav.XYZAsRGB(c.decoder.frame)
+	c.watchRate()
 	return c.filterFrame()
+}
+
+// watchRate warns of a rate that the choice of the output's could not foresee.
+func (c *converter) watchRate() {
+	stretch, ok := c.meter.Add(c.decoder.time)
+	if ok && stretch.Outruns(c.source.rate) && stretch.Outruns(c.target.FrameRate) {
+		c.source.notes.warn("the frame rate rises part way, and at %v fps pictures are left out: "+
+			"a higher [FrameRate] keeps them", c.target.FrameRate)
+	}
 }
 
 // filterFrame sends the decoder's frame into the graph. If the graph does not suit it, it starts to flush that instead.
 func (c *converter) filterFrame() error {
 	d := c.decoder
-	input := videoInput{Frame: c.source.describe(d.frame), pixelFormat: d.frame.PixelFormat()}
+	input := videoInput{Frame: c.latest, pixelFormat: d.frame.PixelFormat()}
 	if input.Interlaced && !d.info.Interlaced {
 		libav.SetInterlaced(d.frame, c.source.videoInfo().TopFirst)
 	}
@@ -145,7 +168,7 @@ func (c *converter) filterFrame() error {
 	}
 
 	if d.info.DynamicHDR {
-		c.source.notes.addLines(picture.DynamicHDRNote)
+		c.source.notes.warn(picture.DynamicHDRNote)
 	}
 	if extras := d.takeExtras(); len(extras.Captions) > 0 || extras.AFD != 0 {
 		c.pending.Push(timedExtras{time: d.time, extras: extras})
@@ -159,12 +182,20 @@ func (c *converter) filterFrame() error {
 
 func (c *converter) buildGraph(input videoInput) error {
 	s, d := c.source, c.decoder
-	if input.Colour.Transfer != picture.Unspecified && input.Colour.HDR() != c.target.Colour.HDR() {
+	if input.Colour.HDR() && !c.target.Colour.HDR() {
 		return fault.Input.Errorf("%q changes between SDR and HDR at %v: split it there, or convert it to one of them",
 			s.name, d.time)
 	}
-	filters, notes := picture.Filters(input.Frame, c.target)
-	s.notes.addLines(notes...)
+	if s.pictureHeader().descriptor.WrapsEachField() {
+		return fault.Input.Errorf("%q wraps each JPEG 2000 field by itself, and libav cannot pair or time those: "+
+			"supply it with both fields of a frame in one element (SMPTE ST 422, wrapping I2)", s.name)
+	}
+	if err := input.CheckColour(); err != nil {
+		return fault.Input.Errorf("%q at %v: %w", s.name, d.time, err)
+	}
+	filters, changes := picture.Filters(input.Frame, c.target)
+	s.notes.merge(changes)
+	s.notes.merge(picture.Outgrown(input.Frame, c.first, s.rate, c.target))
 	graph, err := libav.NewVideoGraph(d.frame, filters)
 	if err != nil {
 		return fault.Input.Errorf("%q: the picture at %v cannot be converted: %w", s.name, d.time, err)

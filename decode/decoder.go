@@ -28,6 +28,8 @@ type decoder struct {
 	// nominalDuration is that of a picture that states none.
 	nominalDuration media.Ticks
 
+	weaver weaver
+
 	damage damageLog
 	edges  edges
 	// reportFrom is the time before which damage is ignored, because another reader covers that part.
@@ -63,6 +65,7 @@ func (s *Source) newDecoder(f *feed, name string, threads int) (*decoder, error)
 		origin:     s.origin,
 		damage:     damageLog{source: s, stream: name},
 		reportFrom: distantPast,
+		weaver:     weaver{source: s},
 		frame:      astiav.AllocFrame(),
 	}
 	if !d.video {
@@ -99,6 +102,7 @@ func (d *decoder) close() {
 	d.cc.Free()
 	d.log.Free()
 	d.feed.close()
+	d.weaver.close()
 }
 
 // end is the time at which the latest frame ends.
@@ -108,7 +112,7 @@ func (d *decoder) end() media.Ticks { return d.time + d.duration }
 func (d *decoder) next() (*astiav.Frame, error) {
 	for {
 		d.frame.Unref()
-		err := libav.EOF(d.cc.ReceiveFrame(d.frame))
+		err := libav.EOF(d.weaver.receive(d.cc, d.frame))
 		switch {
 		case err == nil:
 			d.timeFrame()
@@ -180,7 +184,7 @@ func (d *decoder) lookForKeyFrame(p *astiav.Packet) {
 // submit gives libav the packet for this time, or nil for the end.
 func (d *decoder) submit(p *astiav.Packet, at media.Ticks) error {
 	d.notePacket(p, at)
-	err := libav.EOF(d.cc.SendPacket(p))
+	err := libav.EOF(d.weaver.send(d.cc, p))
 	if err == nil || errors.Is(err, io.EOF) {
 		return nil
 	}

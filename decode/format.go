@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"context"
 	"strings"
 
 	"github.com/asticode/go-astiav"
@@ -22,24 +23,32 @@ type Want struct {
 }
 
 // Format returns the format that the source's pictures are converted to, and notes each change.
+// It looks at the whole title, unless that comes from a pipe.
 func (s *Source) Format(w Want) media.Video {
-	format, notes := picture.Choose(s.PictureFacts(), picture.Want(w))
-	s.notes.addLines(notes...)
+	facts, _ := s.PictureFacts(context.Background()) // reading the pictures will meet the same error, and report it
+	format, changes := picture.Choose(facts, picture.Want(w))
+	s.notes.merge(changes)
 	return format
 }
 
 // PictureFacts describes the video. Its Frame is zero if no picture was decoded, as with Options.Copy.
-func (s *Source) PictureFacts() picture.Facts {
+// After an error it holds what was found until then.
+func (s *Source) PictureFacts(ctx context.Context) (picture.Facts, error) {
 	facts := picture.Facts{Rate: s.rate, Duration: s.Duration()}
 	if s.video == nil {
-		return facts
+		return facts, nil
 	}
 	facts.Mastering, facts.LightLevel = libav.HDR10(s.video, s.first)
 	facts.DolbyVision = s.videoInfo().DolbyVision
-	if s.first != nil {
-		facts.Frame = s.describe(s.first)
+	if s.first == nil {
+		return facts, nil
 	}
-	return facts
+	facts.Frame = s.describe(s.first, s.videoCodec())
+	if s.pipe {
+		return facts, nil
+	}
+	err := s.samplePictures(ctx, &facts)
+	return facts, err
 }
 
 // IsAVC reports whether the video is H.264.
@@ -64,34 +73,28 @@ func (s *Source) videoInfo() libav.StreamInfo { return libav.Stream(s.demuxer.fc
 func (s *Source) videoCodec() astiav.CodecID { return s.video.CodecParameters().CodecID() }
 
 // describe joins what a decoded frame says of itself with what the container says.
-func (s *Source) describe(frame *astiav.Frame) picture.Frame {
+func (s *Source) describe(frame *astiav.Frame, codec astiav.CodecID) picture.Frame {
 	info := libav.Info(frame)
 	size := media.Size{Width: frame.Width(), Height: frame.Height()}
 	pixels := libav.Describe(frame.PixelFormat())
 	f := picture.Frame{
 		Coded:       size,
 		Shown:       size,
-		Aspect:      media.Aspect{Num: 1, Den: 1},
+		Aspect:      aspectOf(s.demuxer.fc.GuessSampleAspectRatio(s.video, frame)),
 		Pixels:      pixels,
-		Colour:      picture.FillColour(info.Colour, s.demuxer.colour(s.video)),
-		FullRange:   !pixels.RGB && isFullRange(frame),
-		Interlaced:  info.Interlaced || s.onlyContainerSaysInterlaced(),
+		Colour:      s.colourOf(frame, pixels),
+		FullRange:   isFullRange(frame, pixels),
+		Siting:      info.Siting,
+		Interlaced:  info.Interlaced || s.onlyContainerSaysInterlaced(codec),
 		Orientation: libav.Orientation(s.video, s.first),
 	}
-	if sar := s.demuxer.fc.GuessSampleAspectRatio(s.video, frame); isPositive(sar) {
-		f.Aspect = picture.Reduce(sar.Num(), sar.Den())
-	}
-	// HEVC codes each field as a picture.
-	if info.Interlaced && s.videoCodec() == astiav.CodecIDHevc {
-		f.FieldDuration = s.rate.Time(1)
+	if info.Interlaced && codec == astiav.CodecIDHevc {
+		// HEVC codes each field as a picture.
+		f.FieldDuration = picture.FieldDuration(s.rate, s.startsWithFields())
 		f.TopFirst = info.TopFirst
 		f.Shown.Height *= 2
-	}
-	if s.videoCodec() == astiav.CodecIDMpeg2Video && isD10Size(size) {
-		wide := f.DisplayAspect() > d10WideFrom
-		f.VBILines = d10VBILines
-		f.Shown.Height -= d10VBILines
-		f.Aspect = picture.SampleAspect(f.Shown, wide)
+	} else {
+		s.applyAperture(&f, frame, codec)
 	}
 	if f.Orientation.SwapsSides() {
 		f.Shown = media.Size{Width: f.Shown.Height, Height: f.Shown.Width}
@@ -100,26 +103,53 @@ func (s *Source) describe(frame *astiav.Frame) picture.Frame {
 	return f
 }
 
-const (
-	// d10VBILines is how much of the vertical blanking D-10 codes above the picture (SMPTE 356M).
-	d10VBILines = 32
-	// d10WideFrom is a display aspect between D-10's 4:3 and its 16:9.
-	d10WideFrom = 1.5
-)
-
-func isD10Size(s media.Size) bool {
-	return s.Width == 720 && (s.Height == 576+d10VBILines || s.Height == 480+d10VBILines)
+func (s *Source) startsWithFields() bool {
+	return s.first != nil && s.videoCodec() == astiav.CodecIDHevc && libav.Info(s.first).Interlaced
 }
 
-func isFullRange(frame *astiav.Frame) bool {
+// aspectOf takes a shape that is not stated as square.
+func aspectOf(sar astiav.Rational) media.Aspect {
+	if isPositive(sar) {
+		return picture.Reduce(sar.Num(), sar.Den())
+	}
+	return media.Aspect{Num: 1, Den: 1}
+}
+
+// colourOf takes what the frame does not say from the container, and then from the kind of its samples.
+func (s *Source) colourOf(frame *astiav.Frame, pixels picture.Pixels) media.Colour {
+	own := libav.Info(frame).Colour
+	container := s.demuxer.colour(s.video)
+	if s.demuxer.capture {
+		container = own // libav's word for a capture is only that of its first pictures
+	}
+	colour := picture.FillColour(own, container)
+	switch {
+	case libav.IsXYZ(frame.PixelFormat()) && colour.HDR():
+		colour.Primaries = picture.CinemaXYZ.Primaries
+	case libav.IsXYZ(frame.PixelFormat()):
+		return picture.CinemaXYZ
+	case pixels.Float || s.videoCodec() == astiav.CodecIDExr:
+		return picture.FillColour(colour, picture.LinearLight)
+	}
+	return colour
+}
+
+// isFullRange follows libav in taking grey as full range, unless it says otherwise.
+func isFullRange(frame *astiav.Frame, pixels picture.Pixels) bool {
+	switch {
+	case pixels.RGB:
+		return false
+	case pixels.Chroma == picture.Grey:
+		return frame.ColorRange() != astiav.ColorRangeMpeg
+	}
 	return frame.ColorRange() == astiav.ColorRangeJpeg || strings.HasPrefix(frame.PixelFormat().Name(), "yuvj")
 }
 
 func isPositive(r astiav.Rational) bool { return r.Num() > 0 && r.Den() > 0 }
 
 // onlyContainerSaysInterlaced is for codecs that have no flag of their own.
-func (s *Source) onlyContainerSaysInterlaced() bool {
-	switch s.videoCodec() {
+func (s *Source) onlyContainerSaysInterlaced(codec astiav.CodecID) bool {
+	switch codec {
 	case astiav.CodecIDH264, astiav.CodecIDHevc, astiav.CodecIDMpeg2Video:
 		return false
 	}

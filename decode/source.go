@@ -35,8 +35,9 @@ type Source struct {
 	demuxer *demuxer
 	notes   noteList
 
-	video *astiav.Stream
-	audio []*astiav.Stream
+	video  *astiav.Stream
+	audio  []*astiav.Stream
+	header pictureHeader
 
 	// first is the first picture, or nil if it has not been decoded. origin is the container's time for it.
 	first  *astiav.Frame

@@ -10,6 +10,8 @@ var structureNames = []string{"bframes", "b-adapt", "b-pyramid", "scenecut", "hi
 
 var (
 	searchMethods = oneOf("dia", "hex", "umh", "star", "sea", "full").or(whole(0, 5))
+	// coarseMethods leaves out sea, which crashes on the scaled-down pictures.
+	coarseMethods = oneOf("dia", "hex", "umh", "star", "full", "0", "1", "2", "3", "5")
 	logLevels     = oneOf("none", "error", "warning", "info", "debug", "full").or(whole(-1, 4))
 )
 
@@ -22,7 +24,7 @@ var allowedParams = map[string]values{
 	"frame-threads":     whole(0, 16),
 	"lookahead-threads": whole(0, 16),
 	"lookahead-slices":  whole(0, 16),
-	"slices":            whole(1, 16),
+	"slices":            whole(1, 8), // x265 has room for 16 NAL units in a picture, headers included
 	"wpp":               onOrOff,
 	"pmode":             onOrOff,
 	"pme":               onOrOff,
@@ -66,7 +68,6 @@ var allowedParams = map[string]values{
 	"tskip":        onOrOff,
 	"tskip-fast":   onOrOff,
 	"signhide":     onOrOff,
-	"lowpass-dct":  onOrOff,
 	"nr-intra":     whole(0, 2000),
 	"nr-inter":     whole(0, 2000),
 	"cbqpoffs":     whole(-12, 12),
@@ -78,7 +79,7 @@ var allowedParams = map[string]values{
 	"merange":          whole(0, 512),
 	"subme":            whole(0, 7),
 	"hme":              onOrOff,
-	"hme-search":       searchMethods.or(searchMethods.list(3)),
+	"hme-search":       coarseMethods.or(coarseMethods.list(3)),
 	"hme-range":        whole(0, 512).list(3),
 	"max-merge":        whole(1, 5),
 	"ref":              whole(1, 8), // NumPicTotalCurr is at most 8 (H.265 A.4.2)
@@ -178,6 +179,10 @@ var refusedParams = []refusal{
 	{
 		reason: "would hide or clip part of the picture: crop or grade the source, or use [Size]",
 		names:  []string{"display-window", "crop-rect", "overscan", "min-luma", "max-luma"},
+	},
+	{
+		reason:    "spoils the picture: use a faster [Preset]",
+		unlessOff: []string{"lowpass-dct"},
 	},
 	{
 		reason: "would displace the colour and HDR signalling: use the source's own tags",

@@ -31,6 +31,19 @@ type Colour struct{ Primaries, Transfer, Matrix uint8 }
 // HDR reports whether the transfer function is PQ or HLG.
 func (c Colour) HDR() bool { return c.Transfer == 16 || c.Transfer == 18 }
 
+// ChromaSiting is where 4:2:0 chroma samples lie among the luma samples: chroma_sample_loc_type of H.265 Figure E.1.
+type ChromaSiting uint8
+
+// The sitings. ChromaLeft holds where none is signalled.
+const (
+	ChromaLeft ChromaSiting = iota
+	ChromaCentre
+	ChromaTopLeft
+	ChromaTop
+	ChromaBottomLeft
+	ChromaBottom
+)
+
 // Video describes progressive, limited-range 4:2:0 pictures at a constant rate.
 type Video struct {
 	Size      Size
@@ -40,6 +53,7 @@ type Video struct {
 	Colour    Colour
 	// Mastering and LightLevel are the payloads of the HDR10 SEI messages (H.265 D.2.28, D.2.35), or empty.
 	Mastering, LightLevel []byte
+	ChromaSiting          ChromaSiting
 }
 
 // AudioCodec names a way of coding audio.

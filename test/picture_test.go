@@ -184,9 +184,9 @@ func TestSizeChangeAndClockJump(t *testing.T) {
 	// The counters of two files do not follow on, which FFmpeg's muxer can announce.
 	d.ffmpeg("-copyts -i b.ts -c copy -mpegts_flags +initial_discontinuity c.ts")
 	write(d, "in.ts", slices.Concat(d.read("a.ts"), d.read("c.ts")))
-	d.noted(d.pack("in.ts out.ts"), "scaled 384x216 to 192x108")
+	d.noted(d.pack("in.ts out.ts"), "scaled 192x108 to 384x216")
 	near(d, "pictures", float64(len(d.hashes("out.ts"))), 100, 1)
-	equal(d, "sizes", slices.Compact(d.probe("out.ts", "v", "frame=width")), []string{"192"})
+	equal(d, "sizes", slices.Compact(d.probe("out.ts", "v", "frame=width")), []string{"384"})
 }
 
 const hdr10 = "-pix_fmt yuv420p10 " + x265 + ":colorprim=bt2020:transfer=smpte2084:colormatrix=bt2020nc:max-cll=1000,400:" +

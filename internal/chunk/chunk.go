@@ -19,17 +19,18 @@ type Split struct {
 	Seekable bool   `json:"seekable"`
 	Encoder  string `json:"encoder"`
 
-	Width      int      `json:"width"`
-	Height     int      `json:"height"`
-	FrameRate  [2]int64 `json:"frame_rate"`
-	Aspect     [2]int   `json:"sample_aspect"`
-	BitDepth   int      `json:"bit_depth"`
-	Colour     [3]uint8 `json:"colour"` // primaries, transfer, matrix
-	GOP        int      `json:"gop_pictures"`
-	Segment    int64    `json:"segment_pictures"`
-	SplicesAt  []int64  `json:"splice_pictures"`
-	LevelIDC   uint8    `json:"level_idc"`
-	DelayTicks int64    `json:"delay_ticks"`
+	Width        int                `json:"width"`
+	Height       int                `json:"height"`
+	FrameRate    [2]int64           `json:"frame_rate"`
+	Aspect       [2]int             `json:"sample_aspect"`
+	BitDepth     int                `json:"bit_depth"`
+	Colour       [3]uint8           `json:"colour"` // primaries, transfer, matrix
+	ChromaSiting media.ChromaSiting `json:"chroma_siting,omitempty"`
+	GOP          int                `json:"gop_pictures"`
+	Segment      int64              `json:"segment_pictures"`
+	SplicesAt    []int64            `json:"splice_pictures"`
+	LevelIDC     uint8              `json:"level_idc"`
+	DelayTicks   int64              `json:"delay_ticks"`
 
 	MuxRate       media.BitRate `json:"mux_rate"`
 	VideoRate     media.BitRate `json:"video_rate"`

@@ -45,6 +45,8 @@ type SPS struct {
 	rbsp                                   []byte
 	ptlEnd, vuiFlagAt, timingAt, timingEnd int
 	ordering                               ordering
+	// The same for WithChromaSiting, and zero without a VUI.
+	sitingAt, sitingEnd int
 }
 
 // PTL applies to the whole stream.
@@ -152,7 +154,10 @@ func (s *SPS) readReferenceSets(r *bits.Reader) {
 
 // E.2.1.
 func (s *SPS) readVUI(r *bits.Reader) {
-	s.Signal = nal.ReadSignal(r)
+	s.Signal = nal.ReadSignalType(r)
+	s.sitingAt = r.Pos()
+	nal.SkipChromaLocation(r)
+	s.sitingEnd = r.Pos()
 	r.Skip(1) // neutral_chroma_indication_flag
 	s.FieldSeq, s.HasPicStruct = r.Flag(), r.Flag()
 	if r.Flag() { // default_display_window_flag

@@ -23,6 +23,8 @@ type FrameInfo struct {
 	Interlaced, TopFirst bool
 	Damaged              bool
 	Colour               media.Colour
+	// Siting is ChromaLeft if the frame states none.
+	Siting media.ChromaSiting
 	// DynamicHDR reports HDR10+, Dolby Vision or HDR Vivid metadata.
 	DynamicHDR bool
 }
@@ -41,6 +43,7 @@ func Info(f *astiav.Frame) FrameInfo {
 			Transfer:  uint8(c.color_trc),
 			Matrix:    uint8(c.colorspace),
 		},
+		Siting:     media.ChromaSiting(max(c.chroma_location, C.AVCHROMA_LOC_LEFT) - C.AVCHROMA_LOC_LEFT),
 		DynamicHDR: hasDynamicHDR(f),
 	}
 }
@@ -73,6 +76,24 @@ var chromaNames = map[subsampling]string{
 	{across: 2, down: 1}: "4:2:2",
 	{across: 2, down: 2}: "4:2:0",
 	{across: 4, down: 1}: "4:1:1",
+	{across: 1, down: 2}: "4:4:0",
+	{across: 4, down: 4}: "4:1:0",
+}
+
+// IsXYZ reports the formats of digital cinema.
+func IsXYZ(f astiav.PixelFormat) bool {
+	return f == astiav.PixelFormatXyz12Le || f == astiav.PixelFormatXyz12Be
+}
+
+// XYZAsRGB relabels an XYZ frame with the RGB format of the same layout. swscale then leaves its colour alone, and
+// does not convert it with a curve of its own and only 12 bits of linear light.
+func XYZAsRGB(f *astiav.Frame) {
+	switch f.PixelFormat() {
+	case astiav.PixelFormatXyz12Le:
+		f.SetPixelFormat(astiav.PixelFormatRgb48Le)
+	case astiav.PixelFormatXyz12Be:
+		f.SetPixelFormat(astiav.PixelFormatRgb48Be)
+	}
 }
 
 // Describe reads a pixel format's descriptor.
@@ -80,12 +101,13 @@ func Describe(f astiav.PixelFormat) picture.Pixels {
 	d := C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(f))
 	p := picture.Pixels{
 		Depth:  int(d.comp[0].depth),
-		RGB:    d.flags&(C.AV_PIX_FMT_FLAG_RGB|C.AV_PIX_FMT_FLAG_PAL) != 0,
+		RGB:    d.flags&(C.AV_PIX_FMT_FLAG_RGB|C.AV_PIX_FMT_FLAG_PAL) != 0 || IsXYZ(f),
+		Float:  d.flags&C.AV_PIX_FMT_FLAG_FLOAT != 0,
 		Alpha:  d.flags&C.AV_PIX_FMT_FLAG_ALPHA != 0,
 		Chroma: chromaNames[subsampling{across: 1 << d.log2_chroma_w, down: 1 << d.log2_chroma_h}],
 	}
 	if grey := d.nb_components < 3 && !p.RGB; grey {
-		p.Chroma = "4:0:0"
+		p.Chroma = picture.Grey
 	}
 	return p
 }

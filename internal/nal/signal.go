@@ -24,6 +24,13 @@ var aspects = [][2]int{
 
 // ReadSignal reads a VUI from its start to the end of the chroma location.
 func ReadSignal(r *bits.Reader) Signal {
+	s := ReadSignalType(r)
+	SkipChromaLocation(r)
+	return s
+}
+
+// ReadSignalType reads a VUI from its start up to the chroma location.
+func ReadSignalType(r *bits.Reader) Signal {
 	const extendedSAR = 255
 	s := NoSignal
 	if r.Flag() { // aspect_ratio_info_present_flag
@@ -43,8 +50,12 @@ func ReadSignal(r *bits.Reader) Signal {
 			s.Colour = media.Colour{Primaries: r.Byte(8), Transfer: r.Byte(8), Matrix: r.Byte(8)}
 		}
 	}
+	return s
+}
+
+// SkipChromaLocation passes over the chroma location of both fields.
+func SkipChromaLocation(r *bits.Reader) {
 	if r.Flag() { // chroma_loc_info_present_flag
 		r.SkipUE(2)
 	}
-	return s
 }

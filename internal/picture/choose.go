@@ -3,9 +3,9 @@ package picture
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
+	"pack/internal/notes"
 	"pack/media"
 )
 
@@ -22,45 +22,61 @@ type Want struct {
 const DynamicHDRNote = "dynamic HDR metadata (HDR10+ or Dolby Vision) is not carried through an encode; " +
 	"the picture and its static metadata are"
 
-// Choose returns the format that the source's pictures are converted to, and a note for each change.
-func Choose(f Facts, w Want) (media.Video, []string) {
+// Choose returns the format that holds every part of the title, and says what is changed to reach it.
+func Choose(f Facts, w Want) (media.Video, notes.List) {
+	looks := f.looks()
+	lead := largest(looks)
 	ownRate := f.pictureRate()
 
 	var v media.Video
-	v.Size, v.Aspect = chooseSize(f.Frame, w.Size)
+	v.Size, v.Aspect = chooseSize(lead, w.Size)
 	v.FrameRate = cmp.Or(w.FrameRate, nearestBroadcastRate(ownRate))
-	v.Colour = targetColour(f.Frame, v.Size)
-	v.BitDepth = cmp.Or(w.BitDepth, defaultBitDepth(f.Frame.Pixels, v.Colour))
+	v.Colour = titleColour(looks, lead, v.Size)
+	v.BitDepth = cmp.Or(w.BitDepth, defaultBitDepth(looks, v.Colour))
+	v.ChromaSiting = targetSiting(lead)
 	if v.Colour.HDR() {
 		v.Mastering = f.Mastering
 		v.LightLevel = f.LightLevel
 	}
 
-	var notes []string
+	var list notes.List
 	if f.DolbyVision != 0 {
-		notes = append(notes, DynamicHDRNote)
+		list.Warn(DynamicHDRNote)
 	}
+	list.Merge(rateNotes(f, w, v.FrameRate))
+	for _, l := range looks {
+		c := newChain(l.Frame, v)
+		list.Merge(c.notes)
+		if w.Size == (media.Size{}) {
+			list.Warn(c.resized...)
+		}
+	}
+	return v, list
+}
+
+func rateNotes(f Facts, w Want, chosen media.FrameRate) notes.List {
+	var list notes.List
+	own := f.pictureRate()
+	changed := fmt.Sprintf("changed the frame rate from %v to %v", own, chosen)
+	asked := w.FrameRate != media.FrameRate{}
 	switch {
 	case w.Still && f.Duration > media.Second:
-		notes = append(notes, "took one picture a second from the video")
-	case !w.Still && v.FrameRate.PerSecond() != ownRate.PerSecond():
-		notes = append(notes, fmt.Sprintf("changed the frame rate from %v to %v", ownRate, v.FrameRate))
+		list.Add("took one picture a second from the video")
+	case w.Still:
+	case chosen.PerSecond() != own.PerSecond() && asked:
+		list.Add(changed)
+	case chosen.PerSecond() != own.PerSecond():
+		list.Warn(changed)
+	case !asked && f.changesRate():
+		list.Warnf("the frame rate or the scan changes part way, so all of the title is carried at %v, "+
+			"the rate of its fastest part", chosen)
 	}
-	_, changes := Filters(f.Frame, v)
-	return v, append(notes, changes...)
+	return list
 }
 
-// pictureRate is the source's rate once it is deinterlaced, which makes a picture of each field.
-func (f Facts) pictureRate() media.FrameRate {
-	rate := f.Rate
-	if f.Frame.Interlaced && f.Frame.FieldDuration == 0 {
-		rate.Num *= 2
-	}
-	return rate
-}
-
-func defaultBitDepth(source Pixels, target media.Colour) int {
-	if source.Depth > 8 || target.HDR() {
+func defaultBitDepth(looks []look, target media.Colour) int {
+	isDeep := func(l look) bool { return l.Pixels.Depth > 8 }
+	if target.HDR() || slices.ContainsFunc(looks, isDeep) {
 		return 10
 	}
 	return 8
@@ -98,27 +114,4 @@ func codableSize(s media.Size) media.Size {
 		Width:  max(s.Width+s.Width%2, minSide),
 		Height: max(s.Height+s.Height%2, minSide),
 	}
-}
-
-var broadcastRates = []media.FrameRate{
-	{Num: 24000, Den: 1001},
-	{Num: 24, Den: 1},
-	{Num: 25, Den: 1},
-	{Num: 30000, Den: 1001},
-	{Num: 30, Den: 1},
-	{Num: 50, Den: 1},
-	{Num: 60000, Den: 1001},
-	{Num: 60, Den: 1},
-}
-
-// nearestBroadcastRate halves high rates first, so that 100 becomes 50 rather than 60.
-func nearestBroadcastRate(r media.FrameRate) media.FrameRate {
-	const halveAbove = 90 // half way between 60 and 120
-	fps := r.PerSecond()
-	for fps > halveAbove {
-		fps /= 2
-	}
-	return slices.MinFunc(broadcastRates, func(a, b media.FrameRate) int {
-		return cmp.Compare(math.Abs(a.PerSecond()-fps), math.Abs(b.PerSecond()-fps))
-	})
 }

@@ -240,7 +240,8 @@ func TestChoose(t *testing.T) {
 			name: "notes come in the order of the steps",
 			source: func(f *Facts) {
 				f.DolbyVision = 8
-				f.Frame.VBILines = 32
+				f.Frame.Crop.Top = 32
+				f.Frame.VBI = true
 				f.Frame.Interlaced = true
 				f.Frame.Pixels.Alpha = true
 				f.Frame.Orientation = TurnHalf
@@ -250,7 +251,7 @@ func TestChoose(t *testing.T) {
 			notes: []string{
 				DynamicHDRNote,
 				"changed the frame rate from 50 to 25",
-				"cut off the 32 VBI lines of D-10, with any line 21 captions or time code in them",
+				"cut off the 32 VBI lines, with any line 21 captions or time code in them",
 				"deinterlaced, with one picture from each field",
 				"laid the picture over black, since alpha is not carried",
 				"turned the picture upright, to 1920x1080",
@@ -272,7 +273,7 @@ func TestChoose(t *testing.T) {
 			if diff := cmp.Diff(want, got); diff != "" {
 				t.Errorf("format (-want +got):\n%s", diff)
 			}
-			if diff := cmp.Diff(test.notes, notes); diff != "" {
+			if diff := cmp.Diff(test.notes, notes.All); diff != "" {
 				t.Errorf("notes (-want +got):\n%s", diff)
 			}
 		})

@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"fmt"
 	"slices"
 
 	"pack/media"
@@ -53,10 +54,60 @@ func isBroadcastCurve(transfer uint8) bool {
 	return transfer < transferLinear || transfer >= transferSRGB && transfer <= transferBT2020Depth12
 }
 
+// impliedColour adds the primaries that a matrix is only used with.
+func (f Frame) impliedColour() media.Colour {
+	c := f.Colour
+	if c.Primaries == Unspecified && (c.Matrix == matrixBT2020Constant || c.Matrix == matrixICtCp) {
+		c.Primaries = primariesBT2020
+	}
+	return c
+}
+
+func isConstantLuminance(matrix uint8) bool {
+	return matrix == matrixBT2020Constant || matrix == matrixDerivedConstant
+}
+
+// CheckColour returns an error, which names the colour, if there is no true conversion from it.
+func (f Frame) CheckColour() error {
+	c := f.impliedColour()
+	known := (c.Primaries <= primariesDisplayP3 || c.Primaries == primariesEBU3213) && c.Transfer <= transferHLG
+	if !f.Pixels.RGB {
+		switch c.Matrix {
+		case matrixSMPTE2085:
+			known = false
+		case matrixICtCp:
+			known = known && c.HDR() && c.Primaries == primariesBT2020
+		case matrixDerived, matrixDerivedConstant:
+			known = known && c.Primaries != Unspecified
+		default:
+			known = known && c.Matrix < matrixICtCp
+		}
+	}
+	if known {
+		return nil
+	}
+	return fmt.Errorf("the colour %s cannot be converted: supply a master in BT.709 or BT.2020, or correct its tags",
+		colourName(f.Colour))
+}
+
+// KeepHLG returns f with the HLG that the frame before it had, if that is all that they differ in. An alternative
+// transfer SEI message holds for a whole sequence (H.264 D.2.32, H.265 D.3.38), but libav shows it only on the frames
+// of the thread that read it.
+func KeepHLG(f, before Frame) Frame {
+	kept := f.Colour
+	kept.Transfer = transferHLG
+	sameFormat := f.Coded == before.Coded && f.Pixels == before.Pixels
+	fallsBack := isBT709Curve(f.Colour.Transfer) || f.Colour.Transfer == Unspecified
+	if sameFormat && fallsBack && kept == before.Colour {
+		f.Colour = kept
+	}
+	return f
+}
+
 // targetColour keeps the source's colour where receivers know it, and otherwise names what it is converted to.
 // What the source leaves unspecified stays so, unless a conversion has to settle it.
 func targetColour(f Frame, size media.Size) media.Colour {
-	c := f.Colour
+	c := f.impliedColour()
 	if c.HDR() {
 		return media.Colour{
 			Primaries: primariesBT2020,
@@ -78,7 +129,7 @@ func targetColour(f Frame, size media.Size) media.Colour {
 func targetMatrix(f Frame, size media.Size) uint8 {
 	matrix := f.Colour.Matrix
 	switch {
-	case f.Colour.Primaries == primariesBT2020 && (f.Pixels.RGB || matrix != Unspecified):
+	case f.impliedColour().Primaries == primariesBT2020 && (f.Pixels.RGB || matrix != Unspecified):
 		return matrixBT2020
 	case f.Pixels.RGB:
 		return bt709
@@ -94,24 +145,41 @@ func targetMatrix(f Frame, size media.Size) uint8 {
 // sourceColour fills in the guesses that a conversion to target needs.
 // Where there is nothing to convert, it equals target.
 func sourceColour(f Frame, target media.Colour) media.Colour {
-	c := f.Colour
-	c.Matrix = sourceMatrix(f, target)
-	if c.Primaries == Unspecified || target.Primaries == Unspecified {
+	c := f.impliedColour()
+	c.Transfer = sourceTransfer(f, target)
+	c.Matrix = sourceMatrix(f, target, c.HDR())
+	isWide := c.HDR() || c.Matrix == matrixBT2020
+	isNearBT709 := slices.Contains(broadcastPrimaries, c.Primaries) && c.Primaries != primariesBT2020
+	switch {
+	case c.Primaries == Unspecified && target.Primaries == primariesBT2020 && !isWide:
+		c.Primaries = bt709
+	case c.Primaries == Unspecified, target.Primaries == Unspecified && isNearBT709:
 		c.Primaries = target.Primaries
-	}
-	curveUnknown := c.Transfer == Unspecified || target.Transfer == Unspecified && !c.HDR()
-	sameCurve := isBT709Curve(c.Transfer) && isBT709Curve(target.Transfer)
-	if curveUnknown || sameCurve {
-		c.Transfer = target.Transfer
 	}
 	return c
 }
 
-func sourceMatrix(f Frame, target media.Colour) uint8 {
+func sourceTransfer(f Frame, target media.Colour) uint8 {
+	transfer := f.Colour.Transfer
+	if transfer == transferBT1361 {
+		transfer = bt709 // they differ only outside the nominal range
+	}
+	switch {
+	case transfer == Unspecified && target.HDR() && f.Pixels.Depth <= 8:
+		return bt709 // HDR needs more bits, so this is an SDR part of the title
+	case transfer == Unspecified,
+		target.Transfer == Unspecified && isBroadcastCurve(transfer),
+		isBT709Curve(transfer) && isBT709Curve(target.Transfer):
+		return target.Transfer
+	}
+	return transfer
+}
+
+func sourceMatrix(f Frame, target media.Colour, hdr bool) uint8 {
 	matrix := f.Colour.Matrix
 	if matrix == Unspecified && target.Matrix != Unspecified {
 		matrix = assumedMatrix(f.Shown)
-		if target.HDR() {
+		if hdr {
 			matrix = matrixBT2020
 		}
 	}

@@ -14,12 +14,23 @@ type Facts struct {
 	Frame Frame
 	// Rate is the nominal rate of the coded pictures.
 	Rate media.FrameRate
+	// Samples are the pictures that a survey of the whole title has looked at, in order, and Stretches are the
+	// rates that it has measured. A pipe has neither.
+	Samples   []Sample
+	Stretches []Stretch
 	// Duration is what the container says, or 0.
 	Duration media.Ticks
 	// Mastering and LightLevel are the payloads of the HDR10 SEI messages (H.265 D.2.28, D.2.35), or empty.
 	Mastering, LightLevel []byte
 	// DolbyVision is the profile, or 0.
 	DolbyVision int
+}
+
+// Sample is one picture of a title, which stands for those up to the next sample.
+type Sample struct {
+	Frame  Frame
+	Time   media.Ticks
+	Length media.Ticks
 }
 
 // Frame is everything about a source frame that decides how it is converted.
@@ -33,23 +44,37 @@ type Frame struct {
 	Pixels    Pixels
 	Colour    media.Colour
 	FullRange bool // never set for RGB, which has no other range
+	Siting    media.ChromaSiting
 
 	Interlaced bool
 	// FieldDuration is above zero if each coded picture is a single field. TopFirst is then the first one's parity.
 	FieldDuration media.Ticks
 	TopFirst      bool
 
-	// VBILines is how many lines of vertical blanking are coded above the picture.
-	VBILines    int
+	// Crop is what is coded but not shown. VBI says that its top lines are the vertical blanking.
+	Crop        Crop
+	VBI         bool
 	Orientation Orientation
+}
+
+// Crop is how many luma samples are cut from each edge.
+type Crop struct{ Left, Top, Right, Bottom int }
+
+// Of is what the crop leaves of a picture.
+func (c Crop) Of(s media.Size) media.Size {
+	return media.Size{Width: s.Width - c.Left - c.Right, Height: s.Height - c.Top - c.Bottom}
 }
 
 // Pixels describes a pixel format.
 type Pixels struct {
 	Depth      int
 	RGB, Alpha bool
+	Float      bool
 	Chroma     string // "4:2:0", "4:2:2" and so on
 }
+
+// Grey is the Chroma of a format that has only luma.
+const Grey = "4:0:0"
 
 // Orientation is what must be done to a coded picture to put it upright.
 type Orientation int

@@ -5,46 +5,81 @@ import (
 	"math"
 	"strings"
 
+	"pack/internal/notes"
 	"pack/media"
 )
 
-// Filters returns the chain of libav filters that turns frames like f into v, and a note for each change that it makes.
+// Filters returns the chain of libav filters that turns frames like f into v, and says what it changes.
 // The frames' times must be in ticks.
-func Filters(f Frame, v media.Video) (filters string, notes []string) {
-	c := chain{from: f, to: v}
-	c.cropVBI()
-	c.weaveFields()
-	c.deinterlace()
-	c.flattenAlpha()
-	c.turnUpright()
-	c.fit()
-	c.notePixelFormat()
+func Filters(f Frame, v media.Video) (string, notes.List) {
+	c := newChain(f, v)
 	return strings.Join(c.filters, ","), c.notes
 }
 
 // chain collects filters and notes. Each step adds nothing if the frame does not need it.
 type chain struct {
-	from    Frame
-	to      media.Video
+	from Frame
+	to   media.Video
+	// grid is that of the chroma samples after the filters so far.
+	grid chromaGrid
+
 	filters []string
-	notes   []string
+	notes   notes.List
+	// resized repeats the notes of scaling, which are warnings unless the user asked for the size.
+	resized []string
+}
+
+func newChain(f Frame, v media.Video) *chain {
+	c := &chain{
+		from: f,
+		to:   v,
+		grid: gridOf(f.Pixels.Chroma, f.Siting),
+	}
+	// An early crop keeps what is cut off out of the deinterlacer.
+	early := c.cropKeepsGrid()
+	if early {
+		c.crop()
+	}
+	c.weaveFields()
+	c.deinterlace()
+	if !early {
+		c.fillChroma()
+		c.crop()
+	}
+	c.flattenAlpha()
+	c.turnUpright()
+	c.fit()
+	c.notePixelFormat()
+	return c
 }
 
 func (c *chain) add(format string, args ...any) {
 	c.filters = append(c.filters, fmt.Sprintf(format, args...))
 }
 
-func (c *chain) note(format string, args ...any) {
-	c.notes = append(c.notes, fmt.Sprintf(format, args...))
+func (c *chain) note(format string, args ...any) { c.notes.Addf(format, args...) }
+
+// cropKeepsGrid reports a crop that starts at a chroma sample of the top field.
+func (c *chain) cropKeepsGrid() bool {
+	lines := c.grid.down
+	if c.from.Interlaced {
+		lines *= 2
+	}
+	return c.from.Crop.Left%c.grid.across == 0 && c.from.Crop.Top%lines == 0
 }
 
-func (c *chain) cropVBI() {
-	lines := c.from.VBILines
-	if lines == 0 {
+func (c *chain) crop() {
+	crop := c.from.Crop
+	if crop == (Crop{}) {
 		return
 	}
-	c.add("crop=%d:%d:0:%d", c.from.Coded.Width, c.from.Coded.Height-lines, lines)
-	c.note("cut off the %d VBI lines of D-10, with any line 21 captions or time code in them", lines)
+	size := crop.Of(c.from.Coded)
+	c.add("crop=%d:%d:%d:%d:exact=1", size.Width, size.Height, crop.Left, crop.Top)
+	if c.from.VBI {
+		c.notes.Warnf("cut off the %d VBI lines, with any line 21 captions or time code in them", crop.Top)
+	} else {
+		c.note("cropped %v to %v, as the container says", c.from.Coded, size)
+	}
 }
 
 func (c *chain) weaveFields() {
@@ -74,14 +109,18 @@ func (c *chain) flattenAlpha() {
 	if !c.from.Pixels.Alpha {
 		return
 	}
+	c.note("laid the picture over black, since alpha is not carried")
+	if c.from.Pixels.Float {
+		return // OpenEXR's colours are multiplied by alpha already
+	}
 	// premultiply is exact only for these two formats.
 	if c.from.Pixels.RGB {
 		c.add("format=gbrap16")
 	} else {
-		c.add("scale=in_range=%[1]s:out_range=%[1]s,format=yuva444p16,setrange=%[1]s", c.from.rangeName())
+		c.scale(sameSize, "yuva444p16", fullGrid)
+		c.add("setrange=%s", c.from.rangeName())
 	}
 	c.add("premultiply=inplace=1")
-	c.note("laid the picture over black, since alpha is not carried")
 }
 
 var orientationFilters = map[Orientation]string{
@@ -98,6 +137,7 @@ func (c *chain) turnUpright() {
 	if c.from.Orientation == Upright {
 		return
 	}
+	c.fillChroma() // turning would move the samples to sitings that have no name
 	c.add("%s", orientationFilters[c.from.Orientation])
 	c.note("turned the picture upright, to %v", c.from.Shown)
 }
@@ -113,14 +153,16 @@ func (c *chain) fit() {
 	outer := c.to.Size
 	inner := fittedSize(c.from, c.to)
 	if inner != c.from.Shown {
-		c.note("scaled %v to %v", c.from.Shown, inner)
+		scaled := fmt.Sprintf("scaled %v to %v", c.from.Shown, inner)
+		c.notes.Add(scaled)
+		c.resized = append(c.resized, scaled)
 	}
 	// Padding to an even size needs chroma at full resolution.
 	odd := inner.Width%2 != 0 || inner.Height%2 != 0
 	if odd {
-		c.convert(inner, formats444[c.to.BitDepth])
+		c.convert(inner, formats444[c.to.BitDepth], fullGrid)
 	} else {
-		c.convert(inner, formats420[c.to.BitDepth])
+		c.convert(inner, formats420[c.to.BitDepth], c.targetGrid())
 	}
 	if inner != outer {
 		left := evenHalf(outer.Width - inner.Width)
@@ -129,7 +171,7 @@ func (c *chain) fit() {
 		c.note("padded %v to %v with black", inner, outer)
 	}
 	if odd {
-		c.add("scale=flags=bicubic,format=%s", formats420[c.to.BitDepth])
+		c.add("scale=flags=bicubic:%s,format=%s", fullGrid.optionsTo(c.targetGrid()), formats420[c.to.BitDepth])
 	}
 }
 
@@ -156,56 +198,6 @@ func fittedSize(f Frame, v media.Video) media.Size {
 	return size
 }
 
-// convert scales, and changes range and colour. swscale does the plain cases, and zimg those that it would get wrong.
-func (c *chain) convert(size media.Size, pixelFormat string) {
-	pixels := c.from.Pixels
-	from := sourceColour(c.from, c.to.Colour)
-	to := c.to.Colour
-	if c.from.FullRange {
-		c.note("converted full range to limited range")
-	}
-	scale := fmt.Sprintf("scale=%d:%d:flags=bicubic", size.Width, size.Height)
-	switch {
-	case pixels.RGB:
-		from.Matrix = matrixRGB
-		c.add("%s+accurate_rnd+full_chroma_int+full_chroma_inp", scale)
-		c.add("format=%s", planarFormat("gbrp", pixels))
-		c.addZimg(from, "full")
-		if from.Primaries != to.Primaries || from.Transfer != to.Transfer {
-			c.noteColour(from)
-		}
-	case from != to || c.from.FullRange:
-		c.add("%s:in_range=%[2]s:out_range=%[2]s", scale, c.from.rangeName())
-		c.add("format=%s", planarFormat("yuv444p", pixels))
-		c.addZimg(from, c.from.rangeName())
-		if from != to {
-			c.noteColour(from)
-		}
-	default:
-		c.add("%s:in_range=limited:out_range=limited", scale)
-	}
-	c.add("format=%s", pixelFormat)
-}
-
-// addZimg converts from this colour and range to the output's.
-func (c *chain) addZimg(from media.Colour, fromRange string) {
-	// zimg needs every value. One that is unspecified on both sides is not converted, so any will do.
-	stated := func(code uint8) uint8 {
-		if code == Unspecified {
-			return bt709
-		}
-		return code
-	}
-	to := c.to.Colour
-	c.add("zscale=pin=%d:tin=%d:min=%d:rin=%s:p=%d:t=%d:m=%d:r=limited:c=left:f=bicubic",
-		stated(from.Primaries), stated(from.Transfer), stated(from.Matrix), fromRange,
-		stated(to.Primaries), stated(to.Transfer), stated(to.Matrix))
-}
-
-func (c *chain) noteColour(from media.Colour) {
-	c.note("converted the colour from %s to %s", colourName(from), colourName(c.to.Colour))
-}
-
 func (c *chain) notePixelFormat() {
 	switch from := c.from.Pixels; {
 	case from.RGB:
@@ -213,24 +205,4 @@ func (c *chain) notePixelFormat() {
 	case from.Chroma != "4:2:0" || from.Depth != c.to.BitDepth:
 		c.note("converted %d-bit %s to %d-bit 4:2:0", from.Depth, from.Chroma, c.to.BitDepth)
 	}
-}
-
-func (f Frame) rangeName() string {
-	if f.FullRange {
-		return "full"
-	}
-	return "limited"
-}
-
-// planarFormat names a format of the source's own depth, so that swscale changes no sample value on the way to zimg.
-func planarFormat(prefix string, p Pixels) string {
-	switch {
-	case p.Alpha || p.Depth > 12:
-		return prefix + "16"
-	case p.Depth > 10:
-		return prefix + "12"
-	case p.Depth > 8:
-		return prefix + "10"
-	}
-	return prefix
 }

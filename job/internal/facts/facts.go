@@ -54,6 +54,8 @@ type Coded struct {
 	Timing elementary.Timing
 	// Container is what the container says of the sample aspect ratio, the colour and HDR10.
 	Container media.Video
+	// Cropped is the size that the container says to show.
+	Cropped media.Size
 	// Whole is nil until all of the video has been read.
 	Whole *WholeVideo
 }

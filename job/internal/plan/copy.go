@@ -119,6 +119,10 @@ func (p *planner) copiedFormat(rate media.FrameRate) media.Video {
 	format := p.facts.Coded.Format.Video
 	format.FrameRate = rate
 
+	if cropped := p.facts.Coded.Cropped; cropped != format.Size && cropped != (media.Size{}) {
+		p.notes.Warnf("only the container crops the %v picture to %v, and a copy cannot carry that: leave out [Copy]",
+			format.Size, cropped)
+	}
 	container := p.facts.Coded.Container
 	if container.Aspect.Num > 0 && math.Abs(ratio(container.Aspect)/ratio(format.Aspect)-1) > aspectTolerance {
 		p.notes.Addf("only the container gives the sample aspect ratio of %d:%d, and a copy cannot carry that: "+

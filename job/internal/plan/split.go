@@ -19,6 +19,7 @@ func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 		Aspect:        [2]int{format.Aspect.Num, format.Aspect.Den},
 		BitDepth:      format.BitDepth,
 		Colour:        [3]uint8{format.Colour.Primaries, format.Colour.Transfer, format.Colour.Matrix},
+		ChromaSiting:  format.ChromaSiting,
 		GOP:           v.Rates.GOP,
 		Segment:       v.Cadence.Segment,
 		SplicesAt:     v.Cadence.Splices,
@@ -54,6 +55,7 @@ func (v *Video) Restore(s chunk.Split) {
 	format.Aspect = media.Aspect{Num: s.Aspect[0], Den: s.Aspect[1]}
 	format.BitDepth = s.BitDepth
 	format.Colour = media.Colour{Primaries: s.Colour[0], Transfer: s.Colour[1], Matrix: s.Colour[2]}
+	format.ChromaSiting = s.ChromaSiting
 
 	v.Rates.GOP = s.GOP
 	v.Rates.LevelIDC = s.LevelIDC

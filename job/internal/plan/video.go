@@ -77,11 +77,14 @@ func (p *planner) chooseEncode() error {
 		want.FrameRate = stillRate
 		want.Still = true
 	}
+	if err := p.facts.Picture.CheckColour(); err != nil {
+		return fault.Input.Errorf("%q: %w", p.spec.Input, err)
+	}
 	format, changes := picture.Choose(p.facts.Picture, want)
 	if format.Colour.HDR() && format.BitDepth == 8 {
 		return fault.Usage.Errorf("the source is HDR, which needs Main 10: leave out [BitDepth] 8")
 	}
-	p.notes.Add(changes...)
+	p.notes.Merge(changes)
 
 	v := &p.program.Video
 	v.Rates.Video = format

@@ -34,7 +34,7 @@ func (s *Sources) Facts(ctx context.Context) (f facts.Title, err error) {
 	if s.spec.Mode.Copy {
 		f.Coded, err = s.codedStart(ctx)
 	} else {
-		f.Picture = video.PictureFacts()
+		f.Picture, err = video.PictureFacts(ctx)
 	}
 	if err != nil {
 		return f, err
