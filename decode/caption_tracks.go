@@ -49,7 +49,7 @@ func (s *Source) CaptionTracks(ctx context.Context) (tracks [][]media.Unit, loss
 				"a caption track must be read before the video, which a pipe cannot do: name the file itself"))
 			continue
 		}
-		track := captionTrack{origin: s.origin}
+		track := captionTrack{origin: s.origin, end: s.Duration(), trimmed: s.videoIsTrimmed()}
 		if err := s.readCaptionTrack(ctx, stream, &track); err != nil {
 			return nil, nil, err
 		}
@@ -62,6 +62,9 @@ func (s *Source) CaptionTracks(ctx context.Context) (tracks [][]media.Unit, loss
 	return tracks, losses, nil
 }
 
+// videoIsTrimmed compares the pictures that the index lists with those that have time to be shown.
+func (s *Source) videoIsTrimmed() bool { return s.video.NbFrames() > s.rate.Frame(s.Duration()) }
+
 func captionTrackLoss(at media.Ticks, amount, cause string) notes.Loss {
 	return notes.Loss{
 		Stream: "the caption track",
@@ -73,7 +76,10 @@ func captionTrackLoss(at media.Ticks, amount, cause string) notes.Loss {
 
 // captionTrack collects the samples of one track.
 type captionTrack struct {
-	origin      media.Ticks
+	origin, end media.Ticks
+	// trimmed says that an edit list hides some of the video.
+	trimmed bool
+
 	units       []media.Unit
 	latest      media.Ticks
 	damaged     int
@@ -110,8 +116,9 @@ func (s *Source) readCaptionTrack(ctx context.Context, stream *astiav.Stream, tr
 // add reports whether the sample is whole.
 func (t *captionTrack) add(f *feed, p *astiav.Packet) bool {
 	t.latest = f.ticks(p.Pts()) - t.origin
-	if p.Flags().Has(astiav.PacketFlagDiscard) && t.latest >= 0 {
-		return true // the edit list cuts it out
+	// libav also flags a last sample that has no duration, as FFmpeg writes it, so the flag counts only after the end.
+	if p.Flags().Has(astiav.PacketFlagDiscard) && t.latest >= t.end && t.trimmed {
+		return true
 	}
 	data, whole := captions.ParseSample(libav.PacketData(p))
 	t.units = append(t.units, media.Unit{PTS: t.latest, Data: data})

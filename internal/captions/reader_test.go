@@ -95,7 +95,8 @@ var readerTests = []struct {
 		"fcc1c2|fc43c4 fd4546",
 	},
 	{"two messages", HEVC, []string{sei(hevcPrefix, "fcc1c2", "ff0221")}, "fcc1c2 ff0221"},
-	{"one message twice", HEVC, []string{sei(hevcPrefix, "fcc1c2") + sei(hevcPrefix, "fcc1c2")}, "fcc1c2"},
+	{"one message twice", HEVC, []string{sei(hevcPrefix, "fcc1c2 fd8080", "fcc1c2 fd8080")}, "fcc1c2"},
+	{"two frames' fields", HEVC, []string{sei(hevcPrefix, "fc9420", "fd8080", "fc9420")}, "fc9420 fc9420"},
 	{
 		"AVC fields", AVC,
 		[]string{

@@ -11,12 +11,22 @@ import (
 // messages is the cc_data of each A/53 message of one frame.
 type messages [][]byte
 
-// add passes over a message that only repeats an earlier one, as when two devices have each put the captions in.
+// add passes over a whole frame's message that repeats an earlier one, as when two devices have each put the captions
+// in. Some encoders send a message for each field and bunch several frames' together, so those may well be alike.
 func (m *messages) add(data []byte) {
 	same := func(earlier []byte) bool { return bytes.Equal(earlier, data) }
-	if len(data) > 0 && !slices.ContainsFunc(*m, same) {
-		*m = append(*m, bytes.Clone(data))
+	if len(data) == 0 || coversFrame(data) && slices.ContainsFunc(*m, same) {
+		return
 	}
+	*m = append(*m, bytes.Clone(data))
+}
+
+func coversFrame(data []byte) bool {
+	var present [channelCount]bool
+	for t := range triplets(data) {
+		present[t.channel()] = true
+	}
+	return present[field1] && present[field2]
 }
 
 // addSEI reads an SEI NAL unit without its header.
