@@ -42,6 +42,9 @@ func (s *Source) Coded() (*Coded, error) {
 		return nil, fault.Usage.Errorf("%q holds %s video, and [Copy] carries only HEVC and AVC: "+
 			"leave out [Copy] to encode it", s.name, s.videoCodec().Name())
 	}
+	if err := s.checkOneCodec(); err != nil {
+		return nil, err
+	}
 	c := &Coded{source: s, damage: damageLog{source: s, stream: videoName}}
 	if !s.demuxer.capture { // a capture has its parameter sets in the stream
 		if err := c.configure(s.video.CodecParameters().ExtraData()); err != nil {
@@ -51,6 +54,18 @@ func (s *Source) Coded() (*Coded, error) {
 	var err error
 	c.feed, err = s.newFeed(s.video)
 	return c, err
+}
+
+// checkOneCodec refuses video that changes codec, since the output has one stream type.
+func (s *Source) checkOneCodec() error {
+	pieces := s.survey.pieces[s.video]
+	for _, piece := range pieces {
+		if piece.Entry.Type != pieces[0].Entry.Type {
+			return fault.Input.Errorf("%q: the video changes codec at %v, from %v to %v, which a copy cannot follow: "+
+				"leave out [Copy] to encode it", s.name, piece.Runs.Start()-s.survey.start, pieces[0].Entry, piece.Entry)
+		}
+	}
+	return nil
 }
 
 // configure reads libav's extradata, which is a decoder configuration record (ISO/IEC 14496-15) or a byte stream.

@@ -28,6 +28,9 @@ func (s *Source) isCues(stream *astiav.Stream) bool {
 
 func (s *Source) newCueFinder() *cues.Finder {
 	program := s.videoInfo().Program
+	if numbers := s.survey.programs; len(numbers) > 0 {
+		program = int(numbers[0]) // the video may be described by a demuxer that sees no other stream
+	}
 	var known []media.PID
 	for _, stream := range s.demuxer.fc.Streams() {
 		if s.isCues(stream) && libav.Stream(s.demuxer.fc, stream).Program == program {

@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"bytes"
 	"errors"
 	"io"
 
@@ -23,6 +24,11 @@ type decoder struct {
 	cc     *astiav.CodecContext
 	log    libav.Log
 	video  bool
+	// codec is what cc was opened for, with this many threads.
+	codec   *astiav.CodecParameters
+	threads int
+	// waiting is the first packet of another codec, while cc gives up its last frames.
+	waiting *astiav.Packet
 	// origin is the container's time for the start of the title.
 	origin media.Ticks
 	// nominalDuration is that of a picture that states none.
@@ -51,16 +57,10 @@ type decoder struct {
 
 // newDecoder takes over f, and closes it even on failure. Messages call the stream by name.
 func (s *Source) newDecoder(f *feed, name string, threads int) (*decoder, error) {
-	id := f.stream.CodecParameters().CodecID()
-	codec := astiav.FindDecoder(id)
-	if codec == nil {
-		f.close()
-		return nil, fault.Input.Errorf("%q: libav has no decoder for %s, which is %s", s.name, name, id.Name())
-	}
 	d := &decoder{
 		source:     s,
 		feed:       f,
-		cc:         astiav.AllocCodecContext(codec),
+		threads:    threads,
 		video:      isVideo(f.stream),
 		origin:     s.origin,
 		damage:     damageLog{source: s, stream: name},
@@ -71,18 +71,34 @@ func (s *Source) newDecoder(f *feed, name string, threads int) (*decoder, error)
 	if !d.video {
 		d.origin = s.soundOrigin()
 	}
-	d.log = libav.WatchCodec(d.cc, astiav.LogLevelError)
-	if err := d.open(codec, threads); err != nil {
+	if err := d.open(f.stream.CodecParameters()); err != nil {
 		d.close()
-		return nil, fault.Input.Errorf("%q: %s cannot be decoded: %w", s.name, name, err)
+		return nil, err
 	}
 	return d, nil
 }
 
-func (d *decoder) open(codec *astiav.Codec, threads int) error {
-	params := d.feed.stream.CodecParameters()
+// open replaces cc.
+func (d *decoder) open(params *astiav.CodecParameters) error {
+	name := d.damage.stream
+	codec := astiav.FindDecoder(params.CodecID())
+	if codec == nil {
+		return fault.Input.Errorf("%q: libav has no decoder for %s, which is %s",
+			d.source.name, name, params.CodecID().Name())
+	}
+	d.closeCodec()
+	d.codec = params
+	d.cc = astiav.AllocCodecContext(codec)
+	d.log = libav.WatchCodec(d.cc, astiav.LogLevelError)
+	if err := d.configure(codec, params); err != nil {
+		return fault.Input.Errorf("%q: %s cannot be decoded: %w", d.source.name, name, err)
+	}
+	return nil
+}
+
+func (d *decoder) configure(codec *astiav.Codec, params *astiav.CodecParameters) error {
 	id := params.CodecID()
-	d.cc.SetThreadCount(threads)
+	d.cc.SetThreadCount(d.threads)
 	err := errors.Join(
 		params.ToCodecContext(d.cc),
 		libav.SetOption(d.cc, "err_detect", errorDetection(id)),
@@ -99,10 +115,19 @@ func (d *decoder) open(codec *astiav.Codec, threads int) error {
 
 func (d *decoder) close() {
 	d.frame.Free()
-	d.cc.Free()
-	d.log.Free()
+	if d.waiting != nil {
+		d.waiting.Free()
+	}
+	d.closeCodec()
 	d.feed.close()
 	d.weaver.close()
+}
+
+func (d *decoder) closeCodec() {
+	if d.cc != nil {
+		d.cc.Free()
+		d.log.Free()
+	}
 }
 
 // end is the time at which the latest frame ends.
@@ -123,6 +148,8 @@ func (d *decoder) next() (*astiav.Frame, error) {
 				d.tally.add(d)
 				return d.frame, nil
 			}
+		case errors.Is(err, io.EOF) && d.waiting != nil:
+			err = d.changeCodec()
 		case errors.Is(err, io.EOF):
 			return nil, err
 		case errors.Is(err, libav.ErrAgain):
@@ -142,9 +169,7 @@ func (d *decoder) sendPacket() error {
 	at := d.end()
 	if p != nil {
 		defer p.Free()
-		if p.Pts() != astiav.NoPtsValue {
-			at = d.feed.ticks(p.Pts()) - d.origin
-		}
+		at = d.timeOf(p)
 	}
 	switch {
 	case isDamage(err):
@@ -157,6 +182,48 @@ func (d *decoder) sendPacket() error {
 	case err != nil:
 		return fault.Environment.Wrap(err)
 	}
+	if d.needsOtherCodec() {
+		d.waiting = p.Clone()
+		return d.submit(nil, at)
+	}
+	return d.decodePacket(p, at)
+}
+
+// timeOf guesses for a packet that has no time.
+func (d *decoder) timeOf(p *astiav.Packet) media.Ticks {
+	if p.Pts() == astiav.NoPtsValue {
+		return d.end()
+	}
+	return d.feed.ticks(p.Pts()) - d.origin
+}
+
+// needsOtherCodec reports whether cc cannot decode the feed's latest packet. Video brings its own parameters.
+func (d *decoder) needsOtherCodec() bool {
+	next := d.feed.codec
+	if next == nil || next == d.codec {
+		return false
+	}
+	if next.CodecID() != d.codec.CodecID() || !d.video && !bytes.Equal(next.ExtraData(), d.codec.ExtraData()) {
+		return true
+	}
+	d.codec = next
+	return false
+}
+
+// changeCodec goes on with the packet that is waiting.
+func (d *decoder) changeCodec() error {
+	p := d.waiting
+	d.waiting = nil
+	defer p.Free()
+	if err := d.open(d.feed.codec); err != nil {
+		return err
+	}
+	d.started = false
+	d.examined = 0
+	return d.decodePacket(p, d.timeOf(p))
+}
+
+func (d *decoder) decodePacket(p *astiav.Packet, at media.Ticks) error {
 	if d.video && d.feed.demuxer.capture && !d.started {
 		d.lookForKeyFrame(p)
 		if !d.started {

@@ -3,14 +3,18 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/fault"
 	"pack/internal/libav"
 	"pack/internal/picture"
 	"pack/media"
@@ -26,21 +30,41 @@ var (
 	textArtFormats = []string{"tty", "bin", "xbin", "adf", "idf"}
 )
 
-// demuxer reads a container and deals its packets out to feeds. A file gets one for each feed, so
-// that bad interleaving costs no memory. A pipe has only one, which its feeds share.
-type demuxer struct {
+// transportFormat is libav's name for a transport stream.
+const transportFormat = "mpegts"
+
+// container is an input that libav has opened.
+type container struct {
 	fc  *astiav.FormatContext
 	log libav.Log
-	// capture is set for captureFormats.
-	capture bool
+	// input is nil if libav reads the file itself.
+	input *libav.Input
 	// headerColours holds what the header says of each stream.
 	// Probing replaces libav's copy with what the codec says, even if that is nothing.
 	headerColours []media.Colour
+}
+
+// demuxer reads a container and deals its packets out to feeds. A file gets one for each feed, so
+// that bad interleaving costs no memory. A pipe has only one, which its feeds share.
+type demuxer struct {
+	container
+	// capture is set for captureFormats.
+	capture bool
+	// pieces is set for a track that is read piece by piece, each of which takes its turn as the container.
+	pieces *pieceChain
+	// retime puts a packet on the time line, or fails if it has no place there. It may be nil.
+	retime func(*astiav.Packet) error
+	// remapped is set if retime counts packets, and so cannot follow a seek.
+	remapped bool
+	// strays is set for a pipe.
+	strays *strayWatch
 
 	mu     sync.Mutex // guards reading, the fields below, and the feeds' queues
 	feeds  []*feed
 	jumps  jumpCloser
 	stamps restamper
+	// latest is the highest decoding time so far, where steps back are watched for.
+	latest *media.Ticks
 	// history holds a pipe's first packets while recording is set, which is until every feed has been made.
 	history   []*astiav.Packet
 	recording bool
@@ -55,36 +79,50 @@ type demuxOptions struct {
 	skipProbe bool
 	// unbuffered reads no further than each packet, for a stream that is a small part of the file.
 	unbuffered bool
+	// probeBytes is how far to look for streams, if not 0. The packets on the way are thrown away.
+	probeBytes int64
+	// transport is a transport stream to read instead of the URL.
+	transport io.Reader
 }
 
 func openDemuxer(url string, o demuxOptions) (*demuxer, error) {
-	d := &demuxer{fc: astiav.AllocFormatContext()}
-	d.log = libav.WatchFormat(d.fc)
-	if err := d.openInput(url); err != nil {
-		defer d.log.Free()
-		if text := d.log.Take(); text != "" {
-			return nil, errors.New(text)
-		}
+	d := &demuxer{}
+	if err := d.open(url, o); err != nil {
 		return nil, err
 	}
-	if o.unbuffered {
-		libav.ReadDirectly(d.fc)
-	}
-	for _, stream := range d.fc.Streams() {
-		d.headerColours = append(d.headerColours, colourOf(stream))
-	}
-	if !o.skipProbe {
-		if err := d.fc.FindStreamInfo(nil); err != nil {
-			d.close()
-			return nil, err
-		}
-	}
-	d.log.Take() // the packets that were read ahead are judged as they are decoded
-	d.capture = slices.Contains(captureFormats, d.format())
 	return d, nil
 }
 
-func (d *demuxer) openInput(url string) error {
+// open sets container, unless it fails.
+func (d *demuxer) open(url string, o demuxOptions) error {
+	c := container{fc: astiav.AllocFormatContext()}
+	c.log = libav.WatchFormat(c.fc)
+	if err := c.openInput(url, o); err != nil {
+		defer c.free()
+		if text := c.log.Take(); text != "" {
+			return errors.New(text)
+		}
+		return err
+	}
+	if o.unbuffered {
+		libav.ReadDirectly(c.fc)
+	}
+	for _, stream := range c.fc.Streams() {
+		c.headerColours = append(c.headerColours, colourOf(stream))
+	}
+	if !o.skipProbe {
+		if err := c.fc.FindStreamInfo(nil); err != nil {
+			c.close()
+			return err
+		}
+	}
+	c.log.Take() // the packets that were read ahead are judged as they are decoded
+	d.container = c
+	d.capture = slices.Contains(captureFormats, d.format())
+	return nil
+}
+
+func (c *container) openInput(url string, o demuxOptions) error {
 	options := astiav.NewDictionary()
 	defer options.Free()
 	// A path is a path: no network, and no numbered sequence for a name with a percent sign.
@@ -92,10 +130,40 @@ func (d *demuxer) openInput(url string) error {
 		options.Set("protocol_whitelist", "file,pipe", 0),
 		options.Set("pattern_type", "none", 0),
 	)
+	if o.probeBytes > 0 {
+		const forEver = "86400000000" // a day, in microseconds
+		err = errors.Join(err,
+			options.Set("probesize", strconv.FormatInt(o.probeBytes, 10), 0),
+			options.Set("analyzeduration", forEver, 0),
+			options.Set("fflags", "+nobuffer", 0),
+		)
+	}
 	if err != nil {
 		return err
 	}
-	return d.fc.OpenInput(url, nil, options)
+	if o.transport == nil {
+		return c.fc.OpenInput(url, nil, options)
+	}
+	input, err := libav.NewInput(o.transport)
+	if err != nil {
+		return err
+	}
+	c.input = input
+	c.fc.SetPb(input.IOContext)
+	return c.fc.OpenInput("", astiav.FindInputFormat(transportFormat), options)
+}
+
+func (c *container) close() {
+	c.fc.CloseInput()
+	c.free()
+}
+
+// free releases what libav does not when it fails to open the input.
+func (c *container) free() {
+	c.log.Free()
+	if c.input != nil {
+		c.input.Free()
+	}
 }
 
 func (d *demuxer) close() {
@@ -103,8 +171,10 @@ func (d *demuxer) close() {
 	for _, f := range d.feeds {
 		f.discardQueue()
 	}
-	d.fc.CloseInput()
-	d.log.Free()
+	d.container.close()
+	if d.pieces != nil {
+		d.pieces.close()
+	}
 }
 
 func (d *demuxer) format() string { return d.fc.InputFormat().Name() }
@@ -140,11 +210,11 @@ func (d *demuxer) stopRecording() {
 	d.recording = false
 }
 
-// subscribe makes a feed of the stream with this index, starting with its recorded packets.
-func (d *demuxer) subscribe(index int) *feed {
+// subscribe makes a feed of the packets with this stream index, starting with those that are recorded.
+// The stream describes them, and may be another demuxer's.
+func (d *demuxer) subscribe(index int, stream *astiav.Stream) *feed {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	stream := d.fc.Streams()[index]
 	f := &feed{
 		demuxer:  d,
 		stream:   stream,
@@ -163,23 +233,62 @@ func (d *demuxer) subscribe(index int) *feed {
 // read takes one packet from the container, or sets err. The caller holds mu.
 func (d *demuxer) read() {
 	p := astiav.AllocPacket()
-	d.err = libav.EOF(d.fc.ReadFrame(p))
-	if text := d.log.Take(); text != "" && !d.capture {
-		d.complaint = text
+	if d.pieces != nil {
+		d.err = d.pieces.read(d, p)
+	} else {
+		d.err = d.readPacket(p)
+	}
+	if d.err == nil {
+		d.stamps.correct(d, p)
+	}
+	if d.err == nil && d.retime != nil {
+		d.err = d.retime(p)
 	}
 	if d.err != nil {
 		p.Free()
 		d.checkIndex()
+		d.strays.report()
 		return
 	}
-	d.stamps.correct(d, p)
-	if d.capture {
-		d.jumps.correct(d.fc, p)
-	}
+	d.strays.see(p)
 	if d.recording {
 		d.history = append(d.history, p.Clone())
 	}
 	d.deliver(p)
+}
+
+// readPacket goes on past data that the demuxer cannot make sense of, and leaves a complaint about it.
+func (d *demuxer) readPacket(p *astiav.Packet) error {
+	const maxIdleTries = 100 // a demuxer may fail a few times without reading, as it drops what it held
+	for idle, position := 0, int64(-1); ; {
+		err := libav.EOF(d.fc.ReadFrame(p))
+		if text := d.log.Take(); text != "" && !d.capture {
+			d.complaint = text
+		}
+		if err == nil {
+			return nil
+		}
+		if failure := d.readFailure(); failure != nil {
+			return fault.Environment.Errorf("reading failed: %w", failure)
+		}
+		if errors.Is(err, io.EOF) || errors.Is(err, astiav.ErrEio) || d.indexed() || idle == maxIdleTries {
+			return err
+		}
+		d.complaint = cmp.Or(d.complaint, "the container has data that cannot be read")
+		idle++
+		if now := libav.Position(d.fc); now > position {
+			position = now
+			idle = 0
+		}
+	}
+}
+
+// readFailure is the error of the device, as opposed to one in the data.
+func (c *container) readFailure() error {
+	if c.input != nil {
+		return c.input.Err()
+	}
+	return libav.ReadError(c.fc)
 }
 
 // deliver gives p itself to the last feed that wants it, and a clone to any other.

@@ -36,6 +36,11 @@ type feed struct {
 	ownsDemuxer bool
 	// unlimitedBacklog exempts the feed from maxBacklog, so that it is never starved.
 	unlimitedBacklog bool
+	// historyOnly starves the feed once the packets that a pipe has recorded are used up.
+	historyOnly bool
+
+	// codec describes the latest packet of a track that is read piece by piece. Otherwise it is nil.
+	codec *astiav.CodecParameters
 
 	queue       queue.Queue[queuedPacket]
 	queuedBytes int
@@ -45,12 +50,13 @@ type feed struct {
 type queuedPacket struct {
 	*astiav.Packet
 	complaint string // what the demuxer logged just before it, if anything
+	codec     *astiav.CodecParameters
 }
 
 // newFeed returns the packets of one stream from the start.
 func (s *Source) newFeed(stream *astiav.Stream) (*feed, error) {
 	if s.pipe {
-		f := s.demuxer.subscribe(stream.Index())
+		f := s.demuxer.subscribe(stream.Index(), stream)
 		f.unlimitedBacklog = isVideo(stream) // silence can stand in for sound, but nothing for pictures
 		return f, nil
 	}
@@ -58,45 +64,52 @@ func (s *Source) newFeed(stream *astiav.Stream) (*feed, error) {
 	if err != nil {
 		return nil, fault.Environment.Errorf("%q cannot be opened again: %w", s.name, err)
 	}
-	f := d.subscribe(stream.Index())
+	f := d.subscribe(stream.Index(), stream)
 	f.ownsDemuxer = true
 	f.unlimitedBacklog = true
-	if s.demuxer.indexed() {
-		f.stream = stream // the new demuxer has not probed its own
+	return f, nil
+}
+
+// firstFeed returns the video for the one reader that may use up the first demuxer, which saves opening another.
+func (s *Source) firstFeed() (*feed, error) {
+	if s.survey.needed {
+		return s.newFeed(s.video)
 	}
+	f := s.demuxer.subscribe(s.video.Index(), s.video)
+	f.unlimitedBacklog = true
 	return f, nil
 }
 
 // reopen opens the file again, to read one stream.
 func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
+	if pieces := s.survey.pieces[stream]; pieces != nil {
+		return s.openPieces(pieces)
+	}
 	indexed := s.demuxer.indexed()
 	small := stream != s.video && media.BitRate(stream.CodecParameters().BitRate()) < smallStreamRate
 	d, err := openDemuxer(s.url, demuxOptions{skipProbe: indexed, unbuffered: indexed && small})
 	if err != nil {
 		return nil, err
 	}
-	if d.fc.NbStreams() <= stream.Index() {
+	if d.fc.NbStreams() <= stream.Index() && !s.survey.lateStreams {
 		d.close()
 		return nil, errors.New("its streams have changed")
 	}
 	for _, other := range d.fc.Streams() {
-		// All that is carried of a capture is read, so that every reader closes its jumps alike.
-		needed := other.Index() == stream.Index() || d.capture && s.carries(other.Index())
-		if !needed {
+		if other.Index() != stream.Index() {
 			libav.Discard(other)
 		}
 	}
+	d.retime = s.retimer(d, stream)
 	return d, nil
 }
 
-// carries reports whether the stream with this index is the video or an audio track.
-func (s *Source) carries(index int) bool {
-	matches := func(stream *astiav.Stream) bool { return stream != nil && stream.Index() == index }
-	return matches(s.video) || slices.ContainsFunc(s.audio, matches)
-}
-
 func (f *feed) push(p *astiav.Packet) {
-	f.queue.Push(queuedPacket{Packet: p, complaint: f.demuxer.takeComplaint()})
+	queued := queuedPacket{Packet: p, complaint: f.demuxer.takeComplaint()}
+	if chain := f.demuxer.pieces; chain != nil {
+		queued.codec = chain.codec()
+	}
+	f.queue.Push(queued)
 	f.queuedBytes += p.Size()
 }
 
@@ -112,7 +125,7 @@ func (f *feed) fill(n int) {
 	d := f.demuxer
 	isFull := func(other *feed) bool { return other.queuedBytes > maxBacklog }
 	for f.queue.Len() < n && d.err == nil {
-		if !f.unlimitedBacklog && slices.ContainsFunc(d.feeds, isFull) {
+		if f.historyOnly || !f.unlimitedBacklog && slices.ContainsFunc(d.feeds, isFull) {
 			return
 		}
 		d.read()
@@ -129,6 +142,7 @@ func (f *feed) next() (*astiav.Packet, error) {
 	}
 	p := f.queue.Pop()
 	f.queuedBytes -= p.Size()
+	f.codec = p.codec
 	f.tally.add(f, p.Packet)
 	switch {
 	case p.complaint != "":
@@ -145,6 +159,9 @@ func (f *feed) whyEmpty() error {
 	complaint := d.takeComplaint()
 	if d.err == nil {
 		return errStarved
+	}
+	if fault.Classed(d.err) {
+		return d.err
 	}
 	if complaint == "" {
 		switch {
@@ -175,10 +192,13 @@ func (f *feed) ticks(t int64) media.Ticks { return toTicks(t, f.timeBase) }
 
 // seek moves to a key frame at or before t. It is only for a feed that owns its demuxer.
 func (f *feed) seek(t media.Ticks) error {
-	f.discardQueue()
 	d := f.demuxer
+	if d.pieces != nil || d.remapped {
+		return errors.New("the stream can only be read from its start")
+	}
+	f.discardQueue()
 	d.err = nil
-	d.jumps = jumpCloser{}
+	d.latest = nil
 	target := astiav.RescaleQ(int64(t), tickBase, f.timeBase)
 	return d.fc.SeekFrame(f.index, target, astiav.NewSeekFlags(astiav.SeekFlagBackward))
 }

@@ -5,20 +5,18 @@ package decode
 import (
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/capture"
 	"pack/media"
 )
 
-// A step in decoding time beyond these is a jump to a new time base, not a gap or jitter.
-const (
-	maxStepForward = 10 * media.Second
-	maxStepBack    = media.Second / 4
-)
-
-func isJump(step media.Ticks) bool { return step > maxStepForward || step < -maxStepBack }
-
-// jumpCloser closes the jumps in a capture's time stamps. Every stream takes the same
+// jumpCloser closes the jumps in a pipe's time stamps as they come. Every stream takes the same
 // correction for one jump, which keeps them in sync.
 type jumpCloser struct {
+	// maxGap is the longest step forward that is no jump.
+	maxGap media.Ticks
+	// closed is told of each jump.
+	closed func(capture.Jump)
+
 	streams map[int]*streamClock // by stream index
 	// count is the number of jumps so far, and offset is what is added to time stamps after the latest.
 	count  int
@@ -27,13 +25,13 @@ type jumpCloser struct {
 
 // streamClock follows one stream's time stamps.
 type streamClock struct {
-	// otherBase is set if they are not in ticks. Those are left alone.
-	otherBase bool
+	base astiav.Rational
 	// sparse is set for data such as cues, whose long silences say nothing about jumps.
 	sparse bool
 
-	started bool
-	due     media.Ticks // the corrected time at which the next packet should come
+	started  bool
+	due      media.Ticks // the corrected time at which the next packet should come
+	duration media.Ticks // of the latest packet
 	// jumps is how many of the capture's jumps the stream has passed, and offset is the correction after them.
 	jumps  int
 	offset media.Ticks
@@ -42,17 +40,24 @@ type streamClock struct {
 // correct moves a packet's times onto the unbroken time line.
 func (j *jumpCloser) correct(fc *astiav.FormatContext, p *astiav.Packet) {
 	clock := j.clockOf(fc, p.StreamIndex())
-	if clock.otherBase || p.Dts() == astiav.NoPtsValue {
+	if !isTimed(p) {
+		shiftPacket(p, clock.base, clock.offset, clock.offset)
 		return
 	}
-	dts := media.Ticks(p.Dts())
-	j.updateOffset(clock, dts)
-	clock.started = true
-	clock.due = dts + clock.offset + media.Ticks(p.Duration())
-	p.SetDts(int64(dts + clock.offset))
-	if p.Pts() != astiav.NoPtsValue {
-		p.SetPts(p.Pts() + int64(clock.offset))
+	unit := unitOf(p, clock.base)
+	j.updateOffset(clock, unit.DTS)
+	if unit.Duration <= j.maxGap {
+		clock.duration = unit.Duration
+	} else {
+		p.SetDuration(fromTicks(clock.duration, clock.base)) // it only spans the jump that follows
 	}
+	if !clock.sparse && unit.PTS-unit.DTS > j.maxGap && j.furthest() < unit.PTS+clock.offset-j.maxGap &&
+		clock.started && unit.DTS+clock.offset-clock.due < media.Second {
+		p.SetPts(astiav.NoPtsValue) // it is shown after a jump that decoding has not reached
+	}
+	clock.started = true
+	clock.due = unit.DTS + clock.offset + clock.duration
+	shiftPacket(p, clock.base, clock.offset, clock.offset)
 }
 
 // updateOffset gives a stream the correction for its packet with this uncorrected time.
@@ -62,15 +67,16 @@ func (j *jumpCloser) updateOffset(clock *streamClock, dts media.Ticks) {
 	switch {
 	case clock.sparse || !clock.started:
 		// It has no time of its own to go by, and follows the others.
-	case !isJump(step):
+	case step <= j.maxGap && step >= -capture.MaxStepBack:
 		return
 	case clock.jumps < j.count:
 		// Another stream met this jump first.
-	case step > 0 && j.furthest() > corrected-maxStepForward:
+	case step > 0 && j.furthest() > corrected-j.maxGap:
 		return // this stream paused while the others went on
 	default:
 		j.count++
 		j.offset = clock.due - dts
+		j.closed(capture.Jump{At: clock.due, Step: step})
 	}
 	clock.jumps = j.count
 	clock.offset = j.offset
@@ -85,8 +91,8 @@ func (j *jumpCloser) clockOf(fc *astiav.FormatContext, index int) *streamClock {
 	}
 	stream := fc.Streams()[index]
 	j.streams[index] = &streamClock{
-		otherBase: stream.TimeBase().Den() != int(media.Second),
-		sparse:    !isVideo(stream) && !isAudio(stream),
+		base:   stream.TimeBase(),
+		sparse: !isVideo(stream) && !isAudio(stream),
 	}
 	return j.streams[index]
 }

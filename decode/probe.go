@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -18,19 +19,17 @@ import (
 const dolbyVisionIPT = 5
 
 // probe chooses the streams, and learns the frame rate and the first picture.
-func (s *Source) probe() error {
+func (s *Source) probe(ctx context.Context) error {
+	if err := s.findStreams(ctx); err != nil {
+		return err
+	}
 	if s.options.SoundOnly {
 		return s.probeSound()
 	}
-	if err := s.chooseVideo(); err != nil {
-		return err
-	}
-	info := s.videoInfo()
-	if info.DolbyVision == dolbyVisionIPT {
+	if s.videoInfo().DolbyVision == dolbyVisionIPT {
 		return fmt.Errorf("%q is Dolby Vision profile 5, whose colours are wrong without Dolby's own processing: "+
 			"supply an HDR10, HLG or SDR master", s.name)
 	}
-	s.sortStreams(info.Program)
 	s.rate = s.nominalRate()
 	s.untimed = slices.Contains(untimedFormats, s.demuxer.format())
 	if s.options.Copy {
@@ -40,29 +39,12 @@ func (s *Source) probe() error {
 }
 
 func (s *Source) probeSound() error {
-	s.origin = containerTicks(s.demuxer.fc.StartTime())
-	s.sortStreams(libav.NoProgram)
 	if len(s.audio) == 0 {
 		return fmt.Errorf("%q has no audio", s.name)
 	}
-	return nil
-}
-
-// chooseVideo takes the largest picture.
-func (s *Source) chooseVideo() error {
-	area := func(stream *astiav.Stream) int {
-		return stream.CodecParameters().Width() * stream.CodecParameters().Height()
-	}
-	for _, stream := range s.demuxer.fc.Streams() {
-		if !isVideo(stream) || libav.Stream(s.demuxer.fc, stream).Cover {
-			continue
-		}
-		if s.video == nil || area(stream) > area(s.video) {
-			s.video = stream
-		}
-	}
-	if s.video == nil || slices.Contains(textArtFormats, s.demuxer.format()) {
-		return fmt.Errorf("%q has no video: name a file with a picture track, or see [Still]", s.name)
+	s.origin = containerTicks(s.demuxer.fc.StartTime())
+	if len(s.survey.pieces) > 0 {
+		s.origin = s.survey.start
 	}
 	return nil
 }
@@ -75,9 +57,19 @@ func isAudio(stream *astiav.Stream) bool {
 	return stream.CodecParameters().MediaType() == astiav.MediaTypeAudio
 }
 
-// sortStreams finds the audio, cues and captions of the video's program, and notes the streams that are left out.
-func (s *Source) sortStreams(program int) {
-	var leftOut []string
+// isReadable reports whether libav has found out enough about video or audio to decode it.
+func isReadable(stream *astiav.Stream) bool {
+	params := stream.CodecParameters()
+	if isVideo(stream) {
+		return params.Width() > 0
+	}
+	return params.SampleRate() > 0 && params.ChannelLayout().NbChannels() > 0
+}
+
+// sortStreams finds the audio, cues and captions of a program, and warns of the streams that are left out.
+// It returns the audio that cannot be read.
+func (s *Source) sortStreams(program int) (unreadable []*astiav.Stream) {
+	leftOut := s.survey.leftOut
 	leaveOut := func(stream *astiav.Stream, what string) {
 		leftOut = append(leftOut, fmt.Sprintf("%d (%s)", stream.Index(), what))
 	}
@@ -85,12 +77,13 @@ func (s *Source) sortStreams(program int) {
 		params := stream.CodecParameters()
 		codec := params.CodecID().Name()
 		switch {
-		case s.video != nil && stream.Index() == s.video.Index():
+		case s.survey.settled[stream.ID()], s.isChosenVideo(stream):
 			continue
 		case program >= 0 && libav.Stream(s.demuxer.fc, stream).Program != program:
 			leaveOut(stream, codec+", not of this program")
-		case isAudio(stream) && (params.SampleRate() <= 0 || params.ChannelLayout().NbChannels() <= 0):
+		case isAudio(stream) && !isReadable(stream):
 			leaveOut(stream, codec+", with no readable audio")
+			unreadable = append(unreadable, stream)
 		case isAudio(stream):
 			s.audio = append(s.audio, stream)
 		case s.isCues(stream), s.isCaptionTrack(stream):
@@ -107,8 +100,14 @@ func (s *Source) sortStreams(program int) {
 		}
 	}
 	if len(leftOut) > 0 {
-		s.notes.add("source streams that are not carried: %s", strings.Join(leftOut, ", "))
+		s.notes.warn("source streams that are not carried: %s", strings.Join(leftOut, ", "))
 	}
+	return unreadable
+}
+
+// isChosenVideo takes one of the first demuxer's streams.
+func (s *Source) isChosenVideo(stream *astiav.Stream) bool {
+	return s.video != nil && s.survey.pieces[s.video] == nil && stream.Index() == s.video.Index()
 }
 
 func isTimeCodeTrack(stream *astiav.Stream) bool {
@@ -122,8 +121,10 @@ func isAncillaryData(stream *astiav.Stream) bool {
 
 // decodeFirst finds the first whole picture, where the time line starts.
 func (s *Source) decodeFirst() error {
-	f := s.demuxer.subscribe(s.video.Index())
-	f.unlimitedBacklog = true
+	f, err := s.firstFeed()
+	if err != nil {
+		return err
+	}
 	d, err := s.newDecoder(f, videoName, 1)
 	if err != nil {
 		return err

@@ -37,6 +37,9 @@ func (s *Source) scan(ctx context.Context, stream *astiav.Stream, visit func(*fe
 // Extent reads a capture through to learn how long it really is, and whether its time stamps
 // run without a jump, so that seeking in it is exact. Other containers are taken at their word.
 func (s *Source) Extent(ctx context.Context) (duration media.Ticks, seekable bool, err error) {
+	if s.survey.needed {
+		return s.Duration(), false, nil
+	}
 	if !s.demuxer.capture && s.Duration() > 0 {
 		// AVI has no presentation times, so a decoder's guesses depend on where it started.
 		return s.Duration(), s.demuxer.format() != "avi", nil
@@ -49,7 +52,7 @@ func (s *Source) Extent(ctx context.Context) (duration media.Ticks, seekable boo
 		if timed {
 			duration = max(duration, f.ticks(p.Pts()+p.Duration())-s.origin)
 		}
-		if !timed || f.demuxer.jumps.count > 0 {
+		if !timed {
 			seekable = false
 		}
 		return true

@@ -3,6 +3,8 @@
 package decode
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -23,6 +25,10 @@ type Options struct {
 	Copy bool
 	// Name is what messages call the source, if not its path.
 	Name string
+	// TracksChosen says that the user has chosen the audio, so a track that cannot be carried is no loss.
+	TracksChosen bool
+	// SkipSurvey opens a file for its pictures alone, where [Source.NeedsSurvey] has been found false.
+	SkipSurvey bool
 }
 
 // Source is an open file or pipe.
@@ -34,6 +40,7 @@ type Source struct {
 	// demuxer serves every reader of a pipe. For a file it only describes the streams, and each reader opens its own.
 	demuxer *demuxer
 	notes   noteList
+	survey  survey
 
 	video  *astiav.Stream
 	audio  []*astiav.Stream
@@ -47,8 +54,11 @@ type Source struct {
 	untimed bool
 }
 
-// Open reads the start of a file, or of standard input for "-".
-func Open(path string, o Options) (*Source, error) {
+// Open is OpenContext with no way to stop it.
+func Open(path string, o Options) (*Source, error) { return OpenContext(context.Background(), path, o) }
+
+// OpenContext opens a file, or standard input for "-". It reads a file through if no index says what it holds.
+func OpenContext(ctx context.Context, path string, o Options) (*Source, error) {
 	s := &Source{name: path, options: o}
 	if o.Name != "" {
 		s.name = o.Name
@@ -62,10 +72,13 @@ func Open(path string, o Options) (*Source, error) {
 		return nil, fault.Input.Errorf("%q is not a media file that libav can read, or is cut short (%w): "+
 			"check that it is the right file, and complete", s.name, err)
 	}
-	s.demuxer.recording = s.pipe
-	if err := s.probe(); err != nil {
+	if s.pipe {
+		s.demuxer.recording = true
+		s.closeJumpsAsTheyCome()
+	}
+	if err := s.probe(ctx); err != nil {
 		s.Close()
-		return nil, fault.Input.Wrap(err)
+		return nil, cmp.Or(context.Cause(ctx), fault.Input.Wrap(err))
 	}
 	return s, nil
 }
@@ -108,6 +121,7 @@ func (s *Source) Close() {
 		s.first.Free()
 	}
 	s.demuxer.close()
+	s.survey.close()
 }
 
 // Pipe reports whether the source can be read only once.
@@ -116,8 +130,11 @@ func (s *Source) Pipe() bool { return s.pipe }
 // FrameRate is the source's own nominal rate.
 func (s *Source) FrameRate() media.FrameRate { return s.rate }
 
-// Duration is what the container says of the video, or 0. It may be wrong.
+// Duration is the length of the video, or 0. Unless the file was surveyed it is the container's word, and may be wrong.
 func (s *Source) Duration() media.Ticks {
+	if length, ok := s.surveyedLength(); ok {
+		return length
+	}
 	if s.video != nil && s.video.Duration() > 0 {
 		return toTicks(s.video.Duration(), s.video.TimeBase())
 	}

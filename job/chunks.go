@@ -67,6 +67,7 @@ func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, er
 	split.Encoder = t.facts.Encoder
 	split.Seekable = seekable
 	split.WidestAudio = true
+	split.NeedsSurvey = t.sources.Video.NeedsSurvey()
 	t.announce(p)
 	if !seekable && len(split.Starts) > 1 {
 		t.observer.Warn("seeking in this source is not exact, so each task decodes it from the start")
@@ -77,7 +78,7 @@ func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, er
 func (c Chunked) encode(ctx context.Context, s chunk.Split, task chunk.Task, emit func(media.Unit) error) (chunk.Info, error) {
 	j := Job(c)
 	j.Settings.AudioFile = "" // the join adds the audio
-	t, err := j.open()
+	t, err := j.open(ctx, !s.NeedsSurvey)
 	if err != nil {
 		return chunk.Info{}, err
 	}

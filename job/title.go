@@ -28,7 +28,7 @@ type title struct {
 }
 
 // open opens the sources.
-func (j Job) open() (*title, error) {
+func (j Job) open(ctx context.Context, skipSurvey bool) (*title, error) {
 	libav.SetVerbose(j.Verbose)
 	spec, err := j.spec()
 	if err != nil {
@@ -36,7 +36,8 @@ func (j Job) open() (*title, error) {
 	}
 	images, _ := slides.List(j.Input) // the survey reports a folder that has none
 	files := survey.TakeSnapshot(append(images, j.Input, j.Settings.AudioFile)...)
-	sources, err := survey.Open(spec)
+	spec.SkipSurvey = skipSurvey
+	sources, err := survey.Open(ctx, spec)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +53,7 @@ func (j Job) survey(ctx context.Context) (*title, error) {
 	if err := j.checkOutputs(); err != nil {
 		return nil, err
 	}
-	t, err := j.open()
+	t, err := j.open(ctx, false)
 	if err != nil {
 		return nil, err
 	}

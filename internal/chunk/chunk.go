@@ -18,6 +18,8 @@ type Split struct {
 	// Seekable says that seeking in the source is exact.
 	Seekable bool   `json:"seekable"`
 	Encoder  string `json:"encoder"`
+	// NeedsSurvey says that a task must survey the source, to see the pictures that the planner saw.
+	NeedsSurvey bool `json:"needs_survey,omitempty"`
 
 	Width        int                `json:"width"`
 	Height       int                `json:"height"`

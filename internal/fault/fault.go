@@ -33,11 +33,14 @@ func (k Kind) Errorf(format string, args ...any) error {
 
 // Wrap gives err this kind, unless it is nil or has a kind already.
 func (k Kind) Wrap(err error) error {
-	if err == nil || errors.As(err, new(classed)) {
+	if err == nil || Classed(err) {
 		return err
 	}
 	return classed{k, err}
 }
+
+// Classed reports whether err has been given a kind.
+func Classed(err error) bool { return errors.As(err, new(classed)) }
 
 // KindOf returns the outermost kind in err. An error that nobody classed came from the environment.
 func KindOf(err error) Kind {

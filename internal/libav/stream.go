@@ -79,3 +79,6 @@ func MissingBytes(fc *astiav.FormatContext, s *astiav.Stream) int64 {
 
 // Discard tells the demuxer to skip a stream.
 func Discard(s *astiav.Stream) { inner[C.AVStream](s).discard = C.AVDISCARD_ALL }
+
+// BlockAlign is the size of the smallest whole piece of an audio stream, or 0.
+func BlockAlign(s *astiav.Stream) int { return int(inner[C.AVStream](s).codecpar.block_align) }

@@ -27,10 +27,20 @@ type Framer struct {
 	pending []byte
 	junk    int64 // bytes passed over since sync was last held
 	skipped int64 // bytes before the first packet
+	first   int64 // the offset of its sync byte
 }
 
 // Form gives the size of the packets with what follows each, and how many bytes came before the first.
 func (f *Framer) Form() (stride int, skipped int64) { return f.stride, f.skipped }
+
+// First is the offset of the first packet's sync byte.
+func (f *Framer) First() int64 { return f.first }
+
+// Resume says that the first byte to come starts a packet, in a stream whose stride is known.
+func (f *Framer) Resume(stride int) {
+	f.stride = stride
+	f.synced = true
+}
 
 // Add takes the next bytes. It fails if they cannot be a transport stream.
 func (f *Framer) Add(b []byte) error {
@@ -153,6 +163,7 @@ func (f *Framer) acquire(stride int) {
 	if f.stride == 0 {
 		f.stride = stride
 		f.skipped = f.junk
+		f.first = f.junk
 		if stride == 192 {
 			f.skipped = max(f.junk-4, 0)
 		}

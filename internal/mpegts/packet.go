@@ -106,6 +106,18 @@ func (s Stamp) Since(earlier Stamp) media.Ticks {
 // Packet is a view of one transport packet.
 type Packet [PacketSize]byte
 
+// NewPacket returns a packet whose payload is all stuffing.
+func NewPacket(pid media.PID, start bool) *Packet {
+	p := &Packet{SyncByte, byte(pid >> 8), byte(pid), payloadMask}
+	if start {
+		p[1] |= unitStartMask
+	}
+	for i := PacketSize - PayloadSize; i < PacketSize; i++ {
+		p[i] = StuffingByte
+	}
+	return p
+}
+
 // PID is the packet identifier.
 func (p *Packet) PID() media.PID { return media.PID(p[1]&pidHighMask)<<8 | media.PID(p[2]) }
 
@@ -126,6 +138,9 @@ func (p *Packet) HasPayload() bool { return p[3]&payloadMask != 0 }
 
 // Counter is the continuity_counter.
 func (p *Packet) Counter() uint8 { return p[3] & CounterMask }
+
+// SetCounter takes the low four bits of n.
+func (p *Packet) SetCounter(n uint8) { p[3] = p[3]&^CounterMask | n&CounterMask }
 
 // Flags is the flag byte of an adaptation field (2.4.3.4).
 type Flags uint8

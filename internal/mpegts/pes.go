@@ -207,3 +207,14 @@ func BufferBytes(field uint16) int64 { return int64(field&0x1FFF) * 128 << (3 * 
 func (s Stamp) append(dst []byte, prefix byte) []byte {
 	return append(dst, prefix<<4|byte(s>>29)&0x0E|1, byte(s>>22), byte(s>>14)|1, byte(s>>7), byte(s<<1)|1)
 }
+
+// Restamp changes the PTS and the DTS, where they are coded, in a header that h was parsed from.
+func (h PESHeader) Restamp(header []byte, pts, dts Stamp) {
+	fields := header[pesFixedLen:pesFixedLen]
+	switch {
+	case h.HasDTS:
+		dts.append(pts.append(fields, 0b0011), 0b0001)
+	case h.HasPTS:
+		pts.append(fields, 0b0010)
+	}
+}

@@ -40,6 +40,8 @@ type Spec struct {
 
 	// Split is set once a farm has encoded the pictures. Its figures then stand.
 	Split *chunk.Split
+	// SkipSurvey is set for a farm's task, if the planner found that the pictures can be read without one.
+	SkipSurvey bool
 
 	// Given names the settings that were given for this job and not in a profile, as fields of job.Settings.
 	// It serves only to warn of those that turn out to have no effect.

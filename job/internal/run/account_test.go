@@ -119,7 +119,7 @@ func master(t *testing.T) plan.Spec {
 }
 
 func attempt(t *testing.T, spec plan.Spec, h hooks) (*Stream, error) {
-	sources, err := survey.Open(spec)
+	sources, err := survey.Open(t.Context(), spec)
 	check(t, err)
 	defer sources.Close()
 	facts, err := sources.Facts(t.Context())

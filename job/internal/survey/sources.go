@@ -3,6 +3,7 @@
 package survey
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -28,25 +29,34 @@ type Sources struct {
 }
 
 // Open opens the sources that a spec names.
-func Open(spec plan.Spec) (*Sources, error) {
+func Open(ctx context.Context, spec plan.Spec) (*Sources, error) {
 	s := &Sources{spec: spec}
-	if err := s.open(); err != nil {
+	if err := s.open(ctx); err != nil {
 		s.Close()
 		return nil, err
 	}
 	return s, nil
 }
 
-func (s *Sources) open() (err error) {
+func (s *Sources) open(ctx context.Context) (err error) {
 	spec := s.spec
 	if spec.AudioFile != "" {
-		s.Sound, err = decode.Open(spec.AudioFile, decode.Options{Conceal: spec.Conceal, SoundOnly: true})
+		s.Sound, err = decode.OpenContext(ctx, spec.AudioFile, decode.Options{
+			Conceal:      spec.Conceal,
+			SoundOnly:    true,
+			TracksChosen: spec.AudioTracks != "",
+		})
 		if err != nil {
 			return err
 		}
 	}
 	path := spec.Input
-	options := decode.Options{Conceal: spec.Conceal, Copy: spec.Mode.Copy}
+	options := decode.Options{
+		Conceal:      spec.Conceal,
+		Copy:         spec.Mode.Copy,
+		TracksChosen: spec.AudioTracks != "" || spec.AudioFile != "",
+		SkipSurvey:   spec.SkipSurvey,
+	}
 	switch {
 	case spec.Mode.Copy && outfile.IsStream(path):
 		options.Name = path
@@ -60,7 +70,7 @@ func (s *Sources) open() (err error) {
 	if err != nil {
 		return err
 	}
-	s.Video, err = decode.Open(path, options)
+	s.Video, err = decode.OpenContext(ctx, path, options)
 	if s.Sound == nil {
 		s.Sound = s.Video
 	}

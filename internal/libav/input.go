@@ -1,0 +1,101 @@
+package libav
+
+/*
+#include <libavformat/avformat.h>
+
+// cgo cannot read a bit field.
+static int pack_entry_is_hidden(const AVIndexEntry *e) { return e->flags & AVINDEX_DISCARD_FRAME; }
+static int pack_entry_bytes(const AVIndexEntry *e) { return e->size; }
+
+static int pack_unread(const AVIOContext *pb) { return pb->buf_end - pb->buf_ptr; }
+*/
+import "C"
+
+import (
+	"errors"
+	"io"
+	"iter"
+
+	"github.com/asticode/go-astiav"
+)
+
+// Input lets a demuxer read from Go. Free it after that demuxer.
+type Input struct {
+	*astiav.IOContext
+	reader io.Reader
+	err    error
+}
+
+// NewInput makes an input that cannot seek.
+func NewInput(r io.Reader) (*Input, error) {
+	const bufferSize = 32 << 10 // libav's own
+	in := &Input{reader: r}
+	var err error
+	in.IOContext, err = astiav.AllocIOContext(bufferSize, false, in.read, nil, nil)
+	return in, err
+}
+
+func (in *Input) read(b []byte) (int, error) {
+	n, err := io.ReadAtLeast(in.reader, b, 1)
+	switch {
+	case errors.Is(err, io.EOF):
+		return 0, astiav.ErrEof
+	case err != nil:
+		in.err = err
+		return 0, astiav.ErrEio
+	}
+	return n, nil
+}
+
+// Err is the reader's failure, or nil.
+func (in *Input) Err() error { return in.err }
+
+// Free releases the input.
+func (in *Input) Free() {
+	in.IOContext.Free()
+	in.reader = nil // go-astiav keeps the callback for ever
+}
+
+// ReadError is the failure of the device under a demuxer, or nil. Demuxers often report one as the end of the file.
+func ReadError(fc *astiav.FormatContext) error {
+	pb := inner[C.AVFormatContext](fc).pb
+	if pb == nil || errors.Is(errorOf(pb.error), astiav.ErrEof) {
+		return nil
+	}
+	return errorOf(pb.error)
+}
+
+// Position is how far a demuxer has read, in bytes.
+func Position(fc *astiav.FormatContext) int64 {
+	pb := inner[C.AVFormatContext](fc).pb
+	if pb == nil {
+		return 0
+	}
+	return int64(pb.pos) - int64(C.pack_unread(pb))
+}
+
+// IndexEntry is a packet that a container's index lists.
+type IndexEntry struct {
+	Position int64
+	Size     int
+	// Time is in the stream's base.
+	Time int64
+}
+
+// Index yields the entries of a stream in order of time, except those that an edit list hides.
+func Index(s *astiav.Stream) iter.Seq[IndexEntry] {
+	c := inner[C.AVStream](s)
+	return func(yield func(IndexEntry) bool) {
+		for i := range C.avformat_index_get_entries_count(c) {
+			e := C.avformat_index_get_entry(c, i)
+			entry := IndexEntry{
+				Position: int64(e.pos),
+				Size:     int(C.pack_entry_bytes(e)),
+				Time:     int64(e.timestamp),
+			}
+			if C.pack_entry_is_hidden(e) == 0 && !yield(entry) {
+				return
+			}
+		}
+	}
+}
