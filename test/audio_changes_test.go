@@ -1,0 +1,182 @@
+//go:build cgo
+
+package test
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"strings"
+	"testing"
+
+	"pack/job"
+)
+
+// toneDB is the level of each tone that chord makes.
+const toneDB = -20
+
+// chord is an input with one tone in each channel. A tone of 0 Hz is silence.
+func chord(layout string, rate int, seconds float64, tones ...int) string {
+	var terms []string
+	for _, hz := range tones {
+		terms = append(terms, fmt.Sprintf("0.1*sin(2*PI*%d*t)", hz))
+	}
+	return lavfi("aevalsrc=%s:c=%s:s=%d:d=%g", strings.Join(terms, "|"), layout, rate, seconds)
+}
+
+func greyPictures(seconds float64) string { return lavfi("color=gray:s=64x64:r=25:d=%g", seconds) }
+
+// channels decodes an audio track of out.ts.
+func (d *desk) channels(track int) [][]float64 {
+	d.Helper()
+	count := int(number(d.probe("out.ts", fmt.Sprint("a:", track), "stream=channels")[0]))
+	data := d.ffmpeg("-i out.ts", fmt.Sprint("-map 0:a:", track), "-f s16le -")
+	planes := make([][]float64, count)
+	for i := range len(data) / 2 {
+		sample := int16(data[2*i]) | int16(data[2*i+1])<<8
+		planes[i%count] = append(planes[i%count], float64(sample)/(1<<15))
+	}
+	return planes
+}
+
+// toneLevel is the power of one tone in all these channels together, in dB, over 0.2 s.
+func toneLevel(from float64, hz int, channels ...[]float64) float64 {
+	const length = 9600
+	var power float64
+	for _, samples := range channels {
+		var sum complex128
+		for i, sample := range samples[int(from*48000):][:length] {
+			sum += cmplx.Rect(sample, 2*math.Pi*float64(hz*i)/48000)
+		}
+		power += math.Pow(2*cmplx.Abs(sum)/length, 2)
+	}
+	return 10 * math.Log10(power)
+}
+
+// hasTones fails unless each channel has its tone at full level.
+func (d *desk) hasTones(channels [][]float64, from float64, tones ...int) {
+	d.Helper()
+	if len(channels) != len(tones) {
+		d.Fatalf("%d channels, want %d", len(channels), len(tones))
+	}
+	for i, hz := range tones {
+		if hz != 0 {
+			near(d, fmt.Sprintf("%d Hz in channel %d at %g s", hz, i+1, from), toneLevel(from, hz, channels[i]), toneDB, 0.5)
+		}
+	}
+}
+
+// joinSound makes the raw file "sound" from inputs that are encoded one by one, and in.ts from that.
+func (d *desk) joinSound(encoder string, seconds float64, inputs ...string) {
+	var joined []byte
+	for _, input := range inputs {
+		joined = append(joined, d.ffmpeg(input, encoder, "-")...)
+	}
+	write(d, "sound", joined)
+	d.ffmpeg(greyPictures(seconds), "-i sound", x265+":keyint=25", "-c:a copy in.ts")
+}
+
+// stereoThenSurround changes after the three seconds that are read before a copy starts.
+func (d *desk) stereoThenSurround(encoder string) {
+	d.joinSound(encoder, 4.4, chord("stereo", 48000, 3.5, 400, 500), chord("5.1", 48000, 1, sixTones...))
+}
+
+func TestATrackTakesItsWidestLayout(t *testing.T) {
+	const ac3, aac = "-c:a ac3 -b:a 384k -f ac3", "-c:a aac -aac_coder fast -f adts"
+	each(t, map[string]struct{ encoder, flags string }{
+		"AC-3":                   {ac3, ""},
+		"DTS":                    {"-c:a dca -strict -2 -f dts", ""},
+		"LATM to AAC":            {"-c:a aac -aac_coder fast -f latm", "--audio-codec aac"},
+		"E-AC-3 in a file":       {"-c:a eac3 -f eac3", "--audio-file sound --audio-tracks 1"},
+		"a copy at a given rate": {aac, "--copy --mux-rate 3M"},
+		"a farm":                 {ac3, "--farm local --chunk 2s --mux-rate 1500k"},
+	}, func(d *desk, c struct{ encoder, flags string }) {
+		d.stereoThenSurround(c.encoder)
+		d.pack(c.flags, "in.ts out.ts")
+		channels := d.channels(0)
+		d.hasTones(channels, 1, 400, 500, 0, 0, 0, 0)
+		d.hasTones(channels, 3.9, sixTones...)
+	})
+}
+
+func TestAChannelThatComesLaterCanBePicked(t *testing.T) {
+	d := newDesk(t)
+	d.stereoThenSurround("-c:a ac3 -f ac3")
+	d.noted(d.pack("--audio-tracks 1.3 in.ts out.ts"), "has no channel 3")
+	d.hasTones(d.channels(0), 3.9, 600)
+}
+
+func TestMonoKeepsItsLoudnessInStereo(t *testing.T) {
+	d := newDesk(t)
+	d.joinSound("-c:a mp2 -f mp2", 2, chord("mono", 48000, 1, 400), chord("stereo", 48000, 1, 400, 500))
+	d.pack("in.ts out.ts")
+	channels := d.channels(0)
+	near(d, "both channels", toneLevel(0.4, 400, channels...), toneDB, 0.2)
+	d.hasTones(channels, 1.5, 400, 500)
+}
+
+func TestAPipeMixesALaterLayoutDown(t *testing.T) {
+	d := newDesk(t)
+	d.joinSound("-c:a ac3 -f ac3", 9, chord("stereo", 48000, 8, 400, 500), chord("5.1", 48000, 1, sixTones...))
+	o := d.feed(d.read("in.ts"), packPath, "--json --preset ultrafast - out.ts")
+	d.contains(strings.Join(decodeJSON[job.Result](d, o.stdout).Warnings, "\n"), "mixed down to 2, first at 00:00:0")
+	channels := d.channels(0)
+	d.hasTones(channels, 8.5, 400, 500)
+	near(d, "the centre", toneLevel(8.5, 600, channels...), toneDB, 0.2)
+}
+
+func TestSevenOneKeepsItsLevel(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(greyPictures(1), chord("7.1", 48000, 1, 400, 500, 600, 80, 700, 800, 900, 1000), prores, "in.mkv")
+	d.ffmpeg("-i in.mkv -vn -af channelmap=channel_layout=7.1 -c:a flac sound.flac")
+	d.pack("--audio-file sound.flac in.mkv out.ts")
+	channels := d.channels(0)
+	d.hasTones(channels, 0.4, sixTones...)
+	d.hasTones(channels, 0.4, 400, 500, 600, 80, 900, 1000)
+}
+
+func TestAChangeOfSampleRateLeavesNoDropout(t *testing.T) {
+	type change struct {
+		encoder, flags string
+		from, to       int
+	}
+	each(t, map[string]change{
+		"AAC":        {"-c:a aac -f adts", "", 24000, 48000},
+		"LATM":       {"-c:a aac -f latm", "", 48000, 32000},
+		"MP2":        {"-c:a mp2 -b:a 96k -f mp2", "", 44100, 48000},
+		"AC-3":       {"-c:a ac3 -f ac3", "", 48000, 32000},
+		"a raw file": {"-c:a aac -f adts", "--audio-file sound", 44100, 48000},
+	}, func(d *desk, c change) {
+		codec, _, _ := strings.Cut(c.encoder, " -f")
+		if strings.Contains(c.encoder, "latm") {
+			codec += " -mpegts_flags latm"
+		}
+		var capture, raw []byte
+		for i, rate := range []int{c.from, c.to} {
+			tone := chord("mono", rate, 2, 1000)
+			offset := fmt.Sprint("-output_ts_offset ", 1+2*i)
+			capture = append(capture, d.ffmpeg(greyPictures(2), tone, "-c:v mpeg2video", codec, offset, "-f mpegts -")...)
+			raw = append(raw, d.ffmpeg(tone, c.encoder, "-")...)
+		}
+		write(d, "in.ts", renumbered(capture))
+		write(d, "sound", raw)
+		d.pack(c.flags, "in.ts out.ts")
+		samples := d.channels(0)[0]
+		// The encoders' own delays lie about the join at 2 s.
+		for _, from := range []float64{0.2, 1.6, 2.2, 2.4, 2.6, 2.8, 3, 3.2, 3.4, 3.6} {
+			near(d, fmt.Sprint("the tone at ", from), toneLevel(from, 1000, samples), toneDB, 0.3)
+		}
+	})
+}
+
+// renumbered makes the continuity counters of joined transport streams run on.
+func renumbered(stream []byte) []byte {
+	counters := map[int]byte{}
+	for packet := range slices.Chunk(stream, 188) {
+		pid := int(packet[1]&0x1F)<<8 | int(packet[2])
+		counters[pid] += packet[3] >> 4 & 1 // only a packet with a payload counts
+		packet[3] = packet[3]&0xF0 | counters[pid]&0x0F
+	}
+	return stream
+}
