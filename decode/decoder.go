@@ -262,6 +262,7 @@ func (d *decoder) submit(p *astiav.Packet, at media.Ticks) error {
 // timeFrame sets info, time and duration for the frame that has just been received.
 func (d *decoder) timeFrame() {
 	d.info = libav.Info(d.frame)
+	d.mendSampleRate()
 	switch {
 	case d.video && d.source.untimed:
 		d.time = d.source.rate.Time(d.frames)

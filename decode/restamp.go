@@ -88,3 +88,13 @@ func (c *frameClock) correct(p *astiav.Packet, base astiav.Rational) {
 	}
 	c.due = p.Pts() + p.Duration()
 }
+
+// mendSampleRate is for MPEG audio, whose decoder in libav 5.1 gives each frame the sample rate of the one before.
+func (d *decoder) mendSampleRate() {
+	if d.video {
+		return
+	}
+	if id := d.cc.CodecID(); id == astiav.CodecIDMp1 || id == astiav.CodecIDMp2 || id == astiav.CodecIDMp3 {
+		d.frame.SetSampleRate(d.cc.SampleRate())
+	}
+}

@@ -96,7 +96,7 @@ func TestATrackTakesItsWidestLayout(t *testing.T) {
 		d.pack(c.flags, "in.ts out.ts")
 		channels := d.channels(0)
 		d.hasTones(channels, 1, 400, 500, 0, 0, 0, 0)
-		d.hasTones(channels, 3.9, sixTones...)
+		d.hasTones(channels, 3.9, 400, 500, 600, 0, 700, 800) // FFmpeg's DTS encoder weakens the LFE
 	})
 }
 

@@ -133,7 +133,7 @@ func TestTIFF(t *testing.T) {
 	d.ffmpeg(pattern(1), "-frames:v 1 -pix_fmt rgb24 -compression_algo deflate in.tif")
 	d.pack("--still --duration 1s in.tif out.ts")
 	data := d.read("in.tif")
-	clear(data[200:600])
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data[len(data)/3 : len(data)/2])
 	write(d, "in.tif", data)
 	d.refuse(3, "damaged", "--still --duration 1s in.tif bad.ts")
 }
