@@ -3,12 +3,10 @@
 package decode
 
 import (
-	"bytes"
-	"slices"
+	"cmp"
 
 	"github.com/asticode/go-astiav"
 
-	"pack/internal/libav"
 	"pack/media"
 )
 
@@ -51,22 +49,24 @@ type sentPacket struct {
 	size  int
 	isKey bool
 	isTag bool
+	// pos is its place in the file, and previous is where the packet before it ended.
+	pos, previous int64
 }
 
-// tagSignatures open the metadata that files of raw audio frames have at their ends, and where they were joined.
-var tagSignatures = []string{"ID3", "TAG", "APETAGEX", "LYRICSBEGIN"}
+func (p sentPacket) end() int64 { return p.pos + int64(p.size) }
 
 // notePacket takes each packet that the decoder is given, and nil for the end.
 func (d *decoder) notePacket(p *astiav.Packet, at media.Ticks) {
 	if p == nil {
 		return
 	}
-	opens := func(signature string) bool { return bytes.HasPrefix(libav.PacketData(p), []byte(signature)) }
 	d.edges.packet = sentPacket{
-		at:    at,
-		size:  p.Size(),
-		isKey: p.Flags().Has(astiav.PacketFlagKey),
-		isTag: !d.video && slices.ContainsFunc(tagSignatures, opens),
+		at:       at,
+		size:     p.Size(),
+		isKey:    p.Flags().Has(astiav.PacketFlagKey),
+		isTag:    d.isTrailer(p),
+		pos:      p.Pos(),
+		previous: d.edges.packet.end(),
 	}
 	if d.edges.firstPacket.size == 0 {
 		d.edges.firstPacket = d.edges.packet
@@ -145,10 +145,7 @@ func (d *decoder) checkEdges() error {
 	if d.edges.tail.first != nil {
 		d.edges.tail.following++
 	}
-	if err := d.checkHead(); err != nil {
-		return err
-	}
-	return d.checkTail()
+	return cmp.Or(d.checkHead(), d.checkTail(), d.checkSkipped())
 }
 
 func (d *decoder) checkHead() error {

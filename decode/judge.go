@@ -5,13 +5,10 @@ package decode
 import (
 	"cmp"
 	"fmt"
-	"io"
-	"slices"
 	"strings"
 
 	"github.com/asticode/go-astiav"
 
-	"pack/internal/soundfile"
 	"pack/media"
 )
 
@@ -67,7 +64,7 @@ func (d *decoder) judgeDoubt(at media.Ticks, cause error) (atEdge bool, err erro
 	switch {
 	case at < d.reportFrom:
 		return false, nil
-	case d.atHead() && (capture || !d.feed.endsWithin(1)):
+	case d.atHead() && (capture || d.inSoundFile()):
 		d.damage.cutStart = true
 		return true, nil
 	case capture && d.feed.endsWithin(doubted), d.inSoundFile() && d.feed.endsWithin(1):
@@ -97,11 +94,6 @@ func (d *decoder) judgeFrame(at media.Ticks, cause error) (atEdge bool, err erro
 	return false, d.damage.conceal(first.at, first.cause)
 }
 
-// soundFormats hold audio alone, and may simply stop, by the names of libav's demuxers.
-var soundFormats = []string{"wav", "w64", "aiff", "caf", "flac", "ac3", "eac3", "aac", "loas", "mp3", "dts"}
-
-func (d *decoder) inSoundFile() bool { return slices.Contains(soundFormats, d.feed.demuxer.format()) }
-
 // checkSoundEnd judges an audio track as a whole, once it has ended.
 func (d *decoder) checkSoundEnd() error {
 	if d.edges.ended {
@@ -111,25 +103,12 @@ func (d *decoder) checkSoundEnd() error {
 	if first := cmp.Or(d.edges.head.first, d.edges.tail.first); first != nil && d.edges.excused() >= d.frames {
 		return d.damage.conceal(first.at, first.cause) // it is too short to have ends that are ragged and no more
 	}
+	if d.feed.demuxer.format() == adtsFormat && !isRagged(int(d.framelessBytes(d.edges.packet.end())), d.edges.largest) {
+		return d.damage.conceal(d.end(), damageError("the rest of the file has no frames"))
+	}
 	if missing := d.missingSound(); missing > maxRaggedSound {
 		cause := fmt.Sprintf("the file is cut short: it should run to %v", d.end()+missing)
 		return d.damage.conceal(d.end(), damageError(cause))
 	}
 	return nil
-}
-
-// missingSound is how much longer a file of audio alone says that it is.
-func (d *decoder) missingSound() (missing media.Ticks) {
-	stream := d.feed.stream
-	switch format := d.feed.demuxer.format(); {
-	case d.source.pipe: // its writer could not go back to state the length
-	case format == "aiff", format == "caf", format == "flac":
-		missing = d.feed.ticks(max(stream.Duration(), 0)) - d.end()
-	case format == "wav" && stream.CodecParameters().BitRate() > 0: // libav gives the length of what is there
-		d.source.onFile(func(file io.ReaderAt, size int64) {
-			seconds := 8 * float64(soundfile.MissingBytes(file, size)) / float64(stream.CodecParameters().BitRate())
-			missing = media.Ticks(seconds * float64(media.Second))
-		})
-	}
-	return missing
 }

@@ -93,6 +93,7 @@ func TestALastAudioFrameMayBeCutShort(t *testing.T) {
 		"AC-3 in AVI":            {"a.ac3", "in.avi", ""},
 		"E-AC-3 in a copied MKV": {"a.eac3", "in.mkv", "--copy"},
 		"AAC in a copied MOV":    {"a.aac", "in.mov", "--copy"},
+		"E-AC-3 in AVI":          {"a.eac3", "in.avi", ""},
 		"raw MP2":                {"a.mp2", "in.mkv", "--audio-file a.mp2"},
 		"WAVE":                   {"a.wav", "in.mkv", "--audio-file a.wav"},
 	}, func(d *desk, c source) {
@@ -117,6 +118,24 @@ func TestATruncatedAudioFileIsRefused(t *testing.T) {
 		write(d, file, whole[:len(whole)/2])
 		d.namesTime(d.refuse(3, "cut short", "--audio-file", file, "in.mov out.ts"), 1, 0.2)
 	})
+}
+
+func TestAHoleInAnAudioFileIsRefused(t *testing.T) {
+	files := map[string]string{"AAC": "a.aac", "AC-3": "a.ac3", "MP3": "a.mp3", "Opus": "a.opus"}
+	each(t, files, func(d *desk, file string) {
+		d.ffmpeg(greyPictures(2), lavfi("anoisesrc=d=2"), "-map 0 -c:v mpeg4 in.mov -map 1", file)
+		data := d.read(file)
+		_, _ = rand.NewChaCha8([32]byte{}).Read(data[len(data)/3:][:len(data)/8])
+		write(d, file, data)
+		d.refuse(3, "audio track 1", "--audio-file", file, "in.mov out.ts")
+	})
+}
+
+func TestBytesAfterAPNGAreNotDamage(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(greyPictures(1), "-frames:v 1 in.png")
+	write(d, "in.png", append(d.read("in.png"), strings.Repeat("a trailer ", 50)...))
+	d.pack("--still --duration 1s in.png out.ts")
 }
 
 func TestTagsInAnMP3AreNotDamage(t *testing.T) {
