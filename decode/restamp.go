@@ -30,14 +30,23 @@ type frameClock struct {
 var rawAudioFormats = []string{"aac", "loas", "ac3", "eac3", "mp3"}
 
 func (r *restamper) correct(d *demuxer, p *astiav.Packet) {
-	if p.Pts() == astiav.NoPtsValue || !d.capture && !slices.Contains(rawAudioFormats, d.format()) {
+	inAVI := d.format() == "avi"
+	if p.Pts() == astiav.NoPtsValue || !d.capture && !inAVI && !slices.Contains(rawAudioFormats, d.format()) {
 		return
 	}
 	clock := r.clockOf(d, p.StreamIndex())
 	if !isAudio(clock.stream) {
 		return
 	}
-	if header, ok := frameHeader(clock.stream.CodecParameters().CodecID(), libav.PacketData(p)); ok {
+	codec := clock.stream.CodecParameters().CodecID()
+	if inAVI {
+		// Its times are counts of bytes, which go by a block size that FFmpeg states wrongly for E-AC-3.
+		if codec == astiav.CodecIDEac3 {
+			clock.follow(p)
+		}
+		return
+	}
+	if header, ok := frameHeader(codec, libav.PacketData(p)); ok {
 		clock.latest = header
 	}
 	clock.correct(p, clock.stream.TimeBase())
@@ -69,6 +78,14 @@ func frameHeader(codec astiav.CodecID, data []byte) (audio.Frame, bool) {
 	}
 	header, err := syntax.Parse(data)
 	return header, err == nil && header.Size <= len(data) && !header.Extends
+}
+
+// follow starts a frame no sooner than the one before it ends.
+func (c *frameClock) follow(p *astiav.Packet) {
+	start := max(p.Pts(), c.due)
+	p.SetPts(start)
+	p.SetDts(start)
+	c.due = start + p.Duration()
 }
 
 func (c *frameClock) correct(p *astiav.Packet, base astiav.Rational) {
