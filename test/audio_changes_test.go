@@ -163,9 +163,17 @@ func TestAChangeOfSampleRateLeavesNoDropout(t *testing.T) {
 		write(d, "sound", raw)
 		d.pack(c.flags, "in.ts out.ts")
 		samples := d.channels(0)[0]
-		// The encoders' own delays lie about the join at 2 s.
-		for _, from := range []float64{0.2, 1.6, 2.2, 2.4, 2.6, 2.8, 3, 3.2, 3.4, 3.6} {
-			near(d, fmt.Sprint("the tone at ", from), toneLevel(from, 1000, samples), toneDB, 0.3)
+		const window = 240 // five cycles
+		for at := 9600; at < 3.8*48000; at += window {
+			var power float64
+			for _, sample := range samples[at:][:window] {
+				power += 2 * sample * sample / window
+			}
+			seconds := float64(at) / 48000
+			atJoin := seconds > 1.95 && seconds < 2.2 // where the source's encoders stop and start
+			if level := 10 * math.Log10(power); !atJoin && math.Abs(level-toneDB) > 0.5 {
+				d.Fatalf("the tone is at %.1f dB at %.3f s", level, seconds)
+			}
 		}
 	})
 }
