@@ -83,6 +83,8 @@ type demuxOptions struct {
 	probeBytes int64
 	// transport is a transport stream to read instead of the URL.
 	transport io.Reader
+	// pipe has the bytes of the URL, in any format.
+	pipe io.Reader
 }
 
 func openDemuxer(url string, o demuxOptions) (*demuxer, error) {
@@ -116,8 +118,11 @@ func (d *demuxer) open(url string, o demuxOptions) error {
 			return err
 		}
 	}
-	c.log.Take() // the packets that were read ahead are judged as they are decoded
+	logged := c.log.Take() // the packets that were read ahead are judged as they are decoded
 	d.container = c
+	if d.format() == "ogg" { // it leaves a damaged page out, so no decoder sees that
+		d.complaint = logged
+	}
 	d.capture = slices.Contains(captureFormats, d.format())
 	return nil
 }
@@ -141,16 +146,22 @@ func (c *container) openInput(url string, o demuxOptions) error {
 	if err != nil {
 		return err
 	}
-	if o.transport == nil {
+	reader := o.pipe
+	var format *astiav.InputFormat
+	if o.transport != nil {
+		reader = o.transport
+		format = astiav.FindInputFormat(transportFormat)
+	}
+	if reader == nil {
 		return c.fc.OpenInput(url, nil, options)
 	}
-	input, err := libav.NewInput(o.transport)
+	input, err := libav.NewInput(reader)
 	if err != nil {
 		return err
 	}
 	c.input = input
 	c.fc.SetPb(input.IOContext)
-	return c.fc.OpenInput("", astiav.FindInputFormat(transportFormat), options)
+	return c.fc.OpenInput(url, format, options)
 }
 
 func (c *container) close() {

@@ -33,7 +33,7 @@ func (s *Source) speakers(stream *astiav.Stream) sound.Speakers {
 }
 
 func (s *Source) containerLabels(stream *astiav.Stream, channels int) (speakers sound.Speakers) {
-	s.onFile(func(file io.ReaderAt, size int64) {
+	s.onHeader(func(file io.ReaderAt, size int64) {
 		switch format := s.demuxer.format(); {
 		case s.demuxer.indexed():
 			speakers = labels.Movie(quicktime.File(file, size).Track(stream.Index()).SampleEntry(), channels)

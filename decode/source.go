@@ -37,6 +37,7 @@ type Source struct {
 	url     string // for libav
 	options Options
 	pipe    bool
+	head    *pipeHead // nil for a file
 	// demuxer serves every reader of a pipe. For a file it only describes the streams, and each reader opens its own.
 	demuxer *demuxer
 	notes   noteList
@@ -67,7 +68,11 @@ func OpenContext(ctx context.Context, path string, o Options) (*Source, error) {
 		return nil, fault.Input.Errorf("%q %w", s.name, err)
 	}
 	var err error
-	s.demuxer, err = openDemuxer(s.url, demuxOptions{})
+	if s.pipe {
+		s.demuxer, err = s.openPipe(path)
+	} else {
+		s.demuxer, err = openDemuxer(s.url, demuxOptions{})
+	}
 	if err != nil {
 		return nil, fault.Input.Errorf("%q is not a media file that libav can read, or is cut short (%w): "+
 			"check that it is the right file, and complete", s.name, err)
@@ -122,6 +127,7 @@ func (s *Source) Close() {
 	}
 	s.demuxer.close()
 	s.survey.close()
+	s.head.close()
 }
 
 // Pipe reports whether the source can be read only once.

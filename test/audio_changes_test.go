@@ -100,6 +100,18 @@ func TestATrackTakesItsWidestLayout(t *testing.T) {
 	})
 }
 
+func TestATrackThatChangesCodecIsEncoded(t *testing.T) {
+	d := newDesk(t)
+	first := d.ffmpeg(greyPictures(1), chord("stereo", 48000, 1, 400, 500), "-c:a ac3 -output_ts_offset 1 -f mpegts -")
+	second := d.ffmpeg(greyPictures(1), chord("5.1", 44100, 1, sixTones...), "-c:a aac -output_ts_offset 2",
+		"-tables_version 1 -f mpegts -")
+	write(d, "in.ts", renumbered([]byte(first+second)))
+	d.pack("in.ts out.ts")
+	channels := d.channels(0)
+	d.hasTones(channels, 0.4, 400, 500, 0, 0, 0, 0)
+	d.hasTones(channels, 1.6, sixTones...)
+}
+
 func TestAChannelThatComesLaterCanBePicked(t *testing.T) {
 	d := newDesk(t)
 	d.stereoThenSurround("-c:a ac3 -f ac3")

@@ -12,6 +12,9 @@ import (
 // filmTones is sixTones in the order L C R Ls Rs LFE.
 var filmTones = []int{400, 600, 500, 700, 800, 80}
 
+// mpeg51C is the layout tag of that order.
+const mpeg51C = 123
+
 // setLayoutTag replaces the mChannelLayoutTag that lies this far after the last of these ids in a file.
 func (d *desk) setLayoutTag(file, id string, offset int, layout, channels uint32) {
 	data := d.read(file)
@@ -20,7 +23,6 @@ func (d *desk) setLayoutTag(file, id string, offset int, layout, channels uint32
 }
 
 func TestFilmOrderReachesItsSpeakers(t *testing.T) {
-	const mpeg51C = 123
 	type source struct {
 		file, options, id string
 		offset            int
@@ -44,10 +46,18 @@ func TestFilmOrderReachesItsSpeakers(t *testing.T) {
 	})
 }
 
+func TestLabelsAreReadFromAPipe(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(greyPictures(1), chord("5.1", 48000, 1, filmTones...), prores, "-movflags faststart in.mov")
+	d.setLayoutTag("in.mov", "chan", 8, mpeg51C, 6)
+	equal(d, "exit code", d.feed(d.read("in.mov"), packPath, "--preset ultrafast - out.ts").code, 0)
+	d.hasTones(d.channels(0), 0.4, sixTones...)
+}
+
 func TestACodecKeepsItsOwnOrder(t *testing.T) {
 	d := newDesk(t)
 	d.ffmpeg(greyPictures(1), chord("5.1", 48000, 1, sixTones...), "-c:v mpeg4 -c:a alac in.mov")
-	d.setLayoutTag("in.mov", "chan", 8, 123, 6)
+	d.setLayoutTag("in.mov", "chan", 8, mpeg51C, 6)
 	d.pack("in.mov out.ts")
 	d.hasTones(d.channels(0), 0.4, sixTones...)
 }
