@@ -11,8 +11,10 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/captions"
+	"pack/internal/fault"
 	"pack/internal/libav"
 	"pack/internal/notes"
+	"pack/internal/quicktime"
 	"pack/media"
 )
 
@@ -45,14 +47,17 @@ func (s *Source) CaptionTracks(ctx context.Context) (tracks [][]media.Unit, loss
 			continue
 		}
 		if s.pipe {
-			losses = append(losses, captionTrackLoss(0, "a track",
+			losses = append(losses, captionTrackLoss(0, "all its samples",
 				"a caption track must be read before the video, which a pipe cannot do: name the file itself"))
 			continue
 		}
-		track := captionTrack{origin: s.origin, end: s.Duration(), trimmed: s.videoIsTrimmed()}
-		if err := s.readCaptionTrack(ctx, stream, &track); err != nil {
+		track, err := s.readCaptionTrack(ctx, stream.Index())
+		if err != nil {
 			return nil, nil, err
 		}
+		s.onMovie(func(file quicktime.Box) {
+			track.units = applyEdits(track.units, file.Edits(file.Track(stream.Index())), s.origin)
+		})
 		tracks = append(tracks, track.units)
 		if track.damaged > 0 {
 			losses = append(losses, captionTrackLoss(track.firstDamage, fmt.Sprintf("%d samples", track.damaged),
@@ -61,9 +66,6 @@ func (s *Source) CaptionTracks(ctx context.Context) (tracks [][]media.Unit, loss
 	}
 	return tracks, losses, nil
 }
-
-// videoIsTrimmed compares the pictures that the index lists with those that have time to be shown.
-func (s *Source) videoIsTrimmed() bool { return s.video.NbFrames() > s.rate.Frame(s.Duration()) }
 
 func captionTrackLoss(at media.Ticks, amount, cause string) notes.Loss {
 	return notes.Loss{
@@ -74,26 +76,33 @@ func captionTrackLoss(at media.Ticks, amount, cause string) notes.Loss {
 	}
 }
 
-// captionTrack collects the samples of one track.
+// captionTrack collects the samples of one track, with the times of its media.
 type captionTrack struct {
-	origin, end media.Ticks
-	// trimmed says that an edit list hides some of the video.
-	trimmed bool
-
 	units       []media.Unit
 	latest      media.Ticks
 	damaged     int
 	firstDamage media.Ticks
 }
 
-func (s *Source) readCaptionTrack(ctx context.Context, stream *astiav.Stream, track *captionTrack) error {
-	f, err := s.newFeed(stream)
+// readCaptionTrack takes the samples as they are stored. libav 5.1 would rewrite those of CEA-608, and get short ones
+// and empty atoms wrong. It would also move every sample, if an edit starts between two.
+func (s *Source) readCaptionTrack(ctx context.Context, index int) (track captionTrack, err error) {
+	d, err := openDemuxer(s.url, demuxOptions{skipProbe: true, unbuffered: true, ignoreEdits: true})
 	if err != nil {
-		return err
+		return track, fault.Environment.Errorf("%q cannot be opened again: %w", s.name, err)
 	}
-	defer f.close()
-	// libav rewrites the samples of a track that it knows for CEA-608, and gets short ones and empty atoms wrong.
-	f.demuxer.fc.Streams()[stream.Index()].CodecParameters().SetCodecID(astiav.CodecIDNone)
+	defer d.close()
+	streams := d.fc.Streams()
+	if index >= len(streams) {
+		return track, fault.Environment.Errorf("%q has changed while it was read", s.name)
+	}
+	for _, other := range streams {
+		if other.Index() != index {
+			libav.Discard(other)
+		}
+	}
+	streams[index].CodecParameters().SetCodecID(astiav.CodecIDNone)
+	f := d.subscribe(index, streams[index])
 	for ctx.Err() == nil {
 		p, err := f.next()
 		whole := err == nil
@@ -102,24 +111,20 @@ func (s *Source) readCaptionTrack(ctx context.Context, stream *astiav.Stream, tr
 			whole = track.add(f, p) && whole
 			p.Free()
 		case errors.Is(err, io.EOF):
-			return nil
+			return track, nil
 		case !isDamage(err):
-			return err
+			return track, err
 		}
 		if !whole {
 			track.noteDamage()
 		}
 	}
-	return context.Cause(ctx)
+	return track, context.Cause(ctx)
 }
 
 // add reports whether the sample is whole.
 func (t *captionTrack) add(f *feed, p *astiav.Packet) bool {
-	t.latest = f.ticks(p.Pts()) - t.origin
-	// libav also flags a last sample that has no duration, as FFmpeg writes it, so the flag counts only after the end.
-	if p.Flags().Has(astiav.PacketFlagDiscard) && t.latest >= t.end && t.trimmed {
-		return true
-	}
+	t.latest = f.ticks(p.Pts())
 	data, whole := captions.ParseSample(libav.PacketData(p))
 	t.units = append(t.units, media.Unit{PTS: t.latest, Data: data})
 	return whole
@@ -130,4 +135,22 @@ func (t *captionTrack) noteDamage() {
 		t.firstDamage = t.latest
 	}
 	t.damaged++
+}
+
+// applyEdits gives the samples that a track shows, with times from origin. It keeps those that lead up to the first
+// picture too, since their caption may still be on screen.
+func applyEdits(samples []media.Unit, edits []quicktime.Edit, origin media.Ticks) (shown []media.Unit) {
+	for i, edit := range edits {
+		for j, u := range samples {
+			at := edit.MovieTime(u.PTS)
+			leadsUp := i == 0 && at < origin
+			// FFmpeg gives the last sample no duration, and the edit's length is rounded.
+			endsTrack := j == len(samples)-1 && at >= edit.End && at <= edit.End+2*media.Millisecond
+			if leadsUp || endsTrack || at >= edit.Start && at < edit.End {
+				u.PTS = at - origin
+				shown = append(shown, u)
+			}
+		}
+	}
+	return shown
 }

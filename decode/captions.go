@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/asticode/go-astiav"
@@ -72,7 +73,7 @@ type captionSearch struct {
 }
 
 func (c *captionSearch) add(f *feed, p *astiav.Packet) {
-	frame, isNew := c.extras.read(f, f.stream.CodecParameters().CodecID(), p)
+	frame, isNew := c.extras.read(cmp.Or(f.codec, f.stream.CodecParameters()), p)
 	if isNew && !p.Flags().Has(astiav.PacketFlagDiscard) {
 		c.flush()
 		c.frame = frame

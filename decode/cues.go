@@ -23,29 +23,37 @@ func (s *Source) isCues(stream *astiav.Stream) bool {
 	params := stream.CodecParameters()
 	// libav does not know a cue stream whose program does not register CUEI.
 	unregistered := params.CodecID() == astiav.CodecIDNone && params.CodecTag() == astiav.CodecTag(mpegts.TypeSCTE35)
-	return s.demuxer.format() == "mpegts" && (params.CodecID().Name() == "scte_35" || unregistered)
+	return s.demuxer.format() == transportFormat && (params.CodecID().Name() == "scte_35" || unregistered)
 }
 
-func (s *Source) newCueFinder() *cues.Finder {
-	program := s.videoInfo().Program
-	if numbers := s.survey.programs; len(numbers) > 0 {
-		program = int(numbers[0]) // the video may be described by a demuxer that sees no other stream
+// programNumbers lists those that the video's program goes by.
+func (s *Source) programNumbers() []uint16 {
+	if len(s.survey.programs) > 0 {
+		return s.survey.programs // the video may be described by a demuxer that sees no other stream
 	}
-	var known []media.PID
+	return []uint16{uint16(s.videoInfo().Program)}
+}
+
+// newCueFinder starts with the PIDs that libav knows, since a capture may have a cue before its first PMT.
+func (s *Source) newCueFinder() *cues.Finder {
+	finder := cues.NewFinder()
 	for _, stream := range s.demuxer.fc.Streams() {
-		if s.isCues(stream) && libav.Stream(s.demuxer.fc, stream).Program == program {
-			known = append(known, media.PID(stream.ID()))
+		if s.isCues(stream) {
+			finder.Expect(media.PID(stream.ID()), uint16(libav.Stream(s.demuxer.fc, stream).Program))
 		}
 	}
-	return cues.NewFinder(program, known)
+	return finder
 }
 
 // Cues returns the SCTE 35 sections of a transport stream, from all the PIDs of its program. Each unit's DTS is when
 // the section came. Its PTS is the time that it points at, which for an immediate splice is the next random access
 // point, or else again when it came.
 func (s *Source) Cues(ctx context.Context) (units []media.Unit, err error) {
-	if s.video == nil || s.demuxer.format() != "mpegts" || s.pipe {
+	if s.video == nil || s.demuxer.format() != transportFormat {
 		return nil, nil
+	}
+	if s.pipe && slices.ContainsFunc(s.demuxer.fc.Streams(), s.isCues) {
+		s.notes.add("SCTE 35 cues are not carried from a pipe, because they must be known before encoding")
 	}
 	s.onFile(func(file io.ReaderAt, size int64) {
 		placer := cuePlacer{source: s, file: file}
@@ -63,7 +71,7 @@ func (s *Source) findCues(ctx context.Context, file io.Reader) ([]cues.Section, 
 	block := make([]byte, blockSize)
 	for ctx.Err() == nil {
 		n, err := file.Read(block)
-		_, _ = finder.Write(block[:n])
+		finder.Add(block[:n])
 		if errors.Is(err, io.EOF) {
 			break
 		}
@@ -72,7 +80,9 @@ func (s *Source) findCues(ctx context.Context, file io.Reader) ([]cues.Section, 
 		}
 	}
 	finder.Flush()
-	return finder.Sections, context.Cause(ctx)
+	programs := s.programNumbers()
+	foreign := func(section cues.Section) bool { return !section.In(programs) }
+	return slices.DeleteFunc(finder.Sections, foreign), context.Cause(ctx)
 }
 
 // cuePlacer puts sections on the title's time line by the pictures around them in the file, so that they follow
@@ -167,10 +177,11 @@ func (c *cuePlacer) timeOf(stamp mpegts.Stamp, around []*landmark) media.Ticks {
 
 // stampAt reads the PTS that the file itself gives the PES packet at a position.
 func (c *cuePlacer) stampAt(position int64) (mpegts.Stamp, bool) {
-	const prefixLen = 4 // of a 192-byte packet, which libav counts as its start
-	var b [prefixLen + mpegts.PacketSize]byte
+	// libav counts the extra bytes of a 192-byte or 204-byte packet as its start.
+	const timeCodeLen, parityLen = 4, 16
+	var b [parityLen + mpegts.PacketSize]byte
 	_, _ = c.file.ReadAt(b[:], position) // what is not read fails the checks below
-	for _, start := range []int{0, prefixLen} {
+	for _, start := range []int{0, timeCodeLen, parityLen} {
 		p := (*mpegts.Packet)(b[start:])
 		if p[0] != mpegts.SyncByte || !p.Start() || !p.HasPayload() {
 			continue
@@ -200,7 +211,7 @@ func (c *cuePlacer) intact() (units []media.Unit) {
 	}
 	list := &c.source.notes
 	if len(lost) > 0 {
-		list.lose(cueLoss(len(lost), lost[0], "they are damaged or encrypted, so their times cannot be moved"))
+		list.lose(cueLoss(len(lost), lost[0], "a damaged or encrypted cue cannot be moved to the output's clock"))
 	}
 	if harmless > 0 {
 		list.warn("%d damaged SCTE 35 sections are left out; they were heartbeats or repeats", harmless)
@@ -212,10 +223,14 @@ func (c *cuePlacer) intact() (units []media.Unit) {
 }
 
 func cueLoss(count int, at media.Ticks, cause string) notes.Loss {
+	amount := fmt.Sprintf("%d SCTE 35 sections", count)
+	if count == 1 {
+		amount = "1 SCTE 35 section"
+	}
 	return notes.Loss{
 		Stream: "the cue stream",
 		At:     at,
-		Amount: fmt.Sprintf("%d SCTE 35 sections", count),
+		Amount: amount,
 		Cause:  cause,
 	}
 }

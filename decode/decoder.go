@@ -233,7 +233,7 @@ func (d *decoder) decodePacket(p *astiav.Packet, at media.Ticks) error {
 	if p.Size() == 0 {
 		return nil // an empty packet would end the stream
 	}
-	d.readExtras(p, at)
+	d.readExtras(p)
 	return d.submit(p, at)
 }
 

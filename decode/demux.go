@@ -56,8 +56,9 @@ type demuxer struct {
 	retime func(*astiav.Packet) error
 	// remapped is set if retime counts packets, and so cannot follow a seek.
 	remapped bool
-	// strays is set for a pipe.
+	// strays and cues are set for a pipe.
 	strays *strayWatch
+	cues   *cueWatch
 
 	mu     sync.Mutex // guards reading, the fields below, and the feeds' queues
 	feeds  []*feed
@@ -85,6 +86,8 @@ type demuxOptions struct {
 	transport io.Reader
 	// pipe has the bytes of the URL, in any format.
 	pipe io.Reader
+	// ignoreEdits gives the samples of a MOV or MP4 file the times of their media, and hides none.
+	ignoreEdits bool
 }
 
 func openDemuxer(url string, o demuxOptions) (*demuxer, error) {
@@ -142,6 +145,9 @@ func (c *container) openInput(url string, o demuxOptions) error {
 			options.Set("analyzeduration", forEver, 0),
 			options.Set("fflags", "+nobuffer", 0),
 		)
+	}
+	if o.ignoreEdits {
+		err = errors.Join(err, options.Set("ignore_editlist", "1", 0))
 	}
 	if err != nil {
 		return err
@@ -259,9 +265,11 @@ func (d *demuxer) read() {
 		p.Free()
 		d.checkIndex()
 		d.strays.report()
+		d.cues.report()
 		return
 	}
 	d.strays.see(p)
+	d.cues.see(d, p)
 	if d.recording {
 		d.history = append(d.history, p.Clone())
 	}

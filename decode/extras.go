@@ -32,13 +32,13 @@ type extrasReader struct {
 }
 
 // read returns nil for a codec that is left to libav. isNew is false for the second field of a frame.
-func (e *extrasReader) read(f *feed, id astiav.CodecID, p *astiav.Packet) (frame *captions.Frame, isNew bool) {
-	codec := captionCodecs[id]
+func (e *extrasReader) read(params *astiav.CodecParameters, p *astiav.Packet) (frame *captions.Frame, isNew bool) {
+	codec := captionCodecs[params.CodecID()]
 	if codec != 0 {
 		if extradata := p.SideData(astiav.PacketSideDataTypeNewExtradata); len(extradata) > 0 {
 			e.reader.Configure(codec, extradata)
 		} else if codec != e.reader.Codec() {
-			e.reader.Configure(codec, f.stream.CodecParameters().ExtraData())
+			e.reader.Configure(codec, params.ExtraData())
 		}
 		frame = e.reader.Read(libav.PacketData(p))
 	}
@@ -51,9 +51,9 @@ func (e *extrasReader) read(f *feed, id astiav.CodecID, p *astiav.Packet) (frame
 }
 
 // readExtras looks at a packet that is about to be decoded.
-func (d *decoder) readExtras(p *astiav.Packet, _ media.Ticks) {
+func (d *decoder) readExtras(p *astiav.Packet) {
 	if d.video {
-		d.extras.read(d.feed, d.cc.CodecID(), p)
+		d.extras.read(d.codec, p)
 		libav.TagNext(d.cc, d.extras.tag)
 	}
 }

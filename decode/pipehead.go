@@ -29,12 +29,14 @@ func (s *Source) openPipe(path string) (*demuxer, error) {
 		}
 	}
 	s.head = &pipeHead{file: file}
-	d, err := openDemuxer(s.url, demuxOptions{pipe: s.head})
+	watch := s.watchCues(s.head)
+	d, err := openDemuxer(s.url, demuxOptions{pipe: watch})
 	if err != nil {
 		s.head.close()
 		return nil, err
 	}
 	s.head.complete = true
+	watch.attach(d)
 	return d, nil
 }
 

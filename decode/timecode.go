@@ -36,7 +36,7 @@ func (s *Source) TimeCodeTrack(ctx context.Context) (timecode.Track, error) {
 
 func (s *Source) containerTimeCode() (track timecode.Track) {
 	if s.demuxer.indexed() && s.video != nil {
-		s.onFile(func(file io.ReaderAt, size int64) {
+		s.onHeader(func(file io.ReaderAt, size int64) {
 			track, _ = timecode.FromMovie(file, size, s.video.Index(), s.origin)
 		})
 	}

@@ -91,7 +91,8 @@ func TestStage(t *testing.T) {
 		t.Run(test.name, func(t *testing.T) {
 			var source unitList
 			for i, data := range strings.Split(test.pictures, "|") {
-				source = append(source, media.Unit{PTS: SCCRate.Time(int64(i)), Extras: media.Extras{Captions: unhex(data)}})
+				extras := media.Extras{Captions: unhex(data)}
+				source = append(source, media.Unit{PTS: SCCRate.Time(int64(i)), Extras: extras})
 			}
 			stage := NewStage(&source, SCCRate, true, true, test.script)
 			if test.isTrack {

@@ -19,6 +19,13 @@ type Section struct {
 	// Cue is what it says, if it is Intact.
 	Cue    scte35.Cue
 	Intact bool
+
+	programs []uint16
+}
+
+// In reports whether the section's PID belongs to any of these programs.
+func (s Section) In(programs []uint16) bool {
+	return slices.ContainsFunc(s.programs, func(number uint16) bool { return slices.Contains(programs, number) })
 }
 
 // Matters reports whether the section is more than a heartbeat, or may have been.
@@ -43,12 +50,11 @@ func (s Section) Repeats(intact Section) bool {
 	return bytes.Equal(s.Data[:body], intact.Data[:body]) || bytes.Equal(s.Data[body:], intact.Data[body:])
 }
 
-// Finder collects the SCTE 35 sections of one program of a transport stream, on whichever PIDs its PMT lists at any
-// time. libav reads them only if the program registers CUEI.
+// Finder collects the SCTE 35 sections of a transport stream, on whichever PIDs its PMTs list at any time.
+// libav reads them only if the program registers CUEI.
 type Finder struct {
 	Sections []Section
 
-	program  int
 	framer   mpegts.Framer
 	position int64
 	pids     [pidCount]*pidReader
@@ -60,34 +66,38 @@ const pidCount = 1 << 13
 type pidReader struct {
 	sections mpegts.Assembler
 	isCues   bool
+	programs []uint16
 	// last is the latest packet, since one may be sent twice (H.222.0 2.4.3.3).
 	last mpegts.Packet
 }
 
-// NewFinder looks for the cues of the program with this number. known lists PIDs that may have cues before any PMT.
-func NewFinder(program int, known []media.PID) *Finder {
-	const patPID = 0
-	f := &Finder{program: program}
+// NewFinder starts at the beginning of a stream.
+func NewFinder() *Finder {
+	f := &Finder{}
 	f.framer.Packets = f.readPackets
 	f.framer.LostSync = func(bytes, _ int64) { f.position += bytes }
-	f.follow(patPID, false)
-	for _, pid := range known {
-		f.follow(pid, true)
-	}
+	f.follow(mpegts.PIDPAT, false)
 	return f
 }
 
-func (f *Finder) follow(pid media.PID, isCues bool) {
-	if r := f.pids[pid%pidCount]; r == nil || r.isCues != isCues {
-		f.pids[pid%pidCount] = &pidReader{isCues: isCues}
+// Expect says that a PID carries a program's cues.
+func (f *Finder) Expect(pid media.PID, program uint16) {
+	r := f.follow(pid, true)
+	if !slices.Contains(r.programs, program) {
+		r.programs = append(r.programs, program)
 	}
 }
 
-// Write takes the next bytes of the stream. It never fails: judging the stream is the demultiplexer's job.
-func (f *Finder) Write(b []byte) (int, error) {
-	_ = f.framer.Add(b)
-	return len(b), nil
+func (f *Finder) follow(pid media.PID, isCues bool) *pidReader {
+	slot := &f.pids[pid%pidCount]
+	if *slot == nil || (*slot).isCues != isCues {
+		*slot = &pidReader{isCues: isCues}
+	}
+	return *slot
 }
+
+// Add takes the next bytes of the stream. Judging the stream is the demultiplexer's job.
+func (f *Finder) Add(b []byte) { _ = f.framer.Add(b) }
 
 // Flush reads the last packets.
 func (f *Finder) Flush() { _ = f.framer.Close() }
@@ -127,6 +137,7 @@ func (f *Finder) add(pid media.PID, data []byte) {
 		PID:      pid,
 		Position: skipped + f.position,
 		Cue:      cue,
+		programs: f.pids[pid].programs,
 		Intact:   err == nil && mpegts.CRC(data) == 0 && !cue.Encrypted,
 	})
 }
@@ -136,34 +147,23 @@ func (f *Finder) readTable(data []byte) {
 	if err != nil || mpegts.CRC(data) != 0 {
 		return
 	}
-	switch {
-	case section.Table == mpegts.TablePAT:
-		f.readPAT(section.Body)
-	case section.Table == mpegts.TablePMT && int(section.Extension) == f.program:
-		f.readPMT(section.Body)
-	}
-}
-
-func (f *Finder) readPAT(body []byte) {
-	programs, _ := mpegts.ParsePAT(body)
-	// Number 0 is the network's PID.
-	programs = slices.DeleteFunc(programs, func(p mpegts.Program) bool { return p.Number == 0 })
-	// A capture of one program may be joined to that of another.
-	if len(programs) == 1 {
-		f.program = int(programs[0].Number)
-	}
-	for _, p := range programs {
-		if int(p.Number) == f.program {
+	switch section.Table {
+	case mpegts.TablePAT:
+		programs, _ := mpegts.ParsePAT(section.Body)
+		for _, p := range programs {
 			f.follow(p.PID, false)
 		}
+	case mpegts.TablePMT:
+		f.readPMT(section.Extension, section.Body)
+	default:
 	}
 }
 
-func (f *Finder) readPMT(body []byte) {
+func (f *Finder) readPMT(program uint16, body []byte) {
 	pmt, _ := mpegts.ParsePMT(body)
 	for _, stream := range pmt.Streams {
 		if stream.Type == mpegts.TypeSCTE35 {
-			f.follow(stream.PID, true)
+			f.Expect(stream.PID, program)
 		} else if r := f.pids[stream.PID]; r != nil && r.isCues {
 			f.pids[stream.PID] = nil
 		}

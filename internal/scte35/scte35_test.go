@@ -9,7 +9,15 @@ import (
 )
 
 var cues = []Cue{
-	{Command: SpliceInsert, EventID: 1<<32 - 1, Out: true, Timed: true, Time: 1<<33 - 1, Duration: 30 * media.Second, AutoReturn: true},
+	{
+		Command:    SpliceInsert,
+		EventID:    1<<32 - 1,
+		Out:        true,
+		Timed:      true,
+		Time:       1<<33 - 1,
+		Duration:   30 * media.Second,
+		AutoReturn: true,
+	},
 	{Command: SpliceInsert, EventID: 7, Timed: true, Time: 90_000},
 }
 
@@ -26,7 +34,7 @@ func TestInsertReadsBack(t *testing.T) {
 }
 
 func FuzzSection(f *testing.F) {
-	signal := mpegts.AppendCRC([]byte("\xFC\x30\x16\x00\x00\x00\x00\x00\x10\xFF\xFF\xF0\x05\x06\xFE\x00\x01\x5F\x90\x00\x00"))
+	signal := withCRC("fc3016 00 0000000010 ff fff005 06 fe00015f90 0000")
 	fuzzing.Bytes(f, [][]byte{cues[0].Insert(), cues[1].Insert(), signal}, func(t *testing.T, b []byte) {
 		want, err := Parse(b)
 		if err != nil {

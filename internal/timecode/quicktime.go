@@ -6,18 +6,11 @@ import (
 	"slices"
 
 	"pack/internal/bits"
-	"pack/internal/exact"
 	"pack/internal/quicktime"
 	"pack/media"
 )
 
 // This file reads QuickTime's time code track. libav gives only its first sample, whatever the edit list shows.
-
-// edit is one entry of an edit list (ISO/IEC 14496-12 8.6.6).
-type edit struct {
-	start, end media.Ticks // in the movie
-	mediaTime  media.Ticks
-}
 
 // sample starts a run of time code.
 type sample struct {
@@ -27,10 +20,9 @@ type sample struct {
 
 // tmcd is a time code track.
 type tmcd struct {
-	rate media.FrameRate
-	drop bool
-	// edits leaves out the empty ones.
-	edits   []edit
+	rate    media.FrameRate
+	drop    bool
+	edits   []quicktime.Edit
 	samples []sample
 }
 
@@ -40,17 +32,15 @@ func FromMovie(file io.ReaderAt, size int64, videoTrack int, origin media.Ticks)
 	if !movie.Track(videoTrack).Find("edts", "elst").Exists() {
 		origin = 0 // the delay of reordered pictures is no part of the time line
 	}
-	movieScale := timeScale(movie.Find("moov", "mvhd"))
 	for trak := range movie.Find("moov").Children {
 		if trak.Type != "trak" || trak.SampleEntry().Type != "tmcd" {
 			continue
 		}
-		var t tmcd
-		mediaScale := timeScale(trak.Find("mdia", "mdhd"))
-		if movieScale == 0 || mediaScale == 0 || !t.readDescription(trak.SampleEntry()) {
+		t := tmcd{edits: movie.Edits(trak)}
+		mediaScale := trak.Find("mdia", "mdhd").TimeScale()
+		if mediaScale == 0 || !t.readDescription(trak.SampleEntry()) {
 			continue
 		}
-		t.readEdits(trak.Find("edts", "elst"), movieScale, mediaScale)
 		t.readSamples(file, trak.Find("mdia", "minf", "stbl"), mediaScale)
 		if len(t.samples) > 0 {
 			return t.from(origin), true
@@ -64,9 +54,9 @@ func (t *tmcd) from(origin media.Ticks) Track {
 	track := Track{Code: CodeOf(first, t.rate, t.drop).String(), Rate: t.rate}
 	var changes []media.Ticks
 	for _, e := range t.edits {
-		changes = append(changes, e.start)
+		changes = append(changes, e.Start)
 		for _, s := range t.samples {
-			if at := e.start + s.start - e.mediaTime; at > e.start && at < e.end {
+			if at := e.MovieTime(s.start); at > e.Start && at < e.End {
 				changes = append(changes, at)
 			}
 		}
@@ -87,11 +77,11 @@ func (t *tmcd) countAt(at media.Ticks) int64 {
 	slack := t.rate.Time(1) / 4
 	e := t.edits[0]
 	for _, later := range t.edits {
-		if later.start <= at+slack {
+		if later.Start <= at+slack {
 			e = later
 		}
 	}
-	mediaTime := at - e.start + e.mediaTime
+	mediaTime := at - e.Start + e.MediaTime
 	s := t.samples[0]
 	for _, later := range t.samples {
 		if later.start <= mediaTime+slack {
@@ -99,30 +89,6 @@ func (t *tmcd) countAt(at media.Ticks) int64 {
 		}
 	}
 	return s.count + t.rate.Frame(mediaTime-s.start-slack)
-}
-
-// fullBox reads the version and the flags, and gives the width of the fields that depend on the version.
-func fullBox(box quicktime.Box) (r *bits.Reader, width int) {
-	r = bits.NewReader(box.Bytes())
-	version := r.U(8)
-	r.Skip(24) // flags
-	if version == 1 {
-		return r, 64
-	}
-	return r, 32
-}
-
-// timeScale reads mvhd or mdhd.
-func timeScale(header quicktime.Box) int64 {
-	r, width := fullBox(header)
-	r.Skip(width) // creation_time
-	r.Skip(width) // modification_time
-	return r.I64(32)
-}
-
-// ticks holds absurd values far from overflow.
-func ticks(value, scale int64) media.Ticks {
-	return media.Ticks(exact.Round(min(value, maxSeconds*scale), int64(media.Second), scale))
 }
 
 func (t *tmcd) readDescription(entry quicktime.Box) bool {
@@ -153,30 +119,11 @@ func (t *tmcd) readDescription(entry quicktime.Box) bool {
 // maxEntries bounds the work that a damaged table can ask for. A track has an entry for each cut at most.
 const maxEntries = 1000
 
-func (t *tmcd) readEdits(elst quicktime.Box, movieScale, mediaScale int64) {
-	r, width := fullBox(elst)
-	var start media.Ticks
-	for range min(r.I64(32), maxEntries) {
-		duration := max(r.I64(width), 0)
-		empty := r.Flag() // the sign of media_time
-		mediaTime := r.I64(width - 1)
-		r.Skip(32) // media_rate
-		end := start + ticks(duration, movieScale)
-		if r.Err() == nil && !empty {
-			t.edits = append(t.edits, edit{start: start, end: end, mediaTime: ticks(mediaTime, mediaScale)})
-		}
-		start = end
-	}
-	if len(t.edits) == 0 {
-		t.edits = []edit{{end: maxSeconds * media.Second}}
-	}
-}
-
 const sampleLen = 4
 
-func (t *tmcd) readSamples(file io.ReaderAt, stbl quicktime.Box, mediaScale int64) {
+func (t *tmcd) readSamples(file io.ReaderAt, stbl quicktime.Box, mediaScale quicktime.TimeScale) {
 	offsets := sampleOffsets(stbl)
-	stts, _ := fullBox(stbl.Find("stts"))
+	stts, _ := stbl.Find("stts").Fields()
 	var start int64
 	for range min(stts.I64(32), maxEntries) {
 		count := stts.I64(32)
@@ -187,7 +134,7 @@ func (t *tmcd) readSamples(file io.ReaderAt, stbl quicktime.Box, mediaScale int6
 				return
 			}
 			t.samples = append(t.samples, sample{
-				start: ticks(start, mediaScale),
+				start: mediaScale.Ticks(start),
 				count: int64(int32(binary.BigEndian.Uint32(value[:]))),
 			})
 			start += delta
@@ -199,7 +146,7 @@ func (t *tmcd) readSamples(file io.ReaderAt, stbl quicktime.Box, mediaScale int6
 func sampleOffsets(stbl quicktime.Box) (offsets []int64) {
 	type run struct{ firstChunk, samplesPerChunk int64 }
 	var runs []run
-	stsc, _ := fullBox(stbl.Find("stsc"))
+	stsc, _ := stbl.Find("stsc").Fields()
 	for range min(stsc.I64(32), maxEntries) {
 		runs = append(runs, run{firstChunk: stsc.I64(32), samplesPerChunk: stsc.I64(32)})
 		stsc.Skip(32) // sample_description_index
@@ -212,7 +159,7 @@ func sampleOffsets(stbl quicktime.Box) (offsets []int64) {
 		table = stbl.Find("co64")
 		width = 64
 	}
-	chunks, _ := fullBox(table)
+	chunks, _ := table.Fields()
 	for chunk := range min(chunks.I64(32), maxEntries) {
 		offset := chunks.I64(width)
 		i := slices.IndexFunc(runs, func(r run) bool { return r.firstChunk <= chunk+1 })
