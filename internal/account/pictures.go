@@ -107,18 +107,19 @@ func (v Video) edge() media.Ticks {
 	return edge
 }
 
-// SourceEnd is where the source's video ends, by the survey or else by its packets.
+// SourceEnd is where the source's video ends, by the survey or by what was read, whichever is later.
 func (v Video) SourceEnd() media.Ticks {
-	if v.Extent.Known || v.Read == nil {
-		return v.Extent.End
+	var end media.Ticks
+	if v.Extent.Known {
+		end = v.Extent.End
 	}
-	return v.Read.Bounds().End
+	if v.Read != nil {
+		end = max(end, v.Read.Bounds().End)
+	}
+	return end
 }
 
 func (v Video) checkLength(list *notes.List) {
-	if !v.Extent.Known && v.Read == nil {
-		return
-	}
 	end := v.SourceEnd()
 	if missing := end - v.End; missing > v.edge() {
 		list.Lose(notes.Loss{
