@@ -56,6 +56,8 @@ type demuxer struct {
 	retime func(*astiav.Packet) error
 	// remapped is set if retime counts packets, and so cannot follow a seek.
 	remapped bool
+	// keepOverlaps is as in demuxOptions.
+	keepOverlaps bool
 	// strays and cues are set for a pipe.
 	strays *strayWatch
 	cues   *cueWatch
@@ -82,6 +84,8 @@ type demuxOptions struct {
 	unbuffered bool
 	// probeBytes is how far to look for streams, if not 0. The packets on the way are thrown away.
 	probeBytes int64
+	// keepOverlaps shows the packets that libav would hide.
+	keepOverlaps bool
 	// transport is a transport stream to read instead of the URL.
 	transport io.Reader
 	// pipe has the bytes of the URL, in any format.
@@ -91,7 +95,7 @@ type demuxOptions struct {
 }
 
 func openDemuxer(url string, o demuxOptions) (*demuxer, error) {
-	d := &demuxer{}
+	d := &demuxer{keepOverlaps: o.keepOverlaps}
 	if err := d.open(url, o); err != nil {
 		return nil, err
 	}
@@ -285,6 +289,9 @@ func (d *demuxer) readPacket(p *astiav.Packet) error {
 			d.complaint = text
 		}
 		if err == nil {
+			if d.keepOverlaps {
+				p.SetFlags(p.Flags().Del(astiav.PacketFlagDiscard))
+			}
 			return nil
 		}
 		if failure := d.readFailure(); failure != nil {

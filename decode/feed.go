@@ -21,6 +21,8 @@ const (
 	maxBacklog = 128 << 20
 	// A stream below this rate is so small a part of a master that reading ahead fetches mostly other streams.
 	smallStreamRate media.BitRate = 1_000_000
+	// maxFramesInPES is more frames of sound than a multiplexer puts in one PES packet.
+	maxFramesInPES = 64
 )
 
 // errStarved means that a pipe has nothing for this stream, and reading on would hold too much of the others.
@@ -51,6 +53,8 @@ type queuedPacket struct {
 	*astiav.Packet
 	complaint string // what the demuxer logged just before it, if anything
 	codec     *astiav.CodecParameters
+	// jumps counts those that a pipe's stream has passed.
+	jumps int
 }
 
 // newFeed returns the packets of one stream from the start.
@@ -87,7 +91,11 @@ func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
 	}
 	indexed := s.demuxer.indexed()
 	small := stream != s.video && media.BitRate(stream.CodecParameters().BitRate()) < smallStreamRate
-	d, err := openDemuxer(s.url, demuxOptions{skipProbe: indexed, unbuffered: indexed && small})
+	d, err := openDemuxer(s.url, demuxOptions{
+		skipProbe:    indexed,
+		unbuffered:   indexed && small,
+		keepOverlaps: s.survey.overlaps,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -106,6 +114,7 @@ func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
 
 func (f *feed) push(p *astiav.Packet) {
 	queued := queuedPacket{Packet: p, complaint: f.demuxer.takeComplaint()}
+	queued.jumps = f.demuxer.jumps.passedBy(f.index)
 	if chain := f.demuxer.pieces; chain != nil {
 		queued.codec = chain.codec()
 	}
@@ -147,10 +156,30 @@ func (f *feed) next() (*astiav.Packet, error) {
 	switch {
 	case p.complaint != "":
 		return p.Packet, damageError(p.complaint)
-	case p.Flags().Has(astiav.PacketFlagCorrupt):
+	case p.Flags().Has(astiav.PacketFlagCorrupt) && !f.isAtJoin(p):
 		return p.Packet, damageError("data is missing from a packet")
 	}
 	return p.Packet, nil
+}
+
+// isAtJoin reports whether a pipe's clock jumps right after this packet. Another recording then begins, whose
+// continuity counter makes libav doubt what came before. The decoder still finds any real damage.
+func (f *feed) isAtJoin(p queuedPacket) bool {
+	const parserDelay = 3 // packets by which the mark comes early
+	for i, intact := 0, 0; intact < parserDelay; i++ {
+		f.fill(i + 1)
+		if i == f.queue.Len() || i == maxFramesInPES {
+			return false
+		}
+		next := f.queue.At(i)
+		if next.jumps != p.jumps {
+			return true
+		}
+		if !next.Flags().Has(astiav.PacketFlagCorrupt) {
+			intact++
+		}
+	}
+	return false
 }
 
 // whyEmpty says why no packet could be read. It reports a damaged end once, and io.EOF after that.
@@ -190,15 +219,18 @@ func (f *feed) atCaptureEnd() bool { return f.demuxer.capture && f.endsWithin(2)
 // ticks converts a time in the stream's own base.
 func (f *feed) ticks(t int64) media.Ticks { return toTicks(t, f.timeBase) }
 
-// seek moves to a key frame at or before t. It is only for a feed that owns its demuxer.
+// seek moves to a key frame at or before t, or to about t in a capture. It is only for a feed that owns its demuxer.
 func (f *feed) seek(t media.Ticks) error {
 	d := f.demuxer
-	if d.pieces != nil || d.remapped {
+	if d.remapped {
 		return errors.New("the stream can only be read from its start")
 	}
 	f.discardQueue()
 	d.err = nil
 	d.latest = nil
+	if d.pieces != nil {
+		return d.pieces.seek(d, t)
+	}
 	target := astiav.RescaleQ(int64(t), tickBase, f.timeBase)
 	return d.fc.SeekFrame(f.index, target, astiav.NewSeekFlags(astiav.SeekFlagBackward))
 }

@@ -9,6 +9,7 @@ import (
 
 	"pack/internal/capture"
 	"pack/internal/libav"
+	"pack/internal/quicktime"
 	"pack/media"
 )
 
@@ -31,6 +32,13 @@ func (s *Source) indexShowsJump() bool {
 		return s.cuesShowJump()
 	}
 	return false
+}
+
+// fragmentsOverlap reports a fragmented MP4 file whose clock goes back. libav hides the pictures that then overlap.
+func (s *Source) fragmentsOverlap() bool {
+	fragmented := false
+	s.onMovie(func(file quicktime.Box) { fragmented = file.Find("moov", "mvex").Exists() })
+	return fragmented && s.video != nil && libav.HidesAfterStart(s.video)
 }
 
 func (s *Source) cuesShowJump() bool {

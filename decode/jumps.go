@@ -32,6 +32,7 @@ type streamClock struct {
 	started  bool
 	due      media.Ticks // the corrected time at which the next packet should come
 	duration media.Ticks // of the latest packet
+	shown    media.Ticks // the corrected time at which all so far has been presented
 	// jumps is how many of the capture's jumps the stream has passed, and offset is the correction after them.
 	jumps  int
 	offset media.Ticks
@@ -45,24 +46,28 @@ func (j *jumpCloser) correct(fc *astiav.FormatContext, p *astiav.Packet) {
 		return
 	}
 	unit := unitOf(p, clock.base)
-	j.updateOffset(clock, unit.DTS)
+	j.updateOffset(clock, unit)
 	if unit.Duration <= j.maxGap {
 		clock.duration = unit.Duration
 	} else {
 		p.SetDuration(fromTicks(clock.duration, clock.base)) // it only spans the jump that follows
 	}
-	if !clock.sparse && unit.PTS-unit.DTS > j.maxGap && j.furthest() < unit.PTS+clock.offset-j.maxGap &&
-		clock.started && unit.DTS+clock.offset-clock.due < media.Second {
+	// In a slide show, too, pictures are shown long after they are decoded. But there they come far apart.
+	moving := clock.started && !clock.sparse && unit.DTS+clock.offset-clock.due < media.Second
+	if moving && unit.PTS-unit.DTS > j.maxGap {
 		p.SetPts(astiav.NoPtsValue) // it is shown after a jump that decoding has not reached
+	}
+	if unit.PTS-unit.DTS <= j.maxGap {
+		clock.shown = max(clock.shown, unit.PTS+clock.offset+clock.duration)
 	}
 	clock.started = true
 	clock.due = unit.DTS + clock.offset + clock.duration
 	shiftPacket(p, clock.base, clock.offset, clock.offset)
 }
 
-// updateOffset gives a stream the correction for its packet with this uncorrected time.
-func (j *jumpCloser) updateOffset(clock *streamClock, dts media.Ticks) {
-	corrected := dts + clock.offset
+// updateOffset gives a stream the correction for its packet with these uncorrected times.
+func (j *jumpCloser) updateOffset(clock *streamClock, unit capture.Unit) {
+	corrected := unit.DTS + clock.offset
 	step := corrected - clock.due
 	switch {
 	case clock.sparse || !clock.started:
@@ -75,7 +80,10 @@ func (j *jumpCloser) updateOffset(clock *streamClock, dts media.Ticks) {
 		return // this stream paused while the others went on
 	default:
 		j.count++
-		j.offset = clock.due - dts
+		j.offset = clock.due - unit.DTS
+		if unit.Key { // what follows may be reordered less, and must not be shown among what came before
+			j.offset = max(j.offset, clock.shown-unit.PTS)
+		}
 		j.closed(capture.Jump{At: clock.due, Step: step})
 	}
 	clock.jumps = j.count
@@ -91,10 +99,19 @@ func (j *jumpCloser) clockOf(fc *astiav.FormatContext, index int) *streamClock {
 	}
 	stream := fc.Streams()[index]
 	j.streams[index] = &streamClock{
+		shown:  distantPast,
 		base:   stream.TimeBase(),
 		sparse: !isVideo(stream) && !isAudio(stream),
 	}
 	return j.streams[index]
+}
+
+// passedBy counts the jumps that the stream with this index has passed.
+func (j *jumpCloser) passedBy(index int) int {
+	if clock, ok := j.streams[index]; ok {
+		return clock.jumps
+	}
+	return 0
 }
 
 // furthest is the latest corrected time that the video or any audio has reached.

@@ -83,12 +83,28 @@ func (c *pieceChain) read(d *demuxer, p *astiav.Packet) error {
 			return err
 		}
 		c.rest = c.rest[1:]
-		finished := d.container
-		if err := c.open(d); err != nil {
-			return fault.Environment.Errorf("reading %v failed: %w", c.rest[0].Entry, err)
+		if err := c.replace(d); err != nil {
+			return err
 		}
-		finished.close()
 	}
+}
+
+// replace is open for a demuxer that has a container already.
+func (c *pieceChain) replace(d *demuxer) error {
+	finished := d.container
+	if err := c.open(d); err != nil {
+		return fault.Environment.Errorf("reading %v failed: %w", c.rest[0].Entry, err)
+	}
+	finished.close()
+	return nil
+}
+
+// seek moves on to about this time.
+func (c *pieceChain) seek(d *demuxer, t media.Ticks) error {
+	c.rest = capture.Since(c.rest, t)
+	err := c.replace(d)
+	c.now = t
+	return err
 }
 
 // unwrap replaces libav's guess at which turn of the 33-bit clock a packet is on.

@@ -117,8 +117,7 @@ func (m *remapper) trueDuration(start, stated media.Ticks) media.Ticks {
 	return held
 }
 
-// watchClock follows the video of a file that was not surveyed. It refuses a jump back, which no index shows, and
-// warns of a gap that is too short to be taken for a jump.
+// watchClock follows the video of a file that was not surveyed. It refuses a jump back, which no index shows.
 func (s *Source) watchClock(d *demuxer, p *astiav.Packet) error {
 	if p.StreamIndex() != s.video.Index() || !isTimed(p) {
 		return nil
@@ -137,9 +136,6 @@ func (s *Source) watchClock(d *demuxer, p *astiav.Packet) error {
 			"show: split it there, or remux it", s.name, -step.Seconds(), at)
 	case d.format() == "mxf" && step >= s.rate.Time(2):
 		d.complaint = "edit units are missing" // libav passes over a hole in silence, and its index sets the time right
-	case step > capture.MaxCaptureGap:
-		s.notes.warn("the video has gaps of more than %.0f s in its time stamps; the picture is held through them",
-			capture.MaxCaptureGap.Seconds())
 	}
 	*d.latest = max(*d.latest, dts)
 	return nil

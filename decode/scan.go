@@ -37,7 +37,7 @@ func (s *Source) scan(ctx context.Context, stream *astiav.Stream, visit func(*fe
 // Extent reads a capture through to learn how long it really is, and whether its time stamps
 // run without a jump, so that seeking in it is exact. Other containers are taken at their word.
 func (s *Source) Extent(ctx context.Context) (duration media.Ticks, seekable bool, err error) {
-	if s.survey.needed {
+	if s.survey.remapped || s.survey.lateStreams {
 		return s.Duration(), false, nil
 	}
 	if !s.demuxer.capture && s.Duration() > 0 {

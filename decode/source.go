@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/asticode/go-astiav"
@@ -74,6 +75,9 @@ func OpenContext(ctx context.Context, path string, o Options) (*Source, error) {
 		s.demuxer, err = openDemuxer(s.url, demuxOptions{})
 	}
 	if err != nil {
+		if failure := s.tryReading(); failure != nil {
+			return nil, fault.Environment.Errorf("%q: reading failed: %w", s.name, fault.Cause(failure))
+		}
 		return nil, fault.Input.Errorf("%q is not a media file that libav can read, or is cut short (%w): "+
 			"check that it is the right file, and complete", s.name, err)
 	}
@@ -86,6 +90,17 @@ func OpenContext(ctx context.Context, path string, o Options) (*Source, error) {
 		return nil, cmp.Or(context.Cause(ctx), fault.Input.Wrap(err))
 	}
 	return s, nil
+}
+
+// tryReading tells a failing disk from a bad header, for which libav has the same error.
+func (s *Source) tryReading() (failure error) {
+	s.onFile(func(file io.ReaderAt, size int64) {
+		const eachEnd = 8 << 20 // an index may be at either
+		head := io.NewSectionReader(file, 0, eachEnd)
+		tail := io.NewSectionReader(file, max(size-eachEnd, eachEnd), eachEnd)
+		_, failure = io.Copy(io.Discard, io.MultiReader(head, tail))
+	})
+	return failure
 }
 
 // fileScheme stops libav from taking the start of a path for a protocol.

@@ -3,8 +3,10 @@
 package decode
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/asticode/go-astiav"
@@ -28,6 +30,10 @@ type survey struct {
 	needed bool
 	// remapped is set if the runs have offsets that each reader must add.
 	remapped bool
+	// packetsEnd is the position at which libav's last packet ends.
+	packetsEnd int64
+	// overlaps is set if the fragments of an MP4 file go back in time.
+	overlaps bool
 	// lateStreams is set if libav does not find every stream at the start.
 	lateStreams bool
 
@@ -78,12 +84,14 @@ func (s *Source) findStreams(ctx context.Context) error {
 	if err := s.judgeUnreadable(ctx, s.sortStreams(program)); err != nil {
 		return err
 	}
-	if maySurvey && recorded == nil && s.indexShowsJump() {
+	s.survey.overlaps = maySurvey && s.fragmentsOverlap()
+	if maySurvey && recorded == nil && (s.survey.overlaps || s.indexShowsJump()) {
 		if recorded, err = s.readThrough(ctx); err != nil {
 			return err
 		}
 	}
 	s.closeJumps(recorded)
+	s.checkForSecondFLV()
 	return nil
 }
 
@@ -112,9 +120,9 @@ func (s *Source) maxGap() media.Ticks {
 
 // eachPacket shows visit the packets of every stream of a file, until it returns false. It passes over damage.
 func (s *Source) eachPacket(ctx context.Context, visit func(*demuxer, *astiav.Packet) bool) error {
-	d, err := openDemuxer(s.url, demuxOptions{skipProbe: s.demuxer.indexed()})
+	d, err := openDemuxer(s.url, demuxOptions{skipProbe: s.demuxer.indexed(), keepOverlaps: s.survey.overlaps})
 	if err != nil {
-		return fmt.Errorf("%q cannot be opened again: %w", s.name, err)
+		return fault.Environment.Errorf("%q cannot be opened again: %w", s.name, err)
 	}
 	defer d.close()
 	p := astiav.AllocPacket()
@@ -143,6 +151,7 @@ func (s *Source) readThrough(ctx context.Context) (map[int]capture.Runs, error) 
 	tracks := map[int]*track{}
 	var place capture.Place
 	var lastArrival int64 // the position at which the last stream that is not yet described starts
+	var end int64         // of the last packet
 	chaotic := false
 	err := s.eachPacket(ctx, func(d *demuxer, p *astiav.Packet) bool {
 		index := p.StreamIndex()
@@ -163,6 +172,7 @@ func (s *Source) readThrough(ctx context.Context) (map[int]capture.Runs, error) 
 			chaotic = len(t.Runs) > maxRuns
 		}
 		place++
+		end = max(end, p.Pos()+int64(p.Size()))
 		return !chaotic
 	})
 	if chaotic {
@@ -171,6 +181,7 @@ func (s *Source) readThrough(ctx context.Context) (map[int]capture.Runs, error) 
 	if err == nil && lastArrival > 0 && s.video == nil {
 		err = s.probeAsFarAs(lastArrival)
 	}
+	s.survey.packetsEnd = end
 	recorded := map[int]capture.Runs{}
 	for index, t := range tracks {
 		if t != nil {
@@ -185,7 +196,7 @@ func (s *Source) probeAsFarAs(position int64) error {
 	const usualProbe = 5_000_000 // libav's probesize
 	d, err := openDemuxer(s.url, demuxOptions{probeBytes: position + usualProbe})
 	if err != nil {
-		return fmt.Errorf("%q cannot be opened again: %w", s.name, err)
+		return fault.Environment.Errorf("%q cannot be opened again: %w", s.name, err)
 	}
 	s.demuxer.close()
 	s.demuxer = d
@@ -211,7 +222,7 @@ func (s *Source) closeJumps(recorded map[int]capture.Runs) {
 	jumps := capture.CloseJumps(all[0], all[1:], s.maxGap())
 	v.start = all[0].Start()
 	v.remapped = len(jumps) > 0
-	v.needed = v.needed || v.remapped
+	v.needed = v.needed || v.remapped || v.overlaps
 	s.warnOfJumps(jumps, v.start)
 	if runs := v.runs[s.video]; v.remapped && len(runs) > 0 && !s.demuxer.capture {
 		// The container's average counts the time that is jumped over.
@@ -219,6 +230,25 @@ func (s *Source) closeJumps(recorded map[int]capture.Runs) {
 		const perSecond = int(media.Second / media.Millisecond)
 		s.video.SetAvgFrameRate(astiav.NewRational(int(runs.Units())*perSecond, max(milliseconds, 1)))
 	}
+}
+
+// checkForSecondFLV finds an FLV file that is joined to the end of another, where libav stops without a word.
+func (s *Source) checkForSecondFLV() {
+	if s.demuxer.format() != "flv" || s.survey.packetsEnd == 0 {
+		return
+	}
+	s.onFile(func(file io.ReaderAt, size int64) {
+		var tail [256]byte // room for the tags that end a file
+		n, _ := file.ReadAt(tail[:], s.survey.packetsEnd)
+		if bytes.Contains(tail[:n], []byte("FLV\x01")) {
+			s.notes.lose(notes.Loss{
+				Stream: "the source",
+				At:     s.Duration(),
+				Amount: fmt.Sprintf("%d bytes", size-s.survey.packetsEnd),
+				Cause:  "another FLV file begins there, which libav does not read; remux the two into one",
+			})
+		}
+	})
 }
 
 // warnOfJumps takes the time of the first picture.
@@ -272,7 +302,7 @@ func (s *Source) loseUnreadable(name string, at media.Ticks, packets int64) {
 // loseSound reports a whole track, which is no loss if the user has chosen others.
 func (s *Source) loseSound(loss notes.Loss) {
 	if s.options.TracksChosen {
-		s.notes.warn("%s is not carried, and has %s from %v on", loss.Stream, loss.Amount, max(loss.At, 0))
+		s.notes.warn("%s is not among the tracks that can be chosen, and is not carried", loss.Stream)
 		return
 	}
 	s.notes.lose(loss)

@@ -51,6 +51,26 @@ func (t *Track) Runs() Runs {
 	return runs
 }
 
+// Since returns the pieces from about this time on. It guesses the place as if the rate were constant, and may miss
+// either way.
+func Since(pieces []Piece, t media.Ticks) []Piece {
+	for len(pieces) > 1 && pieces[1].Runs.Start() <= t {
+		pieces = pieces[1:]
+	}
+	pieces = slices.Clone(pieces)
+	first := &pieces[0]
+	for len(first.Runs) > 1 && first.Runs[1].Start() <= t {
+		first.Runs = first.Runs[1:]
+	}
+	first.Runs = slices.Clone(first.Runs)
+	r := *first.Runs[0]
+	part := min(max(float64(t-r.Start())/float64(max(r.End()-r.Start(), 1)), 0), 1)
+	packets := Place(part * float64(r.To-r.From) / float64(first.stride))
+	r.From += packets * Place(first.stride)
+	first.Runs[0] = &r
+	return pieces
+}
+
 // Plain reports a track that needs no help to be read: one piece, with no break in its counter or its clock.
 func (t *Track) Plain() bool {
 	if len(t.Pieces) != 1 {

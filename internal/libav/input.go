@@ -99,3 +99,17 @@ func Index(s *astiav.Stream) iter.Seq[IndexEntry] {
 		}
 	}
 }
+
+// HidesAfterStart reports whether a stream's index hides an entry that follows one which is shown.
+func HidesAfterStart(s *astiav.Stream) bool {
+	c := inner[C.AVStream](s)
+	started := false
+	for i := range C.avformat_index_get_entries_count(c) {
+		hidden := C.pack_entry_is_hidden(C.avformat_index_get_entry(c, i)) != 0
+		if hidden && started {
+			return true
+		}
+		started = started || !hidden
+	}
+	return false
+}
