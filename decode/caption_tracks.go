@@ -60,7 +60,7 @@ func (s *Source) CaptionTracks(ctx context.Context) (tracks [][]media.Unit, loss
 		})
 		tracks = append(tracks, track.units)
 		if track.damaged > 0 {
-			losses = append(losses, captionTrackLoss(track.firstDamage, fmt.Sprintf("%d samples", track.damaged),
+			losses = append(losses, captionTrackLoss(track.firstDamage, fmt.Sprintf("%d of its samples", track.damaged),
 				"they are damaged: get a good copy, or give the captions with [Captions]"))
 		}
 	}

@@ -88,10 +88,11 @@ func readAtEitherRate(rows []textfile.Row, start timecode.Start) (List, error) {
 		return list, err
 	}
 	other, otherErr := readRows(rows, start, rates[1])
-	switch {
-	case otherErr != nil:
+	fitsVideo, fitsTrack := err == nil, otherErr == nil
+	if !fitsTrack {
 		return list, err
-	case err != nil:
+	}
+	if !fitsVideo {
 		return other, nil
 	}
 	frame := rates[0].Frame

@@ -56,8 +56,9 @@ func (s Start) Read(codes []Code, rate media.FrameRate) (Reading, error) {
 		return zero, nil
 	}
 	own, err := s.fromFirstPicture(rate)
+	onlyOwnFits := err == nil && own.holds(codes) && !zero.holds(codes)
 	switch {
-	case s.Incidental && (err != nil || zero.holds(codes) || !own.holds(codes)):
+	case s.Incidental && !onlyOwnFits:
 		return zero, nil
 	case err != nil:
 		return Reading{}, err
