@@ -29,8 +29,8 @@ func errorDetection(id astiav.CodecID) string {
 func (d *decoder) checkFrame() (drop bool, err error) {
 	logged := d.log.Take()
 	// HEVC's decoder makes up a missing reference picture, and only logs that.
-	onlyLogged := strings.HasPrefix(logged, "Could not find ref") || logged != "" && d.cc.CodecID() == astiav.CodecIDTiff
-	if d.info.Damaged || onlyLogged {
+	missesReference := strings.HasPrefix(logged, "Could not find ref")
+	if d.info.Damaged || missesReference || logged != "" && d.cc.CodecID() == astiav.CodecIDTiff {
 		return d.judgeFrame(d.time, damageError(cmp.Or(logged, "the decoder had to conceal errors")))
 	}
 	return false, d.checkEdges()
@@ -103,7 +103,8 @@ func (d *decoder) checkSoundEnd() error {
 	if first := cmp.Or(d.edges.head.first, d.edges.tail.first); first != nil && d.edges.excused() >= d.frames {
 		return d.damage.conceal(first.at, first.cause) // it is too short to have ends that are ragged and no more
 	}
-	if d.feed.demuxer.format() == adtsFormat && !isRagged(int(d.framelessBytes(d.edges.packet.end())), d.edges.largest) {
+	if d.feed.demuxer.format() == adtsFormat &&
+		!isRagged(int(d.framelessBytes(d.edges.packet.end())), d.edges.largest) {
 		return d.damage.conceal(d.end(), damageError("the rest of the file has no frames"))
 	}
 	if missing := d.missingSound(); missing > maxRaggedSound {

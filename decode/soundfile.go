@@ -34,7 +34,8 @@ func (d *decoder) isTrailer(p *astiav.Packet) bool {
 	if !d.video {
 		return isTag(data)
 	}
-	return d.edges.firstPacket.size > 0 && d.feed.demuxer.format() == "png_pipe" && !bytes.Contains(data, []byte("IHDR"))
+	return d.edges.firstPacket.size > 0 && d.feed.demuxer.format() == "png_pipe" &&
+		!bytes.Contains(data, []byte("IHDR"))
 }
 
 // adtsFormat is libav's demuxer of raw AAC, which passes over all that is not a frame without a word.

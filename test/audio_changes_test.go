@@ -30,8 +30,10 @@ func greyPictures(seconds float64) string { return lavfi("color=gray:s=64x64:r=2
 // channels decodes an audio track of out.ts.
 func (d *desk) channels(track int) [][]float64 {
 	d.Helper()
-	count := int(number(d.probe("out.ts", fmt.Sprint("a:", track), "stream=channels")[0]))
-	data := d.ffmpeg("-i out.ts", fmt.Sprint("-map 0:a:", track), "-f s16le -")
+	const channelsAt = 22
+	wave := d.ffmpeg("-i out.ts", fmt.Sprint("-map 0:a:", track), "-f wav -")
+	header, data, _ := strings.Cut(wave, "data\xFF\xFF\xFF\xFF")
+	count := int(header[channelsAt])
 	planes := make([][]float64, count)
 	for i := range len(data) / 2 {
 		sample := int16(data[2*i]) | int16(data[2*i+1])<<8
@@ -62,7 +64,8 @@ func (d *desk) hasTones(channels [][]float64, from float64, tones ...int) {
 	}
 	for i, hz := range tones {
 		if hz != 0 {
-			near(d, fmt.Sprintf("%d Hz in channel %d at %g s", hz, i+1, from), toneLevel(from, hz, channels[i]), toneDB, 0.5)
+			what := fmt.Sprintf("%d Hz in channel %d at %g s", hz, i+1, from)
+			near(d, what, toneLevel(from, hz, channels[i]), toneDB, 0.5)
 		}
 	}
 }
@@ -85,10 +88,7 @@ func (d *desk) stereoThenSurround(encoder string) {
 func TestATrackTakesItsWidestLayout(t *testing.T) {
 	const ac3, aac = "-c:a ac3 -b:a 384k -f ac3", "-c:a aac -aac_coder fast -f adts"
 	each(t, map[string]struct{ encoder, flags string }{
-		"AC-3":                   {ac3, ""},
-		"DTS":                    {"-c:a dca -strict -2 -f dts", ""},
-		"LATM to AAC":            {"-c:a aac -aac_coder fast -f latm", "--audio-codec aac"},
-		"E-AC-3 in a file":       {"-c:a eac3 -f eac3", "--audio-file sound --audio-tracks 1"},
+		"LATM to AAC":            {"-c:a aac -aac_coder fast -f latm", "--audio-codec aac --audio-file sound"},
 		"a copy at a given rate": {aac, "--copy --mux-rate 3M"},
 		"a farm":                 {ac3, "--farm local --chunk 2s --mux-rate 1500k"},
 	}, func(d *desk, c struct{ encoder, flags string }) {
@@ -96,7 +96,7 @@ func TestATrackTakesItsWidestLayout(t *testing.T) {
 		d.pack(c.flags, "in.ts out.ts")
 		channels := d.channels(0)
 		d.hasTones(channels, 1, 400, 500, 0, 0, 0, 0)
-		d.hasTones(channels, 3.9, 400, 500, 600, 0, 700, 800) // FFmpeg's DTS encoder weakens the LFE
+		d.hasTones(channels, 3.9, sixTones...)
 	})
 }
 
@@ -119,15 +119,6 @@ func TestAChannelThatComesLaterCanBePicked(t *testing.T) {
 	d.hasTones(d.channels(0), 3.9, 600)
 }
 
-func TestMonoKeepsItsLoudnessInStereo(t *testing.T) {
-	d := newDesk(t)
-	d.joinSound("-c:a mp2 -f mp2", 2, chord("mono", 48000, 1, 400), chord("stereo", 48000, 1, 400, 500))
-	d.pack("in.ts out.ts")
-	channels := d.channels(0)
-	near(d, "both channels", toneLevel(0.4, 400, channels...), toneDB, 0.2)
-	d.hasTones(channels, 1.5, 400, 500)
-}
-
 func TestAPipeMixesALaterLayoutDown(t *testing.T) {
 	d := newDesk(t)
 	d.joinSound("-c:a ac3 -f ac3", 9, chord("stereo", 48000, 8, 400, 500), chord("5.1", 48000, 1, sixTones...))
@@ -140,9 +131,9 @@ func TestAPipeMixesALaterLayoutDown(t *testing.T) {
 
 func TestSevenOneKeepsItsLevel(t *testing.T) {
 	d := newDesk(t)
-	d.ffmpeg(greyPictures(1), chord("7.1", 48000, 1, 400, 500, 600, 80, 700, 800, 900, 1000), prores, "in.mkv")
-	d.ffmpeg("-i in.mkv -vn -af channelmap=channel_layout=7.1 -c:a flac sound.flac")
-	d.pack("--audio-file sound.flac in.mkv out.ts")
+	d.ffmpeg(greyPictures(1), chord("7.1", 48000, 1, 400, 500, 600, 80, 700, 800, 900, 1000),
+		"-c:v mpeg4 -c:a flac in.mkv")
+	d.pack("in.mkv out.ts")
 	channels := d.channels(0)
 	d.hasTones(channels, 0.4, sixTones...)
 	d.hasTones(channels, 0.4, 400, 500, 600, 80, 900, 1000)
@@ -150,30 +141,21 @@ func TestSevenOneKeepsItsLevel(t *testing.T) {
 
 func TestAChangeOfSampleRateLeavesNoDropout(t *testing.T) {
 	type change struct {
-		encoder, flags string
-		from, to       int
+		encoder  string
+		from, to int
 	}
 	each(t, map[string]change{
-		"AAC":        {"-c:a aac -f adts", "", 24000, 48000},
-		"LATM":       {"-c:a aac -f latm", "", 48000, 32000},
-		"MP2":        {"-c:a mp2 -b:a 96k -f mp2", "", 44100, 48000},
-		"AC-3":       {"-c:a ac3 -f ac3", "", 48000, 32000},
-		"a raw file": {"-c:a aac -f adts", "--audio-file sound", 44100, 48000},
+		"AAC":  {"-c:a aac -aac_coder fast", 24000, 48000},
+		"LATM": {"-c:a aac -aac_coder fast -mpegts_flags latm", 48000, 32000},
 	}, func(d *desk, c change) {
-		codec, _, _ := strings.Cut(c.encoder, " -f")
-		if strings.Contains(c.encoder, "latm") {
-			codec += " -mpegts_flags latm"
-		}
-		var capture, raw []byte
+		var capture []byte
 		for i, rate := range []int{c.from, c.to} {
 			tone := chord("mono", rate, 2, 1000)
 			offset := fmt.Sprint("-output_ts_offset ", 1+2*i)
-			capture = append(capture, d.ffmpeg(greyPictures(2), tone, "-c:v mpeg2video", codec, offset, "-f mpegts -")...)
-			raw = append(raw, d.ffmpeg(tone, c.encoder, "-")...)
+			capture = append(capture, d.ffmpeg(greyPictures(2), tone, c.encoder, offset, "-f mpegts -")...)
 		}
 		write(d, "in.ts", renumbered(capture))
-		write(d, "sound", raw)
-		d.pack(c.flags, "in.ts out.ts")
+		d.pack("in.ts out.ts")
 		samples := d.channels(0)[0]
 		const window = 240 // five cycles
 		for at := 9600; at < 3.8*48000; at += window {

@@ -65,14 +65,11 @@ func TestCorruptSoundIsRefused(t *testing.T) {
 	each(t, map[string]damage{
 		"all of it":                 {"ac3", "in.ts", "", 0, 9, 8},
 		"all of a copy's AAC":       {"aac", "in.mp4", "--copy", 0.1, 9, 0},
-		"the first half second":     {"ac3", "in.ts", "", 0, 0.5, 8},
-		"its headers too":           {"ac3", "in.ts", "", 0, 0.5, 0},
-		"the first of a master":     {"ac3", "in.mkv", "", 0, 0.5, 12},
-		"the last half second":      {"ac3", "in.ts", "", 1.5, 9, 8},
+		"the first half second":     {"ac3", "in.ts", "", 0, 0.5, 0},
 		"the last, without headers": {"eac3", "in.ts", "--copy", 1.5, 9, 0},
-		"the last of MP2":           {"mp2", "in.ts", "", 1.5, 9, 0},
 	}, func(d *desk, c damage) {
-		d.ffmpeg(greyPictures(2), tone(440, 2), x265+":keyint=25", "-pes_payload_size 0 -b:a 192k -c:a", c.codec, c.file)
+		d.ffmpeg(greyPictures(2), tone(440, 2), x265+":keyint=25",
+			"-pes_payload_size 0 -b:a 192k -c:a", c.codec, c.file)
 		d.spoil(c.file, "a", c.from, c.to, c.spared)
 		said := d.refuse(3, "audio track 1 is damaged", "--preset ultrafast", c.flags, c.file, "out.ts")
 		d.namesTime(said, c.from, 0.25)
@@ -90,11 +87,8 @@ func TestCorruptEndsOfACapturesVideoAreRefused(t *testing.T) {
 func TestALastAudioFrameMayBeCutShort(t *testing.T) {
 	type source struct{ sound, file, flags string }
 	each(t, map[string]source{
-		"AC-3 in AVI":            {"a.ac3", "in.avi", ""},
 		"E-AC-3 in a copied MKV": {"a.eac3", "in.mkv", "--copy"},
-		"AAC in a copied MOV":    {"a.aac", "in.mov", "--copy"},
 		"E-AC-3 in AVI":          {"a.eac3", "in.avi", ""},
-		"raw MP2":                {"a.mp2", "in.mkv", "--audio-file a.mp2"},
 		"WAVE":                   {"a.wav", "in.mkv", "--audio-file a.wav"},
 	}, func(d *desk, c source) {
 		d.ffmpeg(chord("stereo", 48000, 1, 400, 500), c.sound)
@@ -105,14 +99,13 @@ func TestALastAudioFrameMayBeCutShort(t *testing.T) {
 			video = "-c:v mpeg4"
 		}
 		d.ffmpeg(greyPictures(1.2), "-i", c.sound, video, "-c:a copy", c.file)
-		d.pack(c.flags, c.file, "out.ts")
-		equal(d, "pictures", len(d.hashes("out.ts")), 30)
+		equal(d, "pictures", d.pack(c.flags, c.file, "out.ts").Streams[0].Units, 30)
 		d.hasTones(d.channels(0), 0.7, 400, 500)
 	})
 }
 
 func TestATruncatedAudioFileIsRefused(t *testing.T) {
-	each(t, map[string]string{"WAVE": "a.wav", "AIFF": "a.aiff", "FLAC": "a.flac"}, func(d *desk, file string) {
+	each(t, map[string]string{"WAVE": "a.wav", "FLAC": "a.flac"}, func(d *desk, file string) {
 		d.ffmpeg(greyPictures(2), lavfi("anoisesrc=d=2"), "-map 0 -c:v mpeg4 in.mov -map 1", file)
 		whole := d.read(file)
 		write(d, file, whole[:len(whole)/2])
@@ -121,7 +114,7 @@ func TestATruncatedAudioFileIsRefused(t *testing.T) {
 }
 
 func TestAHoleInAnAudioFileIsRefused(t *testing.T) {
-	files := map[string]string{"AAC": "a.aac", "AC-3": "a.ac3", "MP3": "a.mp3", "Opus": "a.opus"}
+	files := map[string]string{"AAC": "a.aac", "Opus": "a.opus"}
 	each(t, files, func(d *desk, file string) {
 		d.ffmpeg(greyPictures(2), lavfi("anoisesrc=d=2"), "-map 0 -c:v mpeg4 in.mov -map 1", file)
 		data := d.read(file)

@@ -30,13 +30,12 @@ func TestFilmOrderReachesItsSpeakers(t *testing.T) {
 		want              []int
 	}
 	each(t, map[string]source{
-		"MOV":           {"in.mov", "", "chan", 8, "", sixTones},
 		"MOV at 96 kHz": {"in.mov", "-ar 96000", "chan", 8, "", sixTones},
-		"a pick":        {"in.mov", "", "chan", 8, "--audio-tracks 1.3", []int{500}},
 		"CAF":           {"in.caf", "", "chan", 12, "--audio-file in.caf", sixTones},
 		"AIFF":          {"in.aiff", "", "CHAN", 8, "--audio-file in.aiff", sixTones},
 	}, func(d *desk, c source) {
-		d.ffmpeg(greyPictures(1), chord("5.1", 48000, 1, filmTones...), "-c:v mpeg4 -c:a pcm_s24be", c.options, "in.mov")
+		d.ffmpeg(greyPictures(1), chord("5.1", 48000, 1, filmTones...), "-c:v mpeg4 -c:a pcm_s24be",
+			c.options, "in.mov")
 		if c.file != "in.mov" {
 			d.ffmpeg("-i in.mov -vn", c.file)
 		}

@@ -26,7 +26,8 @@ func ParseLATM(b []byte) (Frame, bool) {
 	objectType := r.U(5)
 	frequencyIndex := r.U(4)
 	usualType := objectType == lowComplexity || objectType == sbr || objectType == ps
-	if r.Err() != nil || useSameStreamMux || audioMuxVersion != 0 || !usualType || frequencyIndex >= len(adtsSampleRates) {
+	hasConfig := !useSameStreamMux && audioMuxVersion == 0
+	if r.Err() != nil || !hasConfig || !usualType || frequencyIndex >= len(adtsSampleRates) {
 		return Frame{}, false
 	}
 	return Frame{SampleRate: adtsSampleRates[frequencyIndex], Samples: samplesPerFrame * (numSubFrames + 1)}, true

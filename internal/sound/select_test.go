@@ -88,8 +88,11 @@ func TestSelect(t *testing.T) {
 		{
 			name:    "5.1 and a stereo mix",
 			streams: []Stream{pcm("Lt Rt L R C LFE Ls Rs")},
-			want:    []Track{track(2, group(2, "Lt Rt", 0, 1)), track(6, group(6, "L R C LFE Ls Rs", 2, 3, 4, 5, 6, 7))},
-			notes:   []string{"audio track 1 is labelled Lt Rt L R C LFE Ls Rs, and makes 2 tracks"},
+			want: []Track{
+				track(2, group(2, "Lt Rt", 0, 1)),
+				track(6, group(6, "L R C LFE Ls Rs", 2, 3, 4, 5, 6, 7)),
+			},
+			notes: []string{"audio track 1 is labelled Lt Rt L R C LFE Ls Rs, and makes 2 tracks"},
 		},
 		{
 			name:    "speakers that come again, and a channel without a label",
@@ -106,7 +109,9 @@ func TestSelect(t *testing.T) {
 			streams:   []Stream{{Channels: 2, Widest: 6}},
 			selection: "1,1.3",
 			want:      []Track{track(6, mixed(0, 6)), track(1, picked(0, 2))},
-			notes:     []string{"audio track 1 has 6 channels in part of the programme, so it is carried with 6 throughout"},
+			notes: []string{
+				"audio track 1 has 6 channels in part of the programme, so it is carried with 6 throughout",
+			},
 		},
 		{
 			name:    "unlabelled channels go in pairs",
@@ -179,7 +184,8 @@ func TestSelect(t *testing.T) {
 			if diff := cmp.Diff(test.warnings, notes.Warnings); diff != "" {
 				t.Errorf("warnings (-want +got):\n%s", diff)
 			}
-			routine := slices.DeleteFunc(notes.All, func(line string) bool { return slices.Contains(notes.Warnings, line) })
+			isWarning := func(line string) bool { return slices.Contains(notes.Warnings, line) }
+			routine := slices.DeleteFunc(notes.All, isWarning)
 			if diff := cmp.Diff(test.notes, routine, cmpopts.EquateEmpty()); diff != "" {
 				t.Errorf("notes (-want +got):\n%s", diff)
 			}

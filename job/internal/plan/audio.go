@@ -119,8 +119,8 @@ func (p *planner) settleServices(tracks []sound.Track) {
 	}
 	isMain := func(t sound.Track) bool { return t.Service == media.MainService }
 	if len(tracks) > 0 && !slices.ContainsFunc(tracks, isMain) {
-		p.notes.Addf("output audio track 1 is for the %v, and is signalled as the main service, since a program needs one",
-			tracks[0].Service)
+		p.notes.Addf("output audio track 1 is for the %v, and is signalled as the main service, "+
+			"since a program needs one", tracks[0].Service)
 		tracks[0].Service = media.MainService
 	}
 }

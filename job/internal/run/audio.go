@@ -26,7 +26,8 @@ func (p *pipeline) startAudio(track plan.Track) (elementaryStream, error) {
 	}
 	p.onClose(samples.Close)
 	heard := &soundTap{source: through[encode.SampleReader](p.hooks.samples, samples)}
-	encoder, err := encode.NewAudio(track.Format, heard, encode.AudioOptions{Dialnorm: track.Dialnorm, GainDB: track.GainDB})
+	options := encode.AudioOptions{Dialnorm: track.Dialnorm, GainDB: track.GainDB}
+	encoder, err := encode.NewAudio(track.Format, heard, options)
 	if err != nil {
 		return elementaryStream{}, err
 	}
