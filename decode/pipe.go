@@ -22,6 +22,8 @@ const (
 	maxLookAheadTime = 30 * media.Second
 )
 
+const saveAsFile = "save the source as a file, in which it would be followed"
+
 // lookAhead shows visit a pipe's packets from the start, until it returns false. They are kept for the feeds.
 func (d *demuxer) lookAhead(visit func(*demuxer, *astiav.Packet) bool) {
 	d.mu.Lock()
@@ -178,6 +180,7 @@ func (w *strayWatch) report() {
 		return
 	}
 	s := w.source
+	s.judgePipe()
 	for _, index := range slices.Sorted(maps.Keys(w.streams)) {
 		found := w.streams[index]
 		if found == nil {
@@ -195,7 +198,7 @@ func (w *strayWatch) report() {
 			Stream: fmt.Sprintf("source stream %d (%s)", index, found.stream.CodecParameters().CodecID().Name()),
 			At:     found.span.Start - containerTicks(s.demuxer.fc.StartTime()),
 			Amount: amount,
-			Cause:  "it cannot be read at the start of the pipe; save the source as a file, in which it would be followed",
+			Cause:  "it cannot be read at the start of the pipe; " + saveAsFile,
 		})
 	}
 }

@@ -29,7 +29,7 @@ func (s *Source) openPipe(path string) (*demuxer, error) {
 		}
 	}
 	s.head = &pipeHead{file: file}
-	watch := s.watchCues(s.head)
+	watch := s.watchCues(s.surveyInPassing(s.head))
 	d, err := openDemuxer(s.url, demuxOptions{pipe: watch})
 	if err != nil {
 		s.head.close()

@@ -37,6 +37,9 @@ type survey struct {
 	// lateStreams is set if libav does not find every stream at the start.
 	lateStreams bool
 
+	// passing surveys a pipe as libav reads it, which is too late to do anything but report.
+	passing *capture.Surveyor
+
 	// The rest is for a transport stream. pieces has the tracks that libav cannot follow by itself.
 	pieces map[*astiav.Stream][]capture.Piece
 	// describers own the streams that stand for those tracks.

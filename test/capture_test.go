@@ -131,6 +131,11 @@ func TestWhatCannotBeFollowed(t *testing.T) {
 			equal(d, "exit code", o.code, 3)
 			d.contains(o.stderr, "loses 2.000 s of video at 00:00:0|as a file")
 		},
+		"a pipe whose sound changes codec": func(d *desk) {
+			o := d.feed(slices.Concat(d.recording("a.ts"), d.recording("b.ts", "-c:a mp2")),
+				packPath, "--conceal --preset ultrafast - out.ts")
+			d.contains(o.stdout+o.stderr, "(stream type 0x03) loses|as a file")
+		},
 		"scrambled sound": func(d *desk) {
 			write(d, "in.ts", eachTransportPacket(d.recording("a.ts"), func(p *mpegts.Packet) bool {
 				if p.PID() == audioSource {
@@ -140,6 +145,7 @@ func TestWhatCannotBeFollowed(t *testing.T) {
 				return true
 			}))
 			d.refuse(3, "PID 257|loses all its sound", "in.ts out.ts")
+			equal(d, "a pipe's exit code", d.feed(d.read("in.ts"), packPath, "--preset ultrafast - out.ts").code, 3)
 			d.noted(d.pack("--audio-tracks none in.ts out.ts"), "is not carried")
 		},
 		"sound that never comes": func(d *desk) {

@@ -81,7 +81,7 @@ func (t *Track) Plain() bool {
 }
 
 // follow turns a service's PMTs into tracks.
-func (s *surveyor) follow(h *history) *Program {
+func (s *Surveyor) follow(h *history) *Program {
 	p := &Program{Numbers: h.numbers, Changes: len(h.versions) > 1 || len(h.numbers) > 1}
 	// taken is where each PID's last listing ended. What comes before a PID is listed belongs to that listing.
 	taken := map[media.PID]Place{}
@@ -133,7 +133,7 @@ func (st *stream) drainedBy(dropped Place) Place {
 
 // piece gathers the runs of an entry's PID that start between two places. They are copies, since programs can
 // share a PID.
-func (s *surveyor) piece(e Entry, from, to Place) Piece {
+func (s *Surveyor) piece(e Entry, from, to Place) Piece {
 	st := s.stream(e.PID)
 	piece := Piece{Entry: e, rough: st.rough}
 	piece.stride, _ = s.framer.Form()
@@ -174,7 +174,7 @@ var likenesses = []func(t *Track, e Entry) bool{
 }
 
 // extend gives each piece of one version of the PMT to a track, or to a new one. Among equals the order decides.
-func (s *surveyor) extend(tracks []*Track, pieces []Piece) []*Track {
+func (s *Surveyor) extend(tracks []*Track, pieces []Piece) []*Track {
 	owners := make([]*Track, len(pieces))
 	for _, alike := range likenesses {
 		for i, piece := range pieces {

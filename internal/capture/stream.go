@@ -84,7 +84,7 @@ func (st *stream) addFault(cause string) {
 }
 
 // readElementary takes a packet with a payload. broken says that its counter does not follow the last.
-func (s *surveyor) readElementary(st *stream, p *mpegts.Packet, broken bool) {
+func (s *Surveyor) readElementary(st *stream, p *mpegts.Packet, broken bool) {
 	payload := p.Payload()
 	var header mpegts.PESHeader
 	if p.Start() && !p.Scrambled() {
@@ -129,7 +129,7 @@ func parseHeader(payload []byte) mpegts.PESHeader {
 }
 
 // isJoin tells the start of another recording from lost packets, at a break in the counter.
-func (s *surveyor) isJoin(st *stream, p *mpegts.Packet, header mpegts.PESHeader) bool {
+func (s *Surveyor) isJoin(st *stream, p *mpegts.Packet, header mpegts.PESHeader) bool {
 	if !header.HasPTS || st.missing > 0 || len(st.recorder.Runs) == 0 {
 		return false
 	}
@@ -149,7 +149,7 @@ func (st *stream) isUsual(step media.Ticks) bool {
 }
 
 // startUnit takes a PES packet that has a time stamp.
-func (s *surveyor) startUnit(st *stream, p *mpegts.Packet, header mpegts.PESHeader) {
+func (s *Surveyor) startUnit(st *stream, p *mpegts.Packet, header mpegts.PESHeader) {
 	unit := Unit{
 		Place: s.place,
 		DTS:   media.Ticks(header.DTS),

@@ -33,8 +33,8 @@ type Layout struct {
 	Leading, Trailing int64
 }
 
-// surveyor follows every PID of a transport stream.
-type surveyor struct {
+// Surveyor follows every PID of a transport stream.
+type Surveyor struct {
 	framer  mpegts.Framer
 	streams [mpegts.PIDNull + 1]*stream
 	tables  tables
@@ -53,36 +53,57 @@ type surveyor struct {
 	freshPAT Place
 
 	changes int
+	err     error
 }
 
 // Survey reads a transport stream to its end.
 func Survey(ctx context.Context, r io.Reader) (*Layout, error) {
-	s := &surveyor{}
+	s := NewSurveyor()
+	block := make([]byte, blockSize)
+	for s.err == nil {
+		n, err := r.Read(block)
+		s.Add(block[:n])
+		switch {
+		case ctx.Err() != nil:
+			return nil, context.Cause(ctx)
+		case errors.Is(err, io.EOF):
+			return s.Finish()
+		case err != nil:
+			return nil, err
+		}
+	}
+	return nil, s.err
+}
+
+// NewSurveyor is for a stream that something else reads.
+func NewSurveyor() *Surveyor {
+	s := &Surveyor{}
 	s.framer.Packets = s.readPackets
 	s.framer.LostSync = func(bytes, _ int64) {
 		s.consumed += bytes
 		s.junk += bytes
 	}
-	block := make([]byte, blockSize)
-	for {
-		n, err := r.Read(block)
-		if s.framer.Add(block[:n]) != nil {
-			return nil, ErrNoPackets
-		}
-		switch {
-		case ctx.Err() != nil:
-			return nil, context.Cause(ctx)
-		case s.changes > maxChanges:
-			return nil, ErrChaotic
-		case errors.Is(err, io.EOF):
-			return s.finish()
-		case err != nil:
-			return nil, err
-		}
+	return s
+}
+
+// Add takes the next bytes. It does nothing once the survey has failed.
+func (s *Surveyor) Add(b []byte) {
+	if s.err != nil {
+		return
+	}
+	if s.framer.Add(b) != nil {
+		s.err = ErrNoPackets
+	}
+	if s.changes > maxChanges {
+		s.err = ErrChaotic
 	}
 }
 
-func (s *surveyor) finish() (*Layout, error) {
+// Finish ends the stream.
+func (s *Surveyor) Finish() (*Layout, error) {
+	if s.err != nil {
+		return nil, s.err
+	}
 	if s.framer.Close() != nil {
 		return nil, ErrNoPackets
 	}
@@ -103,7 +124,7 @@ func (s *surveyor) finish() (*Layout, error) {
 	return layout, nil
 }
 
-func (s *surveyor) readPackets(run []byte, stride int) {
+func (s *Surveyor) readPackets(run []byte, stride int) {
 	for ; len(run) > 0; run = run[stride:] {
 		s.place = Place(s.framer.First() + s.consumed)
 		s.consumed += int64(stride)
@@ -115,7 +136,7 @@ func (s *surveyor) readPackets(run []byte, stride int) {
 }
 
 // resync accounts for the junk before the packet in hand.
-func (s *surveyor) resync() {
+func (s *Surveyor) resync() {
 	if s.previous != nil {
 		s.previous.addFault(lostSync) // the junk may have begun inside its packet
 	}
@@ -125,7 +146,7 @@ func (s *surveyor) resync() {
 	s.junk = 0
 }
 
-func (s *surveyor) readPacket(p *mpegts.Packet) {
+func (s *Surveyor) readPacket(p *mpegts.Packet) {
 	pid := p.PID()
 	s.previous = nil
 	if pid == mpegts.PIDNull {
@@ -166,7 +187,7 @@ func isDuplicate(p, before *mpegts.Packet) bool {
 	return p.Counter() == before.Counter() && bytes.Equal(p.Payload(), before.Payload())
 }
 
-func (s *surveyor) stream(pid media.PID) *stream {
+func (s *Surveyor) stream(pid media.PID) *stream {
 	if s.streams[pid] == nil {
 		s.streams[pid] = &stream{recorder: Recorder{MaxGap: MaxCaptureGap}}
 	}

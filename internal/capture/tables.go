@@ -30,7 +30,7 @@ type version struct {
 	entries []Entry
 }
 
-func (s *surveyor) readTables(st *stream, p *mpegts.Packet, broken bool) {
+func (s *Surveyor) readTables(st *stream, p *mpegts.Packet, broken bool) {
 	pid := p.PID()
 	if broken {
 		st.sections.Reset()
@@ -45,7 +45,7 @@ func (s *surveyor) readTables(st *stream, p *mpegts.Packet, broken bool) {
 	_ = st.sections.Add(p.Payload(), p.Start(), func(section []byte) { s.readSection(pid, section) })
 }
 
-func (s *surveyor) readSection(pid media.PID, b []byte) {
+func (s *Surveyor) readSection(pid media.PID, b []byte) {
 	section, err := mpegts.ParseSection(b)
 	if err != nil || section.Next || mpegts.CRC(b) != 0 {
 		return
@@ -60,7 +60,7 @@ func (s *surveyor) readSection(pid media.PID, b []byte) {
 	}
 }
 
-func (s *surveyor) readPAT(section mpegts.Section) {
+func (s *Surveyor) readPAT(section mpegts.Section) {
 	entries, err := mpegts.ParsePAT(section.Body)
 	if err != nil {
 		return
@@ -105,7 +105,7 @@ func (t *tables) find(pid media.PID, number uint16) *history {
 	return nil
 }
 
-func (s *surveyor) readPMT(h *history, body []byte) {
+func (s *Surveyor) readPMT(h *history, body []byte) {
 	pmt, err := mpegts.ParsePMT(body)
 	if err != nil {
 		return
