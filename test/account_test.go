@@ -68,6 +68,15 @@ func TestLossFromAPipeAndSilenceThatIsNone(t *testing.T) {
 	equal(d, "losses", len(d.pack("padded.mov out.ts").Losses), 0)
 }
 
+func TestACueAfterTheEndOfAPipeIsALoss(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(pattern(2), x264, "in.ts")
+	write(d, "cues.csv", "time\n1\n30\n")
+	o := d.feed(d.read("in.ts"), packPath, "--preset ultrafast --cues cues.csv - out.ts")
+	equal(d, "exit code", o.code, 3)
+	d.contains(o.stderr, "the cue list loses 1 of its splice points at 00:00:30.000")
+}
+
 func TestASourceThatChangesDuringTheRun(t *testing.T) {
 	type event struct {
 		change func(d *desk, path string)

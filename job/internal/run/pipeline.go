@@ -5,6 +5,7 @@ package run
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
@@ -115,11 +116,26 @@ func (p *pipeline) finish(ctx context.Context, list *notes.List) (err error) {
 	list.Merge(p.Sources.Notes())
 	list.Merge(stages)
 
-	splices := p.program.Video.Cadence.Splices
-	if n := len(splices); n > 0 && p.frameRate().Time(splices[n-1]) >= end {
-		list.Warnf("the video ends at %v, before the last cue", end)
-	}
+	p.checkSplices(list, end)
 	return p.checkOverhang(ctx, &p.ledger.overhang)
+}
+
+// checkSplices finds cues that have no picture, which the plan cannot where the length is not known.
+func (p *pipeline) checkSplices(list *notes.List, end media.Ticks) {
+	splices := p.program.Video.Cadence.Splices
+	first, _ := slices.BinarySearch(splices, p.frameRate().Frame(end))
+	switch {
+	case first == len(splices):
+	case p.Spec.CueFile == "":
+		list.Warnf("the video ends at %v, before the last cue", end)
+	default:
+		list.Lose(notes.Loss{
+			Stream: "the cue list",
+			At:     p.frameRate().Time(splices[first]),
+			Amount: fmt.Sprintf("%d of its splice points", len(splices)-first),
+			Cause:  fmt.Sprintf("the video ends at %v, before the last cue", end),
+		})
+	}
 }
 
 func (p *pipeline) frameRate() media.FrameRate { return p.program.Video.Format().FrameRate }
