@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"bytes"
 	"io"
 	"strings"
 	"sync"
@@ -21,26 +22,36 @@ type pictureHeader struct {
 	// An MXF file has a descriptor, and the others have an aperture.
 	descriptor aperture.Descriptor
 	aperture   aperture.Aperture
+	exrColour  media.Colour
 }
 
 func (s *Source) pictureHeader() *pictureHeader {
 	h := &s.header
 	h.once.Do(func() {
-		s.onMovie(func(file quicktime.Box) {
-			h.aperture = aperture.QuickTime(file.Track(s.video.Index()).SampleEntry())
-		})
-		switch format := s.demuxer.format(); {
-		case format == "mxf":
-			s.onFile(func(file io.ReaderAt, size int64) {
-				h.descriptor = aperture.MXF(file, size, s.video.CodecParameters().Width())
-			})
-		case strings.HasPrefix(format, "matroska"):
-			s.onFile(func(file io.ReaderAt, size int64) {
-				h.aperture = aperture.Matroska(file, size, s.placeAmongVideos())
-			})
+		if s.pipe {
+			s.readPictureHeader(bytes.NewReader(s.demuxer.head), int64(len(s.demuxer.head)))
+		} else {
+			s.onFile(s.readPictureHeader)
 		}
 	})
 	return h
+}
+
+func (s *Source) readPictureHeader(file io.ReaderAt, size int64) {
+	h := &s.header
+	switch format := s.demuxer.format(); {
+	case s.demuxer.indexed():
+		h.aperture = aperture.QuickTime(quicktime.File(file, size).Track(s.video.Index()).SampleEntry())
+	case format == "mxf":
+		h.descriptor = aperture.MXF(file, size, s.video.CodecParameters().Width())
+	case strings.HasPrefix(format, "matroska"):
+		h.aperture = aperture.Matroska(file, size, s.placeAmongVideos())
+	}
+	if s.videoCodec() == astiav.CodecIDExr {
+		const headerLen = 1 << 16 // reaches past the attributes of the first image
+		head, _ := io.ReadAll(io.NewSectionReader(file, 0, headerLen))
+		h.exrColour = picture.OpenEXRColour(head)
+	}
 }
 
 func (s *Source) placeAmongVideos() (place int) {

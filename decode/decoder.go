@@ -35,6 +35,7 @@ type decoder struct {
 	nominalDuration media.Ticks
 
 	weaver weaver
+	sent   sentPackets
 
 	damage damageLog
 	edges  edges
@@ -251,6 +252,7 @@ func (d *decoder) lookForKeyFrame(p *astiav.Packet) {
 // submit gives libav the packet for this time, or nil for the end.
 func (d *decoder) submit(p *astiav.Packet, at media.Ticks) error {
 	d.notePacket(p, at)
+	d.numberPacket(p, at)
 	err := libav.EOF(d.weaver.send(d.cc, p))
 	if err == nil || errors.Is(err, io.EOF) {
 		return nil

@@ -42,6 +42,8 @@ type container struct {
 	// headerColours holds what the header says of each stream.
 	// Probing replaces libav's copy with what the codec says, even if that is nothing.
 	headerColours []media.Colour
+	// head is the first bytes, where libav still had them after the header. It is all that a pipe can go back to.
+	head []byte
 }
 
 // demuxer reads a container and deals its packets out to feeds. A file gets one for each feed, so
@@ -113,6 +115,7 @@ func (d *demuxer) open(url string, o demuxOptions) error {
 		}
 		return err
 	}
+	c.head = libav.Head(c.fc)
 	if o.unbuffered {
 		libav.ReadDirectly(c.fc)
 	}

@@ -128,7 +128,9 @@ func (s *Source) colourOf(frame *astiav.Frame, pixels picture.Pixels) media.Colo
 		colour.Primaries = picture.CinemaXYZ.Primaries
 	case libav.IsXYZ(frame.PixelFormat()):
 		return picture.CinemaXYZ
-	case pixels.Float || s.videoCodec() == astiav.CodecIDExr:
+	case s.videoCodec() == astiav.CodecIDExr:
+		return picture.FillColour(colour, s.pictureHeader().exrColour)
+	case pixels.Float:
 		return picture.FillColour(colour, picture.LinearLight)
 	}
 	return colour

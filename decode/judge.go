@@ -27,10 +27,10 @@ func errorDetection(id astiav.CodecID) string {
 
 // checkFrame judges any damage in the latest frame, and says whether to leave the frame out.
 func (d *decoder) checkFrame() (drop bool, err error) {
-	logged := d.log.Take()
+	logged, concealed := d.saidOfFrame()
 	// HEVC's decoder makes up a missing reference picture, and only logs that.
 	missesReference := strings.HasPrefix(logged, "Could not find ref")
-	if d.info.Damaged || missesReference || logged != "" && d.cc.CodecID() == astiav.CodecIDTiff {
+	if d.info.Damaged || concealed || missesReference || logged != "" && d.cc.CodecID() == astiav.CodecIDTiff {
 		return d.judgeFrame(d.time, damageError(cmp.Or(logged, "the decoder had to conceal errors")))
 	}
 	return false, d.checkEdges()
@@ -42,7 +42,8 @@ func (d *decoder) judge(at media.Ticks, cause error) (atEdge bool, err error) {
 	if isDamage(cause) {
 		return d.judgeDoubt(at, cause)
 	}
-	if logged := d.log.Take(); logged != "" {
+	at, logged := d.saidOfFailure(at)
+	if logged != "" {
 		cause = damageError(logged)
 	}
 	return d.judgeFrame(at, cause)

@@ -44,7 +44,7 @@ func (s *Source) samplePictures(ctx context.Context, facts *picture.Facts) error
 		facts:   facts,
 		decoder: d,
 	}
-	if s.demuxer.capture {
+	if s.demuxer.capture || s.survey.needed {
 		m.readThrough(ctx)
 	} else {
 		m.visitPlaces(ctx)
@@ -54,10 +54,10 @@ func (s *Source) samplePictures(ctx context.Context, facts *picture.Facts) error
 }
 
 // next returns a packet for the caller to free, or nil if there is no more.
-func (m *sampler) next() (p *astiav.Packet, whole bool) {
+func (m *sampler) next() (_ *astiav.Packet, whole bool) {
 	for {
 		p, err := m.decoder.feed.next()
-		if p != nil || errors.Is(err, io.EOF) || !isDamage(err) {
+		if p != nil || !isDamage(err) {
 			return p, err == nil
 		}
 	}
@@ -71,11 +71,12 @@ func (m *sampler) time(p *astiav.Packet) (media.Ticks, bool) {
 	return m.decoder.feed.ticks(p.Dts()) - m.source.origin, true
 }
 
-// readThrough decodes each key frame of a capture whose headers are new, and others at growing distances.
+// readThrough decodes each key frame whose headers are new, and others at growing distances.
 func (m *sampler) readThrough(ctx context.Context) {
 	const (
 		// Each regular sample is this share of the time so far after the last, which makes 150 of them in two hours.
-		spacing = 20
+		spacing       = 20
+		leastDistance = media.Second / 5
 		// maxSamples bounds the work where headers never repeat.
 		maxSamples = 1000
 	)
@@ -93,11 +94,15 @@ func (m *sampler) readThrough(ctx context.Context) {
 			m.end += m.source.rate.Time(1)
 			m.meter.Skip()
 		}
+		if d := m.decoder; d.needsOtherCodec() && d.open(d.feed.codec) != nil {
+			p.Free()
+			return
+		}
 		if whole && p.Flags().Has(astiav.PacketFlagKey) && len(m.facts.Samples) < maxSamples {
 			own := formatHeaders(m.decoder.cc.CodecID(), libav.PacketData(p))
 			if (own != headers || m.end >= due) && m.look(p, m.end) {
 				headers = own
-				due = m.end + m.end/spacing
+				due = m.end + max(m.end/spacing, leastDistance)
 			}
 		}
 		p.Free()

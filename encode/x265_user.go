@@ -3,6 +3,7 @@
 package encode
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 // userParams checks "name=value:name=value", and returns its parts as libav is to be given them.
 func userParams(text string, fixedStructure bool) ([]string, error) {
 	var params []string
+	meanings := map[string]string{}
 	for part := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ':' }) {
 		p, err := parseParam(part)
 		if err != nil {
@@ -23,6 +25,10 @@ func userParams(text string, fixedStructure bool) ([]string, error) {
 			return nil, err
 		}
 		params = append(params, p.String())
+		meanings[p.name] = p.meaning()
+	}
+	if slices.Contains(onWords, meanings["aq-motion"]) && slices.Contains(offWords, meanings["cutree"]) {
+		return nil, errors.New("[X265Params] aq-motion can spoil the picture without cutree: leave out one of them")
 	}
 	return params, nil
 }

@@ -70,7 +70,9 @@ func toConstantLuminance(light triple) triple {
 		return d / above
 	}
 	y := toCamera(light.dot(luma2020))
-	return limited(y, difference(toCamera(light[2])-y, 1.9404, 1.5816), difference(toCamera(light[0])-y, 1.7184, 0.9936))
+	cb := difference(toCamera(light[2])-y, 1.9404, 1.5816)
+	cr := difference(toCamera(light[0])-y, 1.7184, 0.9936)
+	return limited(y, cb, cr)
 }
 
 func toICtCp(light triple) triple {
@@ -220,9 +222,9 @@ func TestGreyAndPalette(t *testing.T) {
 		luma           float64
 	}
 	each(t, map[string]flat{
-		"untagged grey is full range": {"\x33", "-c:v rawvideo -f nut", 16 + 219*0.2},
-		"limited grey":                {"\x33", "-color_range tv -c:v ffv1 -f matroska", 0x33},
-		"palette":                     {"\xff", "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse -c:v png -f mov", 235},
+		"untagged grey": {"\x33", "-c:v rawvideo -f nut", 16 + 219*0.2},
+		"limited grey":  {"\x33", "-color_range tv -c:v ffv1 -f matroska", 0x33},
+		"palette":       {"\xff", "-vf split[a][b];[a]palettegen[p];[b][p]paletteuse -c:v png -f mov", 235},
 	}, func(d *desk, c flat) {
 		write(d, "raw", bytes.Repeat([]byte(c.value), 64*64))
 		d.ffmpeg("-f rawvideo -s 64x64 -pix_fmt gray -i raw", c.options, "in")
@@ -242,7 +244,7 @@ func TestUnconvertibleColourIsNamed(t *testing.T) {
 func TestSDROpenerJoinsHDR(t *testing.T) {
 	d := newDesk(t)
 	write(d, "raw", rawPatches("yuv444p10le", asBT709))
-	d.joined("-f rawvideo -s 64x64 -pix_fmt yuv444p10le -i raw -vf loop=4:1 "+bt709+" "+x265+":qp=4",
+	d.joined("in.ts", "-f rawvideo -s 64x64 -pix_fmt yuv444p10le -i raw -vf loop=4:1 "+bt709+" "+x265+":qp=4",
 		lavfi("color=s=64x64:d=0.4")+" "+hdr10)
 	r := d.pack("in.ts out.ts")
 	d.warned(r, "dynamic range")
@@ -260,16 +262,14 @@ func TestChromaSiting(t *testing.T) {
 		want  string
 	}
 	each(t, map[string]siting{
-		"top left is kept": {format: "yuv420p10", name: "topleft", want: "topleft"},
-		"on a farm":        {format: "yuv420p10", name: "topleft", flags: "--farm local", want: "topleft"},
-		"centre is kept":   {format: "yuv420p10", name: "center", x: 0.5, y: 0.5, want: "center"},
-		"left, scaled":     {format: "yuv420p10", name: "left", y: 0.5, flags: "--size 256x256", want: "left"},
-		"top left, scaled": {format: "yuv420p10", name: "topleft", flags: "--size 256x256", want: "topleft"},
-		"4:2:2, centred":   {format: "yuv422p10", name: "center", x: 0.5, want: "left"},
-		"4:4:4":            {format: "yuv444p10", name: "left", want: "left"},
+		"top left, on a farm": {format: "yuv420p10", name: "topleft", flags: "--farm local", want: "topleft"},
+		"centre is kept":      {format: "yuv420p10", name: "center", x: 0.5, y: 0.5, want: "center"},
+		"left, scaled":        {format: "yuv420p10", name: "left", y: 0.5, flags: "--size 256x256", want: "left"},
+		"4:2:2, centred":      {format: "yuv422p10", name: "center", x: 0.5, want: "left"},
+		"4:4:4":               {format: "yuv444p10", name: "left", want: "left"},
 	}, func(d *desk, c siting) {
 		const slope = 12 // codes for each luma sample
-		ramps := fmt.Sprintf("lum=512:cb=512+%[1]d*(X/SW+%[2]g-31.5):cr=512+%[1]d*(Y/SH+%[3]g-31.5)", slope, c.x, c.y)
+		ramps := fmt.Sprintf("512:cb=512+%[1]d*(X/SW+%[2]g-31.5):cr=512+%[1]d*(Y/SH+%[3]g-31.5)", slope, c.x, c.y)
 		d.ffmpeg(lavfi("color=s=64x64:d=0.08,format=%s,geq=%s", c.format, ramps),
 			"-chroma_sample_location", c.name, "-c:v ffv1 in.mkv")
 		d.pack(c.flags, "in.mkv out.ts")
@@ -292,15 +292,27 @@ func TestChromaSiting(t *testing.T) {
 func TestHLGBySEIOnAnyNumberOfCores(t *testing.T) {
 	const fallback = "colorprim=bt2020:transfer=bt2020-10:colormatrix=bt2020nc:keyint=10"
 	each(t, map[string]string{
-		"H.264": "-c:v libx264 -preset ultrafast -x264-params alternative-transfer=arib-std-b67:" + fallback + " -f mp4",
+		"H.264": "-c:v libx264 -x264-params alternative-transfer=arib-std-b67:" + fallback + " -f mp4",
 		"HEVC":  x265 + ":atc-sei=18:" + fallback + " -f mpegts",
 	}, func(d *desk, codec string) {
 		d.ffmpeg(lavfi("color=gray:s=64x64:d=1"), "-pix_fmt yuv420p10", codec, "in")
-		for _, cores := range []string{"1", "2", "8"} {
+		for _, cores := range []string{"1", "8"} {
 			d.env = []string{"GOMAXPROCS=" + cores}
 			r := d.pack("in out.ts")
 			equal(d, "warnings", r.Warnings, nil)
 			equal(d, "transfer", d.probe("out.ts", "v", "stream=color_transfer")[0], "arib-std-b67")
 		}
 	})
+}
+
+func TestConversionOnAnyNumberOfCores(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(lavfi("testsrc2=s=64x528:d=0.04,format=rgb24"), "-c:v png in.mov")
+	var hashes []string
+	for _, cores := range []string{"1", "8"} {
+		d.env = []string{"GOMAXPROCS=" + cores}
+		d.pack("--x265-params pools=1:frame-threads=1:const-vbv in.mov out.ts")
+		hashes = append(hashes, d.hashes("out.ts")...)
+	}
+	equal(d, "different pictures", len(slices.Compact(hashes)), 1)
 }

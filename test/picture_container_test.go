@@ -63,6 +63,7 @@ func TestContainerCrop(t *testing.T) {
 		edit   func([]byte) []byte
 		aspect string
 		copies bool
+		pipes  bool
 	}
 	each(t, map[string]crop{
 		"Matroska, anamorphic": {
@@ -71,6 +72,7 @@ func TestContainerCrop(t *testing.T) {
 				return withPixelCrop(b, "\x54\xb0\x81\xc0\x54\xba\x81\x40\x54\xbb\x81\x20\x54\xdd\x81\x20")
 			},
 			aspect: "2:1",
+			pipes:  true,
 			copies: true,
 		},
 		"MP4, off centre": {
@@ -90,6 +92,7 @@ func TestContainerCrop(t *testing.T) {
 				return withItems(b, map[uint16]int32{0x3209: 96, 0x3208: 64, 0x320A: 16, 0x320B: 32})
 			},
 			aspect: "8:9",
+			pipes:  true,
 		},
 		"MXF, interlaced": {
 			source: framed(0, 32) + " -c:v mpeg2video -q:v 1 -flags +ildct -top 1 -aspect 4:3 -f mxf",
@@ -104,6 +107,9 @@ func TestContainerCrop(t *testing.T) {
 		d.noted(d.pack("in out.ts"), "cropped 128x96 to 96x64")
 		equal(d, "format", d.probe("out.ts", "v", "stream=width,height,sample_aspect_ratio")[0], "96 64 "+c.aspect)
 		near(d, "darkest sample", float64(slices.Min(d.frames("out.ts", "extractplanes=y", 96*64)[0])), 235, 12)
+		if c.pipes {
+			d.contains(d.feed(d.read("in"), packPath, "--dry-run - piped.ts").stdout, "cropped 128x96 to 96x64")
+		}
 		if c.copies {
 			d.warned(d.pack("--copy --profile h222 in out.ts"), "only the container crops the 128x96 picture to 96x64")
 		}
@@ -125,7 +131,8 @@ func TestFieldsStoredApart(t *testing.T) {
 			line = "2*Y+1-mod(N,2)"
 		}
 		d.ffmpeg(lavfi("color=s=64x32:r=50,trim=end_frame=%d,format=yuv422p,"+
-			"geq=lum='if(lt(X,32),20+16*N,20+3*(%s))':cb=128:cr=128", fields, line), c.codec, "-start_number 0 field%d."+c.extension)
+			"geq=lum='if(lt(X,32),20+16*N,20+3*(%s))':cb=128:cr=128", fields, line),
+			c.codec, "-start_number 0 field%d."+c.extension)
 		for n := range fields / 2 {
 			name := func(kind string, n int) string { return fmt.Sprintf("%s%d.%s", kind, n, c.extension) }
 			write(d, name("frame", n), slices.Concat(d.read(name("field", 2*n)), d.read(name("field", 2*n+1))))

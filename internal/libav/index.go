@@ -1,13 +1,13 @@
 package libav
 
 /*
-#include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
 */
 import "C"
 
 import (
 	"iter"
+	"unsafe"
 
 	"github.com/asticode/go-astiav"
 )
@@ -24,5 +24,15 @@ func IndexTimes(s *astiav.Stream) iter.Seq[int64] {
 	}
 }
 
-// Restart readies a decoder that has been drained for packets from another place.
-func Restart(cc *astiav.CodecContext) { C.avcodec_flush_buffers(inner[C.AVCodecContext](cc)) }
+// Head returns the first bytes of a container that has just been opened, if libav's buffer still holds them.
+func Head(fc *astiav.FormatContext) []byte {
+	pb := inner[C.AVFormatContext](fc).pb
+	if pb == nil {
+		return nil
+	}
+	buffered := uintptr(unsafe.Pointer(pb.buf_end)) - uintptr(unsafe.Pointer(pb.buffer))
+	if int64(pb.pos) != int64(buffered) {
+		return nil
+	}
+	return C.GoBytes(unsafe.Pointer(pb.buffer), C.int(buffered))
+}

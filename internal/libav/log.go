@@ -6,14 +6,54 @@ package libav
 #include <libavformat/avformat.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
+
+// More packets than a decoder's threads and its reordering hold together.
+enum { pack_log_packets = 64 };
+
+// What a decoder said while it worked on one packet.
+typedef struct {
+	int64_t number;
+	int concealed;
+	char text[256]; // its first complaint
+} pack_log_packet;
 
 typedef struct {
 	int level;      // the mildest that is kept
 	int set;        // whether a message has come since the last was taken
 	char text[256]; // the first such message
+	pack_log_packet *packets; // a ring, once packets are numbered
 } pack_log;
 
 static pthread_mutex_t pack_log_lock = PTHREAD_MUTEX_INITIALIZER;
+
+// Each frame thread has a context of its own, which holds the number of its packet.
+static void pack_log_for_packet(pack_log *log, int64_t number, int level, const char *format, va_list args) {
+	static const char concealing[] = "concealing ";
+	int concealed = !strncmp(format, concealing, sizeof concealing - 1);
+	if (number < 0 || (level > log->level && !concealed)) return;
+	va_list copy;
+	va_copy(copy, args);
+	pthread_mutex_lock(&pack_log_lock);
+	pack_log_packet *packet = &log->packets[number % pack_log_packets];
+	if (packet->number != number) *packet = (pack_log_packet){.number = number};
+	packet->concealed |= concealed;
+	if (!concealed && !packet->text[0]) vsnprintf(packet->text, sizeof packet->text, format, copy);
+	pthread_mutex_unlock(&pack_log_lock);
+	va_end(copy);
+}
+
+static pack_log_packet pack_log_take_packet(pack_log *log, int64_t number) {
+	pack_log_packet taken = {0};
+	pthread_mutex_lock(&pack_log_lock);
+	pack_log_packet *packet = &log->packets[number % pack_log_packets];
+	if (packet->number == number) {
+		taken = *packet;
+		*packet = (pack_log_packet){0};
+	}
+	pthread_mutex_unlock(&pack_log_lock);
+	return taken;
+}
 
 // go-astiav's own callback formats into a fixed buffer without a bound.
 static void pack_log_callback(void *context, int level, const char *format, va_list args) {
@@ -21,6 +61,9 @@ static void pack_log_callback(void *context, int level, const char *format, va_l
 	pack_log *log = NULL;
 	if (class == avformat_get_class()) log = ((AVFormatContext *)context)->opaque;
 	if (class == avcodec_get_class()) log = ((AVCodecContext *)context)->opaque;
+	if (log && log->packets) {
+		pack_log_for_packet(log, ((AVCodecContext *)context)->reordered_opaque, level, format, args);
+	}
 	if (log && level <= log->level) {
 		va_list copy;
 		va_copy(copy, args);
@@ -105,13 +148,43 @@ func (l Log) Take() string {
 		return ""
 	}
 	taken := C.pack_log_take(l.c)
-	if taken.text[0] == 0 {
+	return tidy(taken.text[:])
+}
+
+func tidy(message []C.char) string {
+	if message[0] == 0 {
 		return ""
 	}
-	text := C.GoStringN(&taken.text[0], C.int(len(taken.text)))
+	text := C.GoStringN(&message[0], C.int(len(message)))
 	text, _, _ = strings.Cut(text, "\x00")
 	return strings.TrimRight(strings.Join(strings.Fields(text), " "), ".")
 }
 
 // Free releases the log.
-func (l Log) Free() { C.free(unsafe.Pointer(l.c)) }
+func (l Log) Free() {
+	C.free(unsafe.Pointer(l.c.packets))
+	C.free(unsafe.Pointer(l.c))
+}
+
+// LoggedPackets is for how many of the latest packets a log keeps what was said.
+const LoggedPackets = C.pack_log_packets
+
+// NumberPacket gives the next packet that cc is sent a number, from 0 up. PacketNumber reads it from the frame.
+func (l Log) NumberPacket(cc *astiav.CodecContext, number int64) {
+	if l.c.packets == nil {
+		l.c.packets = (*C.pack_log_packet)(C.calloc(LoggedPackets, C.sizeof_pack_log_packet))
+	}
+	inner[C.AVCodecContext](cc).reordered_opaque = C.int64_t(number)
+}
+
+// PacketNumber is that of the packet that began a frame. It is negative if the decoder does not pass it on.
+func PacketNumber(f *astiav.Frame) int64 { return int64(inner[C.AVFrame](f).reordered_opaque) }
+
+// TakeOf returns the first complaint about one numbered packet, and whether errors in it were concealed.
+func (l Log) TakeOf(number int64) (complaint string, concealed bool) {
+	if l.c.packets == nil || number < 0 {
+		return "", false
+	}
+	taken := C.pack_log_take_packet(l.c, C.int64_t(number))
+	return tidy(taken.text[:]), taken.concealed != 0
+}

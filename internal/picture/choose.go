@@ -63,7 +63,7 @@ func rateNotes(f Facts, w Want, chosen media.FrameRate) notes.List {
 	case w.Still && f.Duration > media.Second:
 		list.Add("took one picture a second from the video")
 	case w.Still:
-	case chosen.PerSecond() != own.PerSecond() && asked:
+	case chosen.PerSecond() != own.PerSecond() && (asked || isRounding(own, chosen)):
 		list.Add(changed)
 	case chosen.PerSecond() != own.PerSecond():
 		list.Warn(changed)

@@ -25,7 +25,9 @@ const (
 	primariesXYZ       = 10
 	primariesDCIP3     = 11
 	primariesDisplayP3 = 12
-	primariesEBU3213   = 22
+	// primariesUnlisted is reserved there. It stands for chromaticities that have no code.
+	primariesUnlisted = 255
+	primariesEBU3213  = 22
 )
 
 // Further values of transfer_characteristics (Table E.4).
@@ -73,6 +75,7 @@ var sharedNames = map[uint8]string{
 
 var primariesNames = map[uint8]string{
 	primariesBT2020:    "BT.2020",
+	primariesUnlisted:  "ACES or others that H.273 does not list",
 	primariesXYZ:       "XYZ",
 	primariesDCIP3:     "P3",
 	primariesDisplayP3: "P3",

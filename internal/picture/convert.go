@@ -110,7 +110,11 @@ func (c *chain) zimg(from, to signal, pixelFormat string) {
 		stated(from.colour.Primaries), stated(from.colour.Transfer), stated(from.colour.Matrix), from.levels)
 	out := fmt.Sprintf("p=%d:t=%d:m=%d:r=%s",
 		stated(to.colour.Primaries), stated(to.colour.Transfer), stated(to.colour.Matrix), to.levels)
-	c.add("zscale=%s:%s:c=%d:f=bicubic:npl=%d", in, out, c.to.ChromaSiting, c.whiteLuminance())
+	filter := fmt.Sprintf("zscale=%s:%s:c=%d:f=bicubic:npl=%d", in, out, c.to.ChromaSiting, c.whiteLuminance())
+	if pixelFormat == formats420[c.to.BitDepth] {
+		filter += ":threads=1" // it subsamples each thread's slice by itself, so their number would show
+	}
+	c.add("%s", filter)
 	c.add("format=%s", pixelFormat)
 }
 

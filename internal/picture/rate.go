@@ -31,6 +31,12 @@ func nearestBroadcastRate(r media.FrameRate) media.FrameRate {
 	})
 }
 
+// isRounding reports rates that differ by less than 30 and 29.97 do, as a phone's average does from its setting.
+func isRounding(a, b media.FrameRate) bool {
+	const tolerance = 0.0009
+	return math.Abs(a.PerSecond()/b.PerSecond()-1) < tolerance
+}
+
 func faster(a, b media.FrameRate) media.FrameRate {
 	if b.PerSecond() > a.PerSecond() {
 		return b
@@ -88,7 +94,8 @@ func (f Facts) changesRate() bool {
 		if sample.Frame.Interlaced {
 			own = fieldRate(own)
 		}
-		return differs(own.PerSecond(), rate.PerSecond()) && !(sample.Frame.Interlaced && rate == doubled(own))
+		isFastInterlace := sample.Frame.Interlaced && rate == doubled(own)
+		return differs(own.PerSecond(), rate.PerSecond()) && !isFastInterlace
 	})
 }
 

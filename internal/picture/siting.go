@@ -59,7 +59,8 @@ func (g chromaGrid) optionsTo(to chromaGrid) string {
 	return fmt.Sprintf("in_h_chr_pos=%d:in_v_chr_pos=%d:out_h_chr_pos=%d:out_v_chr_pos=%d", g.x, g.y, to.x, to.y)
 }
 
-// targetSiting keeps the siting of 4:2:0 whose samples can pass as they are. All else gets the one that receivers assume.
+// targetSiting keeps the siting of 4:2:0 whose samples can pass as they are.
+// All else gets the one that receivers assume.
 func targetSiting(f Frame) media.ChromaSiting {
 	if f.Pixels.Chroma == "4:2:0" && !f.FullRange && f.Orientation == Upright {
 		return f.Siting

@@ -102,8 +102,8 @@ func Outgrown(f, first Frame, rate media.FrameRate, v media.Video) notes.List {
 	}
 	fields := fieldRate(rate)
 	if f.Interlaced && !first.Interlaced && nearestBroadcastRate(fields).PerSecond() > v.FrameRate.PerSecond() {
-		list.Warnf("the video becomes interlaced part way, and at %v fps fields are left out: [FrameRate] %v keeps them",
-			v.FrameRate, fields)
+		list.Warnf("the video becomes interlaced part way, and at %v fps fields are left out: "+
+			"[FrameRate] %v keeps them", v.FrameRate, fields)
 	}
 	if first.Pixels.Depth <= v.BitDepth && f.Pixels.Depth > v.BitDepth && v.BitDepth == 8 {
 		list.Warnf("the video goes to %d bits part way, and is cut to 8: [BitDepth] 10 keeps more", f.Pixels.Depth)
