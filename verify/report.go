@@ -101,6 +101,10 @@ type Stream struct {
 	Language   string    `json:"language,omitempty"`
 	Packets    int64     `json:"packets"`
 	Units      int64     `json:"units"` // pictures, audio frames or cues
+	// Seconds is the time that the units of audio or video cover. StartSeconds is the first presentation time, counted
+	// from the earliest in the program.
+	Seconds      float64 `json:"seconds"`
+	StartSeconds float64 `json:"start_seconds"`
 	// BitRate is that of the coded data, without packet and PES headers.
 	BitRate            media.BitRate `json:"bit_rate,omitempty"`
 	RandomAccessPoints int64         `json:"random_access_points,omitempty"`
