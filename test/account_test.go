@@ -68,6 +68,12 @@ func TestLossFromAPipeAndSilenceThatIsNone(t *testing.T) {
 	equal(d, "losses", len(d.pack("padded.mov out.ts").Losses), 0)
 }
 
+func TestSoundUnderALongLastPictureIsNoLoss(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(lavfi("testsrc2=s=64x64:r=1:d=3"), tone(440, 3), x264, "in.mp4")
+	near(d, "seconds of sound", d.pack("in.mp4 out.ts").Account[1].Output.Seconds, 3, 0.05)
+}
+
 func TestACueAfterTheEndOfAPipeIsALoss(t *testing.T) {
 	d := newDesk(t)
 	d.ffmpeg(pattern(2), x264, "in.ts")

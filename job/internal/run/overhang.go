@@ -69,6 +69,8 @@ func (r *Runner) Forecast(ctx context.Context, program plan.Program) (list notes
 	if !video.Known || program.Video.Stills != nil || r.Sources.Sound.Pipe() {
 		return list, nil
 	}
+	// The index may not say how long the last picture is held, and a forecast must never be too strict.
+	video.End = max(video.End, r.Sources.Video.Duration())
 	allowed := r.allowedSound(video.Span)
 	for _, track := range program.Audio {
 		overhangs := false
