@@ -35,6 +35,8 @@ type Report struct {
 	// Ignored lists the rules that were waived, and Waived what they found. Neither affects the verdict.
 	Ignored []string  `json:"ignored"`
 	Waived  []Finding `json:"waived"`
+	// Decoded says that the pictures and the sound were decoded too.
+	Decoded bool `json:"decoded"`
 
 	Container    Container     `json:"container"`
 	PacketSize   int           `json:"packet_size"`
@@ -105,6 +107,10 @@ type Stream struct {
 	// from the earliest in the program.
 	Seconds      float64 `json:"seconds"`
 	StartSeconds float64 `json:"start_seconds"`
+	// Decoded is how many frames the decoder gave. It is nil unless the stream was decoded.
+	Decoded *int64 `json:"decoded,omitempty"`
+	// Loudness is that of all the decoded sound (ITU-R BS.1770). It is nil without decoding, and for silence.
+	Loudness *media.Loudness `json:"loudness_lkfs,omitempty"`
 	// BitRate is that of the coded data, without packet and PES headers.
 	BitRate            media.BitRate `json:"bit_rate,omitempty"`
 	RandomAccessPoints int64         `json:"random_access_points,omitempty"`
