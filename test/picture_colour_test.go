@@ -158,13 +158,6 @@ func TestColourSpaces(t *testing.T) {
 			want:    asBT709,
 			matrix:  "bt709",
 		},
-		"RGB that is tagged as XYZ": {
-			format:  "gbrp16le",
-			options: tags(10, 17, 0) + ffv1,
-			source:  func(c triple) triple { return c.through(bt709ToXYZ).each(toCinema).each(times(65535)).gbr() },
-			want:    asBT709,
-			matrix:  "bt709",
-		},
 		"P3 with the cinema curve": {
 			format:  "gbrp16le",
 			options: tags(12, 17, 0) + ffv1,

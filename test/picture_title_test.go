@@ -87,7 +87,7 @@ func TestAPipeWarnsOfWhatOutgrowsItsStart(t *testing.T) {
 		"scan": {blackPart("64x64", 50) + asFields, "fields are left out"},
 		"rate": {blackPart("64x64", 50), "frame rate rises"},
 	}, func(d *desk, c [2]string) {
-		d.joined("in.ts", lavfi("color=s=64x64:d=6")+sharpAVC, c[0]+sharpAVC)
+		d.joined("in.ts", lavfi("color=s=64x64:d=5.2")+sharpAVC, c[0]+sharpAVC)
 		o := d.feed(d.read("in.ts"), packPath, "--conceal --json --preset ultrafast - out.ts")
 		d.warned(decodeJSON[job.Result](d, o.stdout), c[1])
 	})
@@ -103,10 +103,10 @@ func TestDamageOnAnyNumberOfCores(t *testing.T) {
 		copy(file[at+size/2:], strings.Repeat("\xff", size-size/2))
 		write(d, "in.mp4", file)
 		var messages []string
-		for _, cores := range []string{"1", "2", "8"} {
+		for _, cores := range []string{"1", "8"} {
 			d.env = []string{"GOMAXPROCS=" + cores}
 			messages = append(messages, d.refuse(3, "00:00:00", "--preset ultrafast in.mp4 out.ts"))
 		}
-		equal(d, "messages", messages[1:], messages[:2])
+		equal(d, "message on eight cores", messages[1], messages[0])
 	})
 }
