@@ -1,8 +1,9 @@
 // Package job turns a master into a verified transport stream. It is the front door of pack: the command
 // does nothing that a Go program cannot do through [Plan] and [Run].
 //
-// A job goes through three steps. The survey finds out facts about the sources. The plan makes every decision
-// from those facts and the [Settings]. The run writes the stream, and gives it its name once it has passed.
+// A job goes through four steps. The survey finds out facts about the sources. The plan makes every decision
+// from those facts and the [Settings]. The run writes and verifies the stream. The account compares it with the
+// sources, and only then does it get its name.
 //
 // Messages and notes name a field of [Settings] or [Job] in brackets, as in "raise [MuxRate]".
 //
@@ -47,7 +48,7 @@ var (
 	ErrNonconforming = fault.ErrNonconforming
 	// ErrSetting means that a setting or a path to write is wrong, or that the settings cannot be met.
 	ErrSetting = fault.ErrSetting
-	// ErrInput means that the source, a cue list or a caption file cannot be used.
+	// ErrInput means that the source, a cue list or a caption file cannot be used, or that programme would be lost.
 	ErrInput = fault.ErrInput
 	// ErrEnvironment means that a disk or a device failed. Only this kind is worth another try.
 	ErrEnvironment = fault.ErrEnvironment

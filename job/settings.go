@@ -64,7 +64,7 @@ type Settings struct {
 	TemporalLayers bool
 	// HRDManaged sets hrd_management_valid_flag, and schedules for it.
 	HRDManaged bool
-	// Conceal goes on past damage in the source, and reports it.
+	// Conceal goes on past damage and lost programme, and reports them.
 	Conceal bool
 
 	ProgramNumber uint16

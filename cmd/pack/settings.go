@@ -43,7 +43,7 @@ var settingHelp = map[string]string{
 	"duration":        "length of the --still stream",
 	"temporal-layers": "put the upper temporal sub-layers on their own PIDs",
 	"hrd-managed":     "set hrd_management_valid_flag, and schedule for it",
-	"conceal":         "go on past damage in the source, and report it",
+	"conceal":         "go on past damage and lost programme, and report them",
 
 	"program-number": "program number (default 1)",
 	"pmt-pid":        "PID of the PMT (default 480)",

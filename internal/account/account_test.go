@@ -84,6 +84,16 @@ func TestVideo(t *testing.T) {
 			v.Read.Frames = spans(0, 3000, 5000, 10000)
 			v.Read.Packets = v.Read.Frames
 		}, "held, for 2.000 s"},
+		{"a gap in a capture", func(v *Video) {
+			v.Read.Frames = spans(0, 3000, 5000, 10000)
+			v.Read.Packets = v.Read.Frames
+			v.Read.Ragged = true
+		}, "!2.000 s of pictures at 00:00:03.000: the recording has none"},
+		{"a slide show in a capture", func(v *Video) {
+			v.Read.Frames = spans(0, 40, 5000, 5040, 9960, 10000)
+			v.Read.Packets = v.Read.Frames
+			v.Read.Ragged = true
+		}, "no pictures in 2 places"},
 		{"a gap with damage", func(v *Video) {
 			v.Read.Frames = spans(0, 3000, 5000, 10000)
 			v.Read.Packets = v.Read.Frames

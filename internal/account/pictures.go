@@ -141,11 +141,39 @@ func (v Video) checkHoles(list *notes.List) {
 	if v.Read.Ragged {
 		inside.End -= v.edge()
 	}
-	gaps := v.Read.checkHoles(list, VideoName, "pictures", inside, shortest).AtLeast(heldLong)
-	if len(gaps) > 0 {
-		list.Warnf("the video has no pictures in %s, the first at %v; the picture before is held, for %.3f s in all",
-			count(int64(len(gaps)), "place"), gaps[0].Start, gaps.Length().Seconds())
+	var dropouts []notes.Loss
+	var held Coverage
+	for _, gap := range v.Read.checkHoles(list, VideoName, "pictures", inside, shortest).AtLeast(heldLong) {
+		if !v.isDropout(gap) {
+			held = append(held, gap)
+			continue
+		}
+		dropouts = append(dropouts, notes.Loss{
+			Stream: VideoName,
+			At:     gap.Start,
+			Amount: seconds(gap.Length(), "pictures"),
+			Cause:  "the recording has none there, so the picture freezes",
+		})
 	}
+	lose(list, dropouts)
+	if len(held) > 0 {
+		list.Warnf("the video has no pictures in %s, the first at %v; the picture before is held, for %.3f s in all",
+			count(int64(len(held)), "place"), held[0].Start, held.Length().Seconds())
+	}
+}
+
+// isDropout tells pictures that are missing from a capture of moving video from a variable rate, or a slide show.
+func (v Video) isDropout(gap Span) bool {
+	const (
+		longestStep  = 700 * media.Millisecond // between two time stamps of a stream (H.222.0 2.7.4)
+		movingFrames = 5
+	)
+	if !v.Read.Ragged || gap.Length() <= longestStep {
+		return false
+	}
+	reach := v.SourceRate.Time(movingFrames)
+	near := v.Read.Frames.Within(Span{Start: gap.Start - reach, End: gap.End + reach})
+	return near.Length() >= reach
 }
 
 func (v Video) checkOrder(list *notes.List) {
