@@ -41,6 +41,12 @@ type Observer interface {
 	Warn(text string)
 }
 
+// Speller is an Observer that has its own names for the settings, which messages give in brackets.
+// The HTML report then uses them.
+type Speller interface {
+	Spell(message string) string
+}
+
 // An error of this package matches exactly one of these with [errors.Is]. A job that its context has
 // stopped returns the context's cause instead.
 var (

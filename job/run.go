@@ -111,6 +111,9 @@ func (t *title) writeReport(result *Result) error {
 	if t.job.Report == "" {
 		return nil
 	}
+	if speller, ok := t.job.Observer.(Speller); ok {
+		result.Reword(speller.Spell)
+	}
 	var page bytes.Buffer
 	if err := result.WriteHTML(&page); err != nil {
 		return err

@@ -36,6 +36,7 @@ type tally struct {
 	worst   float64 // the greatest size
 	message string  // of that case
 	marks   *plot.Series
+	program int // set if every case is that program's own
 }
 
 // findings collects what the checks report. Repeats are counted, not listed.
@@ -43,9 +44,14 @@ type findings struct {
 	profile   profile
 	ignored   []string // rule ids
 	tallies   map[findingKey]*tally
-	unchecked map[Unchecked]bool
+	unchecked map[Unchecked]bool // true if its programs cannot pass without it
 	// incomplete is set when something could not be judged without which the stream cannot pass.
 	incomplete bool
+
+	// only is Options.Program.
+	only int
+	// subject is set during the checks that are about one program.
+	subject int
 
 	plotting   bool
 	seriesLeft int
@@ -67,6 +73,7 @@ func newFindings(o Options) (*findings, error) {
 		ignored:   slices.Compact(slices.Sorted(slices.Values(o.Ignore))),
 		tallies:   map[findingKey]*tally{},
 		unchecked: map[Unchecked]bool{},
+		only:      o.Program,
 		plotting:  o.Plots,
 	}
 	if o.Plots {
@@ -87,6 +94,9 @@ func (f *findings) useProgramStreamRules(defaultProfile bool) {
 	}
 }
 
+// judges reports whether the report covers a program. It always covers the whole stream, which is 0.
+func (f *findings) judges(program int) bool { return f.only == 0 || program == 0 || program == f.only }
+
 func keyOf(r *rule, pid media.PID) findingKey {
 	return findingKey{
 		rule: r,
@@ -97,19 +107,23 @@ func keyOf(r *rule, pid media.PID) findingKey {
 // add records that r is broken, if the profile has that rule. size says how badly, in any unit that the rule keeps
 // to, or is 0. The report keeps the message of the first case of the greatest size.
 func (f *findings) add(r *rule, pid media.PID, at place, size float64, format string, args ...any) {
-	if !r.appliesTo(f.profile) {
+	if !r.appliesTo(f.profile) || !f.judges(f.subject) {
 		return
 	}
 	t := f.tallies[keyOf(r, pid)]
 	if t == nil {
 		t = &tally{
-			first: at,
-			worst: math.Inf(-1),
-			marks: f.series(),
+			first:   at,
+			worst:   math.Inf(-1),
+			marks:   f.series(),
+			program: f.subject,
 		}
 		f.tallies[keyOf(r, pid)] = t
 	}
 	t.count++
+	if t.program != f.subject {
+		t.program = 0
+	}
 	if at.packet < t.first.packet {
 		t.first = at
 	}
@@ -126,17 +140,21 @@ func (f *findings) worsen(r *rule, pid media.PID, size float64, format string, a
 }
 
 // skip records that something was not judged.
-func (f *findings) skip(pid media.PID, reason string) {
+func (f *findings) skip(pid media.PID, reason string) { f.addUnchecked(pid, reason, false) }
+
+// addUnchecked is skip. If essential, the programs of the PID cannot pass, although the stream as a whole may.
+func (f *findings) addUnchecked(pid media.PID, reason string, essential bool) {
 	u := Unchecked{
-		PID:    pid,
-		Reason: reason,
+		PID:     pid,
+		Reason:  reason,
+		Program: f.subject,
 	}
-	f.unchecked[u] = true
+	f.unchecked[u] = f.unchecked[u] || essential
 }
 
 // skipEssential is skip for something without which the stream cannot pass, such as its video.
 func (f *findings) skipEssential(pid media.PID, reason string) {
-	f.skip(pid, reason)
+	f.addUnchecked(pid, reason, true)
 	f.incomplete = true
 }
 
@@ -183,6 +201,12 @@ func (f *findings) report() *Report {
 		Programs:  []Program{},
 		Streams:   []Stream{},
 		plots:     f.plots,
+		essential: map[Unchecked]bool{},
+	}
+	for u, essential := range f.unchecked {
+		if essential {
+			r.essential[u.subject()] = true
+		}
 	}
 	if f.incomplete {
 		r.Verdict = Incomplete
@@ -201,7 +225,7 @@ func (f *findings) report() *Report {
 	slices.SortFunc(r.Findings, errorsFirst)
 	slices.SortFunc(r.Waived, errorsFirst)
 	slices.SortFunc(r.Unchecked, func(a, b Unchecked) int {
-		return cmp.Or(cmp.Compare(a.PID, b.PID), cmp.Compare(a.Reason, b.Reason))
+		return cmp.Or(cmp.Compare(a.PID, b.PID), cmp.Compare(a.Reason, b.Reason), cmp.Compare(a.Program, b.Program))
 	})
 	return r
 }
@@ -218,6 +242,7 @@ func (t *tally) finding(key findingKey) Finding {
 			Seconds: max(t.first.time, 0).roundedSeconds(),
 		},
 		Message: t.message + ". Usual cure: " + key.rule.cure + ".",
+		Program: t.program,
 	}
 }
 

@@ -23,6 +23,7 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 	page := template.New("report.html").Funcs(template.FuncMap{
 		"pid":          formatPID,
 		"milliseconds": formatMilliseconds,
+		"count":        countFindings,
 	})
 	return template.Must(page.ParseFS(pageFiles, "page/report.html"))
 })
@@ -35,6 +36,15 @@ func formatPID(pid media.PID) string {
 }
 
 func formatMilliseconds(seconds *float64) string { return fmt.Sprintf("%.0f ms", *seconds*1e3) }
+
+func countFindings(list []Finding, severity Severity) (n int) {
+	for _, f := range list {
+		if f.Severity == severity {
+			n++
+		}
+	}
+	return n
+}
 
 // maxPlotBuckets keeps the page under 5 MB however long the stream is: a bucket takes at most 11 bytes.
 const maxPlotBuckets = 280_000
@@ -50,11 +60,14 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		return err
 	}
 	hash := sha256.Sum256(script)
+	common, programs := r.ByProgram()
 	return pageTemplate().Execute(w, map[string]any{
-		"Report": r,
-		"Name":   strings.ToValidUTF8(r.File, "\uFFFD"),
-		"Charts": r.charts(),
-		"Hash":   base64.StdEncoding.EncodeToString(hash[:]),
+		"Report":   r,
+		"Common":   common,
+		"Programs": programs,
+		"Name":     strings.ToValidUTF8(r.File, "\uFFFD"),
+		"Charts":   r.charts(),
+		"Hash":     base64.StdEncoding.EncodeToString(hash[:]),
 		// Both are our own files, so they need no escaping.
 		"Script": template.JS(script),
 		"Style":  template.CSS(style),

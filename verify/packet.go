@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"pack/internal/mpegts"
+	"pack/internal/service"
 	"pack/media"
 )
 
@@ -74,6 +75,9 @@ func (t *transport) judgePacket(p *mpegts.Packet, s *pidState) {
 		s.stream.packet(p, t.index, duplicate, privateData)
 	} else if p.HasPayload() && s.sections == nil {
 		s.unlisted++
+		if s.pid == service.PIDPSIP && !duplicate {
+			t.tables.psipPacket(p)
+		}
 	}
 	if s.sections != nil && !duplicate {
 		t.tables.packet(p, s.sections)

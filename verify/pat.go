@@ -31,6 +31,7 @@ func (ts *tables) readPAT(s mpegts.Section, raw []byte) error {
 		return nil
 	}
 	ts.pat[s.Number] = bytes.Clone(raw)
+	ts.transportStreamID = s.Extension
 	var listed []mpegts.Program
 	for number := range int(s.Last) + 1 {
 		// Each stored section has been parsed before; one that has not come yet adds nothing.
@@ -41,6 +42,7 @@ func (ts *tables) readPAT(s mpegts.Section, raw []byte) error {
 	}
 	ts.retirePrograms(listed)
 	ts.addPrograms(listed)
+	ts.adoptStreams()
 	return nil
 }
 

@@ -29,6 +29,9 @@ type program struct {
 	members []*stream
 	system  systemBuffers
 	splices splices
+	// everListed is Program.PIDs.
+	everListed []media.PID
+	clockPIDs  []media.PID // every PCR_PID so far
 	// privateTag is the first tag of adaptation field private data, or 0.
 	privateTag mpegts.Tag
 }
@@ -47,6 +50,7 @@ func newProgram(ts *tables, entry mpegts.Program) *program {
 		splices: splices{log: ts.log},
 	}
 	p.system.program = p
+	p.notePID(entry.PID)
 	return p
 }
 
@@ -60,11 +64,18 @@ func (p *program) readPMT(s mpegts.Section, raw []byte) error {
 		}
 		p.section = bytes.Clone(raw)
 		p.pmt = pmt
-		p.checkPMT()
+		p.notePIDs()
+		p.alone(p.checkPMT)
 		p.updateStreams()
+		p.adoptStreams()
 	}
-	p.checkInterval(&p.lastPMT, psiPMTInterval, p.pmtPID, p.now(), len(raw))
+	p.checkPMTInterval(len(raw))
 	return nil
+}
+
+// checkPMTInterval takes the length of the section that has just come, or 0 at the end of the program.
+func (p *program) checkPMTInterval(length int) {
+	p.alone(func() { p.checkInterval(&p.lastPMT, psiPMTInterval, p.pmtPID, p.now(), length) })
 }
 
 // updateStreams brings the program's clock and streams into line with a new PMT.
@@ -80,7 +91,9 @@ func (p *program) updateStreams() {
 		p.system.tb = transportBuffer{}
 	}
 	p.endStreams(func(s *stream) bool { return !p.stillListed(s) })
-	p.startModels(p.addStreams())
+	if p.isJudged() {
+		p.startModels(p.addStreams())
+	}
 }
 
 // stillListed reports whether the PMT has the stream as it was. The layers of one video start and end together.
@@ -174,8 +187,8 @@ func (p *program) finish() {
 	if !p.hasPMT() {
 		return
 	}
-	p.checkInterval(&p.lastPMT, psiPMTInterval, p.pmtPID, p.now(), 0)
-	p.checkAudioServices()
+	p.checkPMTInterval(0)
+	p.alone(p.checkAudioServices)
 	p.endAllStreams()
 	p.splices.finish()
 	p.system.finish()
@@ -188,6 +201,8 @@ func (p *program) summary() Program {
 		Present:     p.hasPMT(),
 		PCRPID:      p.pmt.PCRPID,
 		Descriptors: describeDescriptors(p.pmt.Descriptors),
+		Name:        p.names.byProgram[p.number],
+		PIDs:        append([]media.PID{}, p.everListed...),
 	}
 }
 

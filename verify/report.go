@@ -26,10 +26,12 @@ const (
 
 // Report is the result of verifying one stream. Its JSON form gains fields but never loses or changes one.
 type Report struct {
-	Schema    int         `json:"schema"`
-	File      string      `json:"file"`
-	Profile   string      `json:"profile"`
-	Verdict   Verdict     `json:"verdict"`
+	Schema  int     `json:"schema"`
+	File    string  `json:"file"`
+	Profile string  `json:"profile"`
+	Verdict Verdict `json:"verdict"`
+	// Program is set if the report covers only that program.
+	Program   int         `json:"program,omitempty"`
 	Findings  []Finding   `json:"findings"`
 	Unchecked []Unchecked `json:"unchecked"`
 	// Ignored lists the rules that were waived, and Waived what they found. Neither affects the verdict.
@@ -49,6 +51,21 @@ type Report struct {
 	Streams      []Stream      `json:"streams"`
 
 	plots []plot.Plot
+	// essential holds the subjects of the unchecked lines that keep a program from passing.
+	essential map[Unchecked]bool
+}
+
+// Reword passes each message and reason through a function. They name settings in brackets, as in [Ignore], and
+// a program may have its own names for those.
+func (r *Report) Reword(reword func(string) string) {
+	for _, list := range [][]Finding{r.Findings, r.Waived} {
+		for i := range list {
+			list[i].Message = reword(list[i].Message)
+		}
+	}
+	for i := range r.Unchecked {
+		r.Unchecked[i].Reason = reword(r.Unchecked[i].Reason)
+	}
 }
 
 // Finding is one rule broken on one PID. Message describes the worst case, and First places the earliest.
@@ -60,6 +77,9 @@ type Finding struct {
 	Count    int64     `json:"count"`
 	First    Position  `json:"first"`
 	Message  string    `json:"message"`
+	// Program is set if the finding counts against one program. Otherwise it counts against those that have the PID
+	// among their PIDs (for a PCR rule, also as their PCRPID), or against every program if none has.
+	Program int `json:"program,omitempty"`
 }
 
 // Position counts from the first packet, which is packet 0 at 0 s.
@@ -72,6 +92,8 @@ type Position struct {
 type Unchecked struct {
 	PID    media.PID `json:"pid"`
 	Reason string    `json:"reason"`
+	// Program is set if the line is about a program, and not about the PID.
+	Program int `json:"program,omitempty"`
 }
 
 // Program is one entry of the PAT, as it last stood.
@@ -81,6 +103,13 @@ type Program struct {
 	Present     bool         `json:"present"`
 	PCRPID      media.PID    `json:"pcr_pid,omitempty"`
 	Descriptors []Descriptor `json:"descriptors,omitempty"`
+	// Name is from the SDT or a virtual channel table. It is the stream's own text, and may hold any character.
+	Name string `json:"name,omitempty"`
+	// Verdict takes in the program's own findings, and those of the whole stream.
+	Verdict Verdict `json:"verdict"`
+	// PIDs are those of its PMT, streams and ECMs at any time, and one that carries only its PCR.
+	// Programs may share them.
+	PIDs []media.PID `json:"pids"`
 }
 
 // Descriptor is one descriptor of a PMT.

@@ -60,12 +60,16 @@ type tables struct {
 	retired    []*program // that have left the PAT
 	streams    []*stream  // every one that was ever listed
 	previewing bool
+
+	transportStreamID uint16
+	names             serviceNames
 }
 
 func newTables(t *transport) *tables {
 	ts := &tables{
 		transport: t,
 		pat:       map[uint8][]byte{},
+		names:     serviceNames{byProgram: map[uint16]string{}},
 	}
 	for _, pid := range sectionPIDs {
 		ts.reader(pid)
@@ -163,6 +167,7 @@ func (ts *tables) readSection(r *sectionReader, section []byte) {
 		ts.hasCAT = true
 	default:
 		ts.readProgramTable(r, section)
+		ts.readNames(r.pid, section)
 	}
 }
 

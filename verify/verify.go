@@ -22,6 +22,9 @@ type Options struct {
 	Ignore []string
 	// Plots keeps the measurements that Report.WriteHTML draws.
 	Plots bool
+	// Program, unless it is 0, is the number of the one program to judge, with what is common to the whole stream.
+	// If the PAT never lists it, Verifier.Report fails and names those that it does.
+	Program int
 }
 
 // Verifier judges the bytes written to it, in bounded memory.
@@ -92,12 +95,22 @@ func (v *Verifier) Report() (*Report, error) {
 		return nil, fault.Input.Wrap(v.err)
 	}
 	v.err = errors.New("the stream has ended") // for any later call
+	report := v.finish()
+	report.judgePrograms()
+	if number := v.transport.log.only; number != 0 {
+		return report.only(number)
+	}
+	return report, nil
+}
+
+// finish makes the report of the whole stream.
+func (v *Verifier) finish() *Report {
 	if v.programStream != nil {
-		return v.programStream.report(), nil
+		return v.programStream.report()
 	}
 	report := v.transport.finish()
 	report.PacketSize, report.SkippedBytes = v.framer.Form()
-	return report, nil
+	return report
 }
 
 // closeTransport judges the packets that are still held back.

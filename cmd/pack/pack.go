@@ -145,6 +145,7 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 		return nil
 	}
 	spellNotes(&result.Planned)
+	result.Reword(spell)
 	w := a.stdout
 	if streamOnStdout {
 		w = a.stderr

@@ -23,6 +23,9 @@ func spell(message string) string {
 	})
 }
 
+// Spell makes the progress a job.Speller.
+func (*progress) Spell(message string) string { return spell(message) }
+
 func spellAll(messages []string) []string {
 	spelt := make([]string, len(messages))
 	for i, message := range messages {

@@ -102,6 +102,58 @@ func pictureAmount(a job.Amount) string {
 func reportText(r *verify.Report) string {
 	var out page
 	out.verdict(r)
+	common, programs := r.ByProgram()
+	if programs == nil {
+		out.onlyProgram(r)
+	}
+	out.streams(common)
+	out.findings(common)
+	for _, part := range programs {
+		out.heading("program %s: %s", programTitle(part.Programs[0]), part.Verdict)
+		out.streams(part)
+		out.findings(part)
+	}
+	return out.String()
+}
+
+func programTitle(p verify.Program) string {
+	if p.Name == "" {
+		return fmt.Sprint(p.Number)
+	}
+	return fmt.Sprintf("%d %q", p.Number, p.Name)
+}
+
+// onlyProgram takes a line only if the program has a name, or was chosen from a multiplex.
+func (p *page) onlyProgram(r *verify.Report) {
+	switch {
+	case r.Program != 0:
+		p.line("program", "%s, judged alone", programTitle(r.Programs[0]))
+	case len(r.Programs) > 0 && r.Programs[0].Name != "":
+		p.line("program", "%s", programTitle(r.Programs[0]))
+	}
+}
+
+// amount gives the count and the duration of a stream. Of one that was not read, only packets can be counted.
+func amount(s verify.Stream) string {
+	switch {
+	case s.Units == 0:
+		return plural(s.Packets, "packet")
+	case s.Kind == "video":
+		return fmt.Sprintf("%s, %.3f s", plural(s.Units, "picture"), s.Seconds)
+	case s.Kind == "audio":
+		return fmt.Sprintf("%s, %.3f s", plural(s.Units, "frame"), s.Seconds)
+	}
+	return plural(s.Units, "section")
+}
+
+func plural(n int64, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func (p *page) streams(r *verify.Report) {
 	for _, s := range r.Streams {
 		text := fmt.Sprintf("PID %d: %s", s.PID, s.Codec)
 		if s.Format != "" {
@@ -110,14 +162,13 @@ func reportText(r *verify.Report) string {
 		if s.Language != "" {
 			text += ", " + s.Language
 		}
+		text += ", " + amount(s)
 		for _, b := range s.Buffers {
 			text += fmt.Sprintf("; %s %d/%d", b.Name, b.PeakBytes, b.SizeBytes)
 		}
-		out.line(s.Kind, "%s", text)
+		p.line(s.Kind, "%s", text)
 	}
-	out.margins(r)
-	out.findings(r)
-	return out.String()
+	p.margins(r)
 }
 
 func (p *page) verdict(r *verify.Report) {

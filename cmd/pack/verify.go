@@ -12,14 +12,15 @@ import (
 	"pack/constrain"
 	"pack/internal/fault"
 	"pack/internal/outfile"
+	"pack/internal/parse"
 	"pack/verify"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
 	var (
-		profile, page string
-		ignore        []string
-		asJSON        bool
+		profile, page, program string
+		ignore                 []string
+		asJSON                 bool
 	)
 	c := &cobra.Command{
 		Use: "verify [flags] FILE...", Short: "Judge transport streams by the buffer model and a profile's rules",
@@ -29,6 +30,7 @@ func (a *app) verifyCommand() *cobra.Command {
 	}
 	c.Flags().StringVar(&profile, "profile", constrain.SCTE215, "scte215, dvb, h222, or a profile `FILE`")
 	c.Flags().StringSliceVar(&ignore, "ignore", nil, "waive this `RULE`; pack rules lists them")
+	c.Flags().StringVar(&program, "program", "", "judge only the program of this `NUMBER`")
 	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each file")
 	c.Flags().StringVar(&page, "report", "", "write an HTML report to `FILE`")
 	c.RunE = func(c *cobra.Command, files []string) error {
@@ -45,6 +47,13 @@ func (a *app) verifyCommand() *cobra.Command {
 		options := verify.Options{Profile: p.Base, Ignore: slices.Concat(p.Waive, ignore), Plots: page != ""}
 		if !c.Flags().Changed("profile") {
 			options.Profile = "" // a program stream then gets h222
+		}
+		if c.Flags().Changed("program") {
+			number, err := parse.Program(program)
+			if err != nil {
+				return fault.Usage.Errorf("--program: %w", err)
+			}
+			options.Program = int(number)
 		}
 		var worst fault.Kind
 		for _, file := range files {
@@ -88,12 +97,13 @@ func (a *app) verifyFile(
 	page string,
 ) (fault.Kind, error) {
 	r, err := judge(ctx, file, o)
-	if kind := fault.KindOf(err); err != nil && kind == fault.Input {
+	if kind := fault.KindOf(err); err != nil && (kind == fault.Input || errors.Is(err, verify.ErrNoProgram)) {
 		a.log.Error(fmt.Errorf("%q: %w", file, err))
 		return kind, nil
 	} else if err != nil {
 		return 0, err
 	}
+	r.Reword(spell)
 	if asJSON {
 		err = a.printJSON(a.stdout, r)
 	} else if !a.quiet || r.Verdict != verify.Pass {
