@@ -51,8 +51,15 @@ func (c *chain) convert(size media.Size, pixelFormat string, grid chromaGrid) {
 
 // scale is for YUV, and keeps its range.
 func (c *chain) scale(size media.Size, pixelFormat string, grid chromaGrid) {
+	from, to := c.grid, grid
+	// Taking both as centred is then off by less than a quarter of a chroma sample. The first release did so,
+	// and its chunks must match those that finish its jobs.
+	if from.isLeftOfTwo() && to.isLeftOfTwo() && size.Width < c.from.Shown.Width {
+		from.x = stepsPerSample / 2
+		to.x = stepsPerSample / 2
+	}
 	c.add("scale=%d:%d:flags=bicubic:in_range=%[3]s:out_range=%[3]s:%s",
-		size.Width, size.Height, c.from.rangeName(), c.grid.optionsTo(grid))
+		size.Width, size.Height, c.from.rangeName(), from.optionsTo(to))
 	c.add("format=%s", pixelFormat)
 	c.grid = grid
 }

@@ -49,6 +49,9 @@ func gridOf(chroma string, siting media.ChromaSiting) chromaGrid {
 
 func (c *chain) targetGrid() chromaGrid { return gridOf("4:2:0", c.to.ChromaSiting) }
 
+// isLeftOfTwo reports the usual siting across: with the first of each two luma samples.
+func (g chromaGrid) isLeftOfTwo() bool { return g.across == 2 && g.x == 0 }
+
 // onlyMoves reports that other has as many samples, in other places.
 func (g chromaGrid) onlyMoves(other chromaGrid) bool {
 	return g != other && g.across == other.across && g.down == other.down
