@@ -40,6 +40,9 @@ type Profile struct {
 // profiles state nothing: their values are defaults.
 func (p Profile) States(key string) bool { return slices.Contains(p.stated, key) }
 
+// LevelIDCs gives thirty times the highest levels that receivers decode, for HD and for larger pictures, or 0 for any.
+func (p Profile) LevelIDCs() (hd, uhd uint8) { return uint8(p.hdLevel), uint8(p.uhdLevel) }
+
 // lowDelayBuffer is the default for low delay mode.
 const lowDelayBuffer = 200 * media.Millisecond
 

@@ -106,6 +106,7 @@ func (a *audioReader) readFrame(f audio.Frame) {
 	if !f.Extends {
 		a.checkTime(f, t, coded, pes.at)
 		a.checkFormat(f, pes)
+		a.checkOperatorFrame(f, pes.at)
 		a.frame = f
 		a.frameTime = t
 		a.units++

@@ -42,6 +42,7 @@ type tally struct {
 // findings collects what the checks report. Repeats are counted, not listed.
 type findings struct {
 	profile   profile
+	limits    Limits
 	ignored   []string // rule ids
 	tallies   map[findingKey]*tally
 	unchecked map[Unchecked]bool // true if its programs cannot pass without it
@@ -70,6 +71,7 @@ func newFindings(o Options) (*findings, error) {
 	}
 	f := &findings{
 		profile:   p,
+		limits:    o.Limits.beyondProfile(p),
 		ignored:   slices.Compact(slices.Sorted(slices.Values(o.Ignore))),
 		tallies:   map[findingKey]*tally{},
 		unchecked: map[Unchecked]bool{},
@@ -87,6 +89,7 @@ func newFindings(o Options) (*findings, error) {
 func (f *findings) useProgramStreamRules(defaultProfile bool) {
 	asked := f.profile
 	f.profile = h222Profile
+	f.useProgramStreamLimits()
 	if !defaultProfile && asked != h222Profile {
 		f.profile.name = asked.name
 		f.skipEssential(wholeStream,

@@ -89,6 +89,7 @@ func (t *transport) checkPCRPacket(p *mpegts.Packet, s *pidState) {
 	if p.Flags()&mpegts.HasPCR != 0 {
 		if _, ok := p.PCR(); ok {
 			s.pcr.check(t.index, t.nulls)
+			t.measureMuxRate(s.pcr.clock)
 		}
 		return
 	}

@@ -113,6 +113,7 @@ func (r *pictureRules) judge(au *accessUnit) {
 		r.access.check(p)
 	}
 	r.checkPriority(p)
+	r.checkOperator(p)
 
 	u := decodingUnit{
 		end:        p.end,

@@ -20,15 +20,17 @@ const (
 // program is one entry of the PAT, with the PMT that is in force for it.
 type program struct {
 	*tables
-	number  uint16
-	pmtPID  media.PID
-	section []byte // nil until a PMT has come
-	pmt     mpegts.PMT
-	lastPMT tableArrival
-	clock   *programClock // nil without a PCR PID
-	members []*stream
-	system  systemBuffers
-	splices splices
+	number   uint16
+	pmtPID   media.PID
+	section  []byte // nil until a PMT has come
+	pmt      mpegts.PMT
+	lastPMT  tableArrival
+	clock    *programClock // nil without a PCR PID
+	members  []*stream
+	system   systemBuffers
+	splices  splices
+	listedAt instant // when it came into the PAT
+	named    bool    // a table has given its name
 	// everListed is Program.PIDs.
 	everListed []media.PID
 	clockPIDs  []media.PID // every PCR_PID so far
@@ -39,9 +41,10 @@ type program struct {
 func newProgram(ts *tables, entry mpegts.Program) *program {
 	now := ts.now()
 	p := &program{
-		tables: ts,
-		number: entry.Number,
-		pmtPID: entry.PID,
+		tables:   ts,
+		number:   entry.Number,
+		pmtPID:   entry.PID,
+		listedAt: now.start,
 		// The wait for the first PMT counts from the PAT that lists it.
 		lastPMT: tableArrival{
 			time:    now.start,
@@ -66,6 +69,7 @@ func (p *program) readPMT(s mpegts.Section, raw []byte) error {
 		p.pmt = pmt
 		p.notePIDs()
 		p.alone(p.checkPMT)
+		p.alone(p.checkOperatorPMT)
 		p.updateStreams()
 		p.adoptStreams()
 	}
@@ -189,6 +193,7 @@ func (p *program) finish() {
 	}
 	p.checkPMTInterval(0)
 	p.alone(p.checkAudioServices)
+	p.alone(p.finishOperator)
 	p.endAllStreams()
 	p.splices.finish()
 	p.system.finish()

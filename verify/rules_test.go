@@ -43,6 +43,9 @@ func TestRule(t *testing.T) {
 	}
 }
 
+// needsDecoder is broken by TestOperatorLoudness, in the package of end-to-end tests.
+const needsDecoder = "operator.loudness"
+
 func TestEveryRuleHasATestAndIsDocumented(t *testing.T) {
 	page, err := os.ReadFile("../docs/rules.md")
 	if err != nil {
@@ -53,7 +56,7 @@ func TestEveryRuleHasATestAndIsDocumented(t *testing.T) {
 		documented[string(m[1])] = true
 	}
 	for _, r := range Rules() {
-		if breakers[r.ID] == nil {
+		if breakers[r.ID] == nil && r.ID != needsDecoder {
 			t.Errorf("no test breaks %s", r.ID)
 		}
 		if !documented[r.ID] {

@@ -45,6 +45,8 @@ type stream struct {
 	inputs []*bufferInput // its way into each model that receives it
 	pstd   *pstdBuffer    // set in a program stream
 
+	videoLimits videoLimits // of a base layer
+
 	// For layered video.
 	group    *layerGroup
 	layer    int // 0 for the base
@@ -248,6 +250,7 @@ func (s *stream) finish() {
 		s.model.finish(&s.summary)
 		s.content.finish(&s.summary)
 	}
+	s.finishOperator()
 
 	// The stream is kept for its summary, so let go of its memory.
 	s.content = nil

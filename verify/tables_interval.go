@@ -5,8 +5,12 @@ import (
 	"pack/media"
 )
 
-// advisedTableInterval is from TS 101 154 4.1.7.
-const advisedTableInterval = 100 * millisecond
+const (
+	// advisedTableInterval is from TS 101 154 4.1.7.
+	advisedTableInterval = 100 * millisecond
+	// intervalRounding is a cycle for each of the two PCRs that time an interval.
+	intervalRounding = 2 * cycle
+)
 
 // tableArrival is when a table last came.
 type tableArrival struct {
@@ -33,12 +37,12 @@ func (ts *tables) checkInterval(last *tableArrival, rule *rule, pid media.PID, n
 	end := now.start + (now.end-now.start)*instant(lastByte)/mpegts.PacketSize
 
 	if now.certain && (last.certain || last.time == 0) {
-		const rounding = 2 * cycle
 		gap := end - last.time
 		at := placeAt(ts.index, now.start)
-		if gap > limit+rounding {
+		ts.checkOperatorInterval(pid, at, gap)
+		if gap > limit+intervalRounding {
 			ts.log.add(rule, pid, at, float64(gap), "%v pass without a %s; the limit is %v", gap, name, limit)
-		} else if gap > advisedTableInterval+rounding {
+		} else if gap > advisedTableInterval+intervalRounding {
 			ts.log.add(psiIntervalAdvised, pid, at, float64(gap), "%v pass without a %s; 100 ms is advised", gap, name)
 		}
 	}

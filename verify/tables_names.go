@@ -38,6 +38,7 @@ func (ts *tables) readNames(pid media.PID, raw []byte) {
 		return
 	}
 	for _, name := range service.Names(section, ts.transportStreamID) {
+		ts.checkOperatorName(name)
 		_, known := ts.names.byProgram[name.Program]
 		if known || len(ts.names.byProgram) < maxNames {
 			ts.names.byProgram[name.Program] = name.Text

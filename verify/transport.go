@@ -38,6 +38,8 @@ type transport struct {
 	seen   []*pidState // the entries of pids that are not nil
 	pcrs   []*pcrChecker
 
+	muxRate muxRateMeter
+
 	index          packetIndex // of the packet being judged
 	packets        int64
 	nulls          int64
@@ -199,6 +201,7 @@ func (t *transport) finish() *Report {
 	for _, checker := range t.pcrs {
 		checker.finish(t.nulls)
 	}
+	t.finishMuxRate()
 	if t.firstScrambled != nil && !t.tables.hasCAT && length > tableGrace {
 		t.log.add(psiCATMissing, mpegts.PIDCAT, *t.firstScrambled, 0, "packets are scrambled and there is no CAT")
 	}

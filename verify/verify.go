@@ -25,6 +25,8 @@ type Options struct {
 	// Program, unless it is 0, is the number of the one program to judge, with what is common to the whole stream.
 	// If the PAT never lists it, Verifier.Report fails and names those that it does.
 	Program int
+	// Limits are an operator's own, on top of the profile.
+	Limits Limits
 }
 
 // Verifier judges the bytes written to it, in bounded memory.

@@ -13,6 +13,7 @@ import (
 	"pack/internal/fault"
 	"pack/internal/outfile"
 	"pack/internal/parse"
+	"pack/job"
 	"pack/verify"
 )
 
@@ -44,7 +45,12 @@ func (a *app) verifyCommand() *cobra.Command {
 		if err = errors.Join(err, outfile.CheckReport(page, files...)); err != nil {
 			return err
 		}
-		options := verify.Options{Profile: p.Base, Ignore: slices.Concat(p.Waive, ignore), Plots: page != ""}
+		options := verify.Options{
+			Profile: p.Base,
+			Ignore:  slices.Concat(p.Waive, ignore),
+			Plots:   page != "",
+			Limits:  job.Limits(p),
+		}
 		if !c.Flags().Changed("profile") {
 			options.Profile = "" // a program stream then gets h222
 		}

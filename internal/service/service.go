@@ -5,6 +5,8 @@ package service
 import (
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"pack/internal/bits"
 	"pack/internal/mpegts"
 	"pack/media"
@@ -40,6 +42,11 @@ func Names(s mpegts.Section, transportStream uint16) []Name {
 		return readSDT(s.Body)
 	}
 	return readVCT(s.Body, transportStream)
+}
+
+// SameName compares names as a viewer would: padding and the way in which accents are coded do not count.
+func SameName(a, b string) bool {
+	return norm.NFC.String(strings.TrimSpace(a)) == norm.NFC.String(strings.TrimSpace(b))
 }
 
 // readSDT follows EN 300 468 5.2.3.

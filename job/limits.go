@@ -1,0 +1,52 @@
+package job
+
+import (
+	"pack/constrain"
+	"pack/internal/hevc"
+	"pack/verify"
+)
+
+// Limits returns what a profile file states, as the verifier takes it. A built-in profile states nothing.
+func Limits(p constrain.Profile) verify.Limits {
+	hd, uhd := p.LevelIDCs()
+	return verify.Limits{
+		Program:     stated(p, "transport.program_number", p.Program),
+		PMTPID:      stated(p, "transport.pmt_pid", p.PMTPID),
+		VideoPID:    stated(p, "transport.video_pid", p.VideoPID),
+		AudioPID:    stated(p, "transport.audio_pid", p.AudioPID),
+		CuePID:      stated(p, "transport.cue_pid", p.CuePID),
+		MuxRate:     stated(p, "transport.mux_rate", p.MuxRate),
+		PATInterval: stated(p, "transport.pat_interval", p.PATInterval),
+		PMTInterval: stated(p, "transport.pmt_interval", p.PMTInterval),
+		ServiceName: stated(p, "transport.service_name", p.ServiceName),
+		VideoRate:   stated(p, "video.rate", p.VideoRate),
+		GOP:         stated(p, "video.gop", p.GOP),
+		MaxGOP:      stated(p, "video.max_gop", p.MaxGOP),
+		Buffer:      stated(p, "video.buffer", p.Buffer),
+		MaxBuffer:   stated(p, "video.max_buffer", p.MaxBuffer),
+		HDLevelIDC:  stated(p, "video.hd_level", levelForRate(p, hd)),
+		UHDLevelIDC: stated(p, "video.uhd_level", levelForRate(p, uhd)),
+		AudioCodec:  stated(p, "audio.codec", p.AudioCodec),
+		AudioRate:   stated(p, "audio.rate", p.AudioRate),
+		Loudness:    stated(p, "audio.loudness", p.Loudness),
+	}
+}
+
+// stated returns the value if the profile's file gives the key, and otherwise zero.
+func stated[T any](p constrain.Profile, key string, value T) (limit T) {
+	if p.States(key) {
+		return value
+	}
+	return limit
+}
+
+// levelForRate raises a level until it holds the profile's own video rate, as the plan of an encode does.
+func levelForRate(p constrain.Profile, idc uint8) uint8 {
+	for _, level := range hevc.Levels {
+		limits, err := hevc.NewPTL(hevc.Main, level.IDC).Limits()
+		if err == nil && uint8(level.IDC) >= idc && limits.VCLRate >= p.VideoRate {
+			return uint8(level.IDC)
+		}
+	}
+	return idc
+}

@@ -1,0 +1,92 @@
+package verify
+
+import (
+	"math"
+
+	"pack/internal/audio"
+	"pack/internal/mpegts"
+	"pack/media"
+)
+
+const (
+	// audioRateTolerance is our own. It covers frames that are rounded to whole words.
+	audioRateTolerance = 0.02
+	// aacRateTolerance is our own. AAC's frames vary, and its encoders only aim at a rate.
+	aacRateTolerance = 0.10
+	// adtsHeaderRate is what seven bytes in each frame of 1024 samples take at 48 kHz.
+	adtsHeaderRate = 7 * bitsPerByte * media.SampleRate / 1024
+	// loudnessTolerance is the 2 dB of ATSC A/85.
+	loudnessTolerance = 2
+)
+
+var operatorCodecs = map[media.AudioCodec]audio.Codec{
+	media.AC3:  audio.AC3,
+	media.EAC3: audio.EAC3,
+	media.AAC:  audio.ADTS,
+}
+
+// finishOperator makes the checks that need the stream's summary.
+func (s *stream) finishOperator() {
+	switch {
+	case s.kind == kindVideo && !s.isUpperLayer():
+		s.finishOperatorVideo()
+	case s.kind == kindAudio:
+		s.checkOperatorCodec()
+		s.checkAverageAudioRate()
+		s.checkOperatorLoudness()
+	}
+}
+
+func (s *stream) checkOperatorCodec() {
+	want := s.log.limits.AudioCodec
+	isLATM := want == media.AAC && s.entry.Type == mpegts.TypeLATM
+	if want != "" && s.audio != operatorCodecs[want] && !isLATM {
+		s.breach(operatorAudioCodec, s.first, 0, "the audio is %s; the codec is to be %s", s.name, want)
+	}
+}
+
+// checkOperatorFrame holds each frame of AC-3, which states its rate, so that a short change is seen too.
+func (s *stream) checkOperatorFrame(f audio.Frame, at place) {
+	if s.log.limits.AudioRate != 0 && s.audio == audio.AC3 && f.Codec == audio.AC3 {
+		s.checkAudioRate(f.Rate(), at)
+	}
+}
+
+func (s *stream) checkAudioRate(got media.BitRate, at place) {
+	want := s.log.limits.AudioRate
+	if share := math.Abs(float64(got-want)) / float64(want); share > audioRateTolerance {
+		s.breach(operatorAudioRate, at, share, "the audio has %v; its rate is to be %v", got, want)
+	}
+}
+
+func (s *stream) checkAverageAudioRate() {
+	want := s.log.limits.AudioRate
+	got := s.summary.BitRate
+	switch {
+	case want == 0:
+	case got == 0:
+		s.skipLimit("audio rate", "no frame could be read")
+	case s.audio == audio.ADTS:
+		// Quiet sound takes less. A short stream may be one full frame over: that is the bit reservoir.
+		allowed := float64(want)*(1+aacRateTolerance+1/float64(s.units)) + adtsHeaderRate
+		if float64(got) > allowed {
+			s.breach(operatorAudioRate, s.first, 0, "the audio has %v; its rate is to be at most %v", got, want)
+		}
+	case s.audio != audio.AC3:
+		s.checkAudioRate(got, s.first)
+	}
+}
+
+func (s *stream) checkOperatorLoudness() {
+	want := s.log.limits.Loudness
+	got := s.summary.Loudness
+	switch {
+	case want == 0:
+	case got == nil && s.summary.Decoded == nil:
+		s.skipLimit("loudness", "the sound was not decoded")
+	case got == nil:
+		s.skipLimit("loudness", "the sound is silent, or too short to measure")
+	case math.Abs(float64(*got-want)) > loudnessTolerance:
+		s.breach(operatorLoudness, s.first, 0, "the sound measures %.1f LKFS; its loudness is to be %g", *got, want)
+	}
+}
