@@ -47,6 +47,8 @@ type title struct {
 type Host struct {
 	Verbose  bool
 	Observer job.Observer
+	// Decode has a join decode its output, even if the job was planned without Settings.Decode.
+	Decode bool
 }
 
 // Folder is a planned job.
@@ -143,8 +145,7 @@ func (f *Folder) resume(order store.Order, length media.Ticks) error {
 		return fault.Usage.Errorf("%q holds the chunks of another job (%w): remove it, or choose another [WorkDir]",
 			f.dir, err)
 	}
-	order.Settings = f.title.Settings // they mean the same, and keep their spelling
-	f.title.Order = order             // the output may have another name
+	f.title.Order = order.SpeltAs(f.title.Order) // the output may have another name
 	return nil
 }
 

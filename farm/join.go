@@ -41,6 +41,7 @@ func (f *Folder) join(ctx context.Context, force bool, report string) (*job.Resu
 		return nil, err
 	}
 	j.Force = j.Force || force
+	j.Settings.Decode = j.Settings.Decode || f.host.Decode
 	j.Report = cmp.Or(report, j.Report)
 
 	var absent []int

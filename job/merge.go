@@ -47,6 +47,7 @@ func (j Job) spec() (plan.Spec, error) {
 			HRDManaged:     s.HRDManaged,
 		},
 		Conceal: s.Conceal,
+		Decode:  s.Decode,
 		Picture: picture.Want{Size: s.Size, FrameRate: s.FrameRate, BitDepth: s.BitDepth},
 		Encoder: plan.Encoder{
 			Name:       cmp.Or(s.Encoder, plan.X265),

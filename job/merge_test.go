@@ -121,6 +121,7 @@ func TestEverySettingSurvivesItsText(t *testing.T) {
 		TemporalLayers:  true,
 		HRDManaged:      true,
 		Conceal:         true,
+		Decode:          true,
 		ProgramNumber:   9,
 		PMTPID:          50,
 		VideoPID:        51,

@@ -9,6 +9,8 @@ type Settings struct {
 	Profile string
 	// Ignore lists the ids of the verifier's rules to waive.
 	Ignore []string
+	// Decode has the verifier decode every picture and audio frame of the output. It changes no byte.
+	Decode bool
 
 	// Given one of the two rates, the other is the tightest that fits.
 	MuxRate   media.BitRate

@@ -59,6 +59,7 @@ func (a *audioReader) data(b []byte) {
 			break
 		}
 		a.readFrame(f)
+		a.decodeFrame(f, rest[:f.Size])
 		rest = rest[f.Size:]
 	}
 	if len(rest) < len(a.buf) {

@@ -54,6 +54,8 @@ type findings struct {
 	// subject is set during the checks that are about one program.
 	subject int
 
+	decoding *decoding // nil unless the streams are decoded
+
 	plotting   bool
 	seriesLeft int
 	plots      []plot.Plot
@@ -77,6 +79,7 @@ func newFindings(o Options) (*findings, error) {
 		unchecked: map[Unchecked]bool{},
 		only:      o.Program,
 		plotting:  o.Plots,
+		decoding:  newDecoding(o.Decoder),
 	}
 	if o.Plots {
 		f.seriesLeft = maxSeries
@@ -211,6 +214,7 @@ func (f *findings) report() *Report {
 			r.essential[u.subject()] = true
 		}
 	}
+	f.decoding.addTo(r)
 	if f.incomplete {
 		r.Verdict = Incomplete
 	}

@@ -25,7 +25,7 @@ var pageTemplate = sync.OnceValue(func() *template.Template {
 		"milliseconds": formatMilliseconds,
 		"count":        countFindings,
 	})
-	return template.Must(page.ParseFS(pageFiles, "page/report.html"))
+	return template.Must(page.ParseFS(pageFiles, "page/report.html", "page/decode.html"))
 })
 
 func formatPID(pid media.PID) string {
@@ -67,6 +67,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		"Programs": programs,
 		"Name":     strings.ToValidUTF8(r.File, "\uFFFD"),
 		"Charts":   r.charts(),
+		"Strips":   r.pageStrips(),
 		"Hash":     base64.StdEncoding.EncodeToString(hash[:]),
 		// Both are our own files, so they need no escaping.
 		"Script": template.JS(script),

@@ -106,6 +106,7 @@ func (r *pictureRules) passOver(au *accessUnit) {
 // judge applies every rule to a picture, and hands it to the buffer model.
 func (r *pictureRules) judge(au *accessUnit) {
 	p := r.read(au)
+	r.decodePicture(au, p)
 	r.checkStampOrder(p)
 	r.checkPES(p)
 	r.checkDelimiter(p)

@@ -153,6 +153,7 @@ func (ps *programStream) PES(offset int64, index int, h mpegts.PESHeader, packet
 	at := placeAt(ps.index, ps.packClock.arrivalOf(offset))
 	s.countPacket(at)
 	if s.content == nil {
+		s.decodeUnread(packet, true, at)
 		return
 	}
 	ps.readBufferSize(s, h, at)

@@ -50,7 +50,8 @@ type Report struct {
 	Programs     []Program     `json:"programs"`
 	Streams      []Stream      `json:"streams"`
 
-	plots []plot.Plot
+	plots  []plot.Plot
+	strips []*strip
 	// essential holds the subjects of the unchecked lines that keep a program from passing.
 	essential map[Unchecked]bool
 }

@@ -56,7 +56,8 @@ func TestEveryRuleHasATestAndIsDocumented(t *testing.T) {
 		documented[string(m[1])] = true
 	}
 	for _, r := range Rules() {
-		if breakers[r.ID] == nil && r.ID != needsDecoder {
+		// Those that need libav are broken by TestDecodeRule, in the package of end-to-end tests.
+		if breakers[r.ID] == nil && r.ID != needsDecoder && !strings.HasPrefix(r.ID, "decode.") {
 			t.Errorf("no test breaks %s", r.ID)
 		}
 		if !documented[r.ID] {

@@ -47,6 +47,8 @@ type stream struct {
 
 	videoLimits videoLimits // of a base layer
 
+	decoded decodeState
+
 	// For layered video.
 	group    *layerGroup
 	layer    int // 0 for the base
@@ -154,6 +156,8 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 		s.cues.packet(p, at)
 	case s.content != nil:
 		headerBytes, dataBytes = s.pes.feed(p.Payload(), p.Start(), p.Flags(), at, when.certain)
+	default:
+		s.decodeUnread(p.Payload(), p.Start(), at)
 	}
 	for _, in := range s.inputs {
 		in.arrive(when, index, headerBytes, dataBytes)
@@ -215,6 +219,7 @@ func (s *stream) audioService() (uint8, bool) {
 
 // judgeLastUnit must be called for every layer of a video before finish is called for any.
 func (s *stream) judgeLastUnit() {
+	s.decoded.ending = true
 	if s.group != nil && !s.isUpperLayer() {
 		for _, layer := range s.group.members {
 			layer.video.cut()
@@ -250,6 +255,7 @@ func (s *stream) finish() {
 		s.model.finish(&s.summary)
 		s.content.finish(&s.summary)
 	}
+	s.finishDecoding()
 	s.finishOperator()
 
 	// The stream is kept for its summary, so let go of its memory.

@@ -27,6 +27,8 @@ type Options struct {
 	Program int
 	// Limits are an operator's own, on top of the profile.
 	Limits Limits
+	// Decoder, unless it is nil, decodes every picture and audio frame, and the decode.* rules are judged.
+	Decoder Decoder
 }
 
 // Verifier judges the bytes written to it, in bounded memory.

@@ -163,8 +163,11 @@ func (a *app) joinCommand(dir *string) *cobra.Command {
 		Args:  exactly(0),
 	}
 	output.declare(c)
+	decode := c.Flags().Bool("decode", false, decodeHelp)
 	c.RunE = func(c *cobra.Command, _ []string) error {
-		f, err := farm.Open(*dir, a.host())
+		host := a.host()
+		host.Decode = *decode
+		f, err := farm.Open(*dir, host)
 		if err != nil {
 			return err
 		}

@@ -10,6 +10,8 @@ import (
 	"pack/job"
 )
 
+const decodeHelp = "decode every picture and audio frame too: find errors, black, freezes, silence and loudness"
+
 // settingHelp has the help line of each setting's flag.
 var settingHelp = map[string]string{
 	"profile":     "scte215, dvb, h222, or a profile file (default scte215)",
@@ -53,6 +55,7 @@ var settingHelp = map[string]string{
 	"service-name":   "name in the SDT of --profile dvb",
 	"start-pts":      "PTS of the first picture, in seconds or HH:MM:SS.mmm (default: a second more than the buffer)",
 	"ignore":         "waive this `RULE`; pack rules lists them",
+	"decode":         decodeHelp,
 }
 
 // declareSettings gives each field of s its flag.

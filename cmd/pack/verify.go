@@ -34,6 +34,7 @@ func (a *app) verifyCommand() *cobra.Command {
 	c.Flags().StringVar(&program, "program", "", "judge only the program of this `NUMBER`")
 	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each file")
 	c.Flags().StringVar(&page, "report", "", "write an HTML report to `FILE`")
+	decode := c.Flags().Bool("decode", false, decodeHelp)
 	c.RunE = func(c *cobra.Command, files []string) error {
 		if len(files) == 0 {
 			return usageError(c)
@@ -60,6 +61,11 @@ func (a *app) verifyCommand() *cobra.Command {
 				return fault.Usage.Errorf("--program: %w", err)
 			}
 			options.Program = int(number)
+		}
+		if *decode {
+			if options.Decoder, err = job.Decoder(); err != nil {
+				return err
+			}
 		}
 		var worst fault.Kind
 		for _, file := range files {

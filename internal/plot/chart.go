@@ -19,6 +19,9 @@ type Chart struct {
 	Values []byte `json:"values"`
 	// Marks has a bit for each bucket with a violation.
 	Marks []byte `json:"marks"`
+	// Guide has the time in seconds and the level of each of its steps.
+	Guide [][2]float32 `json:"guide,omitempty"`
+	Note  string       `json:"remark,omitempty"`
 }
 
 // Chart thins p to at most this many buckets, and keeps its peaks.
@@ -38,5 +41,36 @@ func (p Plot) Chart(buckets int) Chart {
 			}
 		}
 	}
+	c.Guide = p.Guide.steps(min(buckets/bucketsPerStep, maxSteps))
+	c.Note = p.Note
 	return c
+}
+
+// A guide takes a small share of a chart's room.
+const (
+	bucketsPerStep = 16
+	maxSteps       = 256
+)
+
+// steps lists where the series changes, thinned to at most so many places.
+func (s *Series) steps(most int) [][2]float32 {
+	if s == nil {
+		return nil
+	}
+	thinned := Series{
+		Span: s.Span,
+		Min:  slices.Clone(s.Min),
+		Max:  slices.Clone(s.Max),
+	}
+	for ; ; thinned.Halve() {
+		var list [][2]float32
+		for i, level := range thinned.Max {
+			if thinned.Min[i] <= level && (len(list) == 0 || list[len(list)-1][1] != level) {
+				list = append(list, [2]float32{float32(float64(i) * thinned.Span), level})
+			}
+		}
+		if len(list) <= max(most, 1) {
+			return list
+		}
+	}
 }

@@ -54,6 +54,10 @@ type Plot struct {
 	// Limits are drawn as lines.
 	Limits []float64
 	Series *Series
+	// Guide, unless it is nil, is a level that may change with time. It is drawn as the limits are.
+	Guide *Series
+	// Note, unless it is empty, stands in place of the peak and the limit.
+	Note string
 	// Marks are the times of violations.
 	Marks []*Series
 }

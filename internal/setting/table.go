@@ -12,6 +12,9 @@ import (
 	"pack/media"
 )
 
+// Decode names the one setting that changes no byte of the output, so jobs that differ only in it are the same.
+const Decode = "decode"
+
 // The names are stored in job folders and batch records, so none is ever changed.
 var table = []Setting{
 	verbatim("profile", "Profile", File),
@@ -55,6 +58,7 @@ var table = []Setting{
 	define("service-name", "ServiceName", "NAME", parse.ServiceName, plain),
 	define("start-pts", "StartPTS", Time, parseStart, func(t *media.Ticks) string { return seconds(*t) }),
 	define("ignore", "Ignore", "RULE", parseRules, commaList),
+	onOff(Decode, "Decode"),
 }
 
 func verbatim(name, field string, kind Kind) Setting {

@@ -52,9 +52,10 @@ function draw(c, selection) {
   const x = (t) => LEFT + ((t - view[0]) / (view[1] - view[0])) * (width - LEFT - RIGHT);
   const all = columns(c, x), data = all.filter((d) => d.low <= d.high);
   const peak = Math.max(...data.map((d) => d.high));
-  const top = Math.max(peak, ...c.limits, 1e-3) * 1.08, bottom = Math.min(0, ...data.map((d) => d.low), ...c.limits) * 1.08;
+  const guide = c.guide ?? [], levels = [...c.limits, ...guide.map(([, level]) => level)];
+  const top = Math.max(peak, ...c.limits, 1e-3) * 1.08, bottom = Math.min(0, ...data.map((d) => d.low), ...levels) * 1.08;
   const y = (v) => floor - ((v - bottom) / (top - bottom)) * (floor - TOP);
-  c.note.textContent = (data.length ? `peak ${number(peak)}` : "no data") + (c.limits.length ? `, limit ${number(c.limits.at(-1))}` : "") + ` ${c.unit}`;
+  c.note.textContent = c.remark ?? (data.length ? `peak ${number(peak)}` : "no data") + (c.limits.length ? `, limit ${number(c.limits.at(-1))}` : "") + ` ${c.unit}`;
 
   const rule = (colour, left, upper, w, h) => { g.fillStyle = colour; g.fillRect(left, upper, w, h); };
   const label = (text, left, upper, align) => { g.fillStyle = "#566171"; g.textAlign = align; g.fillText(text, left, upper); };
@@ -90,6 +91,13 @@ function draw(c, selection) {
     g.lineTo(width, y(limit));
     g.stroke();
   }
+  g.beginPath();
+  guide.forEach(([from, level], i) => {
+    const within = (t) => Math.max(LEFT, Math.min(x(t), width));
+    g.lineTo(within(from), y(level));
+    g.lineTo(within(guide[i + 1]?.[0] ?? end), y(level));
+  });
+  g.stroke();
   if (selection) rule("#2160b030", selection[0], 0, selection[1] - selection[0], floor);
 }
 

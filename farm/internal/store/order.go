@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 
@@ -42,6 +43,18 @@ func (o Order) Set(dir, name, text string) {
 	if NamesFile(name, text) {
 		o.Settings[name] = Resolve(dir, text)
 	}
+}
+
+// SpeltAs returns o with the texts of an order from which it does not differ. Whether to decode is still o's choice.
+func (o Order) SpeltAs(earlier Order) Order {
+	settings := map[string]Path{}
+	maps.Copy(settings, earlier.Settings)
+	delete(settings, setting.Decode)
+	if text, given := o.Settings[setting.Decode]; given {
+		settings[setting.Decode] = text
+	}
+	o.Settings = settings
+	return o
 }
 
 // NamesFile reports whether a setting's text is a path.
@@ -125,6 +138,9 @@ func (o Order) settingsDiffer(earlier Order) error {
 		return err
 	}
 	for _, s := range setting.All() {
+		if s.Name == setting.Decode {
+			continue
+		}
 		switch was := s.Text(then.Settings); was {
 		case s.Text(now.Settings):
 		case "":

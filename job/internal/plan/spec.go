@@ -19,6 +19,8 @@ type Spec struct {
 	Mode    Mode
 	// Conceal goes on past damage in the source.
 	Conceal bool
+	// Decode has the verifier decode the output.
+	Decode bool
 
 	Picture picture.Want
 	Encoder Encoder

@@ -10,6 +10,7 @@ import (
 	"pack/internal/fault"
 	"pack/internal/notes"
 	"pack/internal/outfile"
+	"pack/internal/player"
 	"pack/internal/relay"
 	"pack/job/internal/plan"
 	"pack/job/internal/survey"
@@ -60,7 +61,7 @@ func (r *Runner) Write(ctx context.Context, o plan.Output) (*Stream, error) {
 }
 
 func (r *Runner) fill(ctx context.Context, s *Stream, o plan.Output) error {
-	verifier, err := verify.New(verify.Options{Profile: o.Profile.Base, Ignore: o.Profile.Waive, Plots: r.Plots})
+	verifier, err := r.newVerifier(o)
 	if err != nil {
 		return err
 	}
@@ -78,6 +79,22 @@ func (r *Runner) fill(ctx context.Context, s *Stream, o plan.Output) error {
 		err = r.Spec.CheckLosses(s.Notes)
 	}
 	return cmp.Or(context.Cause(ctx), err)
+}
+
+func (r *Runner) newVerifier(o plan.Output) (*verify.Verifier, error) {
+	options := verify.Options{
+		Profile: o.Profile.Base,
+		Ignore:  o.Profile.Waive,
+		Plots:   r.Plots,
+	}
+	if r.Spec.Decode {
+		decoder, err := player.New()
+		if err != nil {
+			return nil, err
+		}
+		options.Decoder = decoder
+	}
+	return verify.New(options)
 }
 
 // Publish gives the stream its name if it has passed. If it has not, the error is of the kind Nonconforming.

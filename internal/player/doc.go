@@ -1,0 +1,2 @@
+// Package player decodes a finished stream for the verifier, with libav.
+package player
