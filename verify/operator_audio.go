@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"fmt"
 	"math"
 
 	"pack/internal/audio"
@@ -11,8 +12,10 @@ import (
 const (
 	// audioRateTolerance is our own. It covers frames that are rounded to whole words.
 	audioRateTolerance = 0.02
-	// aacRateTolerance is our own. AAC's frames vary, and its encoders only aim at a rate.
+	// AAC's encoders only aim at a rate. Within aacRateTolerance it is met, and above maxAACOvershoot it is not.
+	// Both are our own: libav's encoder takes up to 1.4 times its rate on bursts of noise.
 	aacRateTolerance = 0.10
+	maxAACOvershoot  = 1.6
 	// adtsHeaderRate is what seven bytes in each frame of 1024 samples take at 48 kHz.
 	adtsHeaderRate = 7 * bitsPerByte * media.SampleRate / 1024
 	// loudnessTolerance is the 2 dB of ATSC A/85.
@@ -67,13 +70,19 @@ func (s *stream) checkAverageAudioRate() {
 	case got == 0:
 		s.skipLimit("audio rate", "no frame could be read")
 	case s.audio == audio.ADTS:
-		// Quiet sound takes less. A short stream may be one full frame over: that is the bit reservoir.
-		allowed := float64(want)*(1+aacRateTolerance+1/float64(s.units)) + adtsHeaderRate
-		if float64(got) > allowed {
-			s.breach(operatorAudioRate, s.first, 0, "the audio has %v; its rate is to be at most %v", got, want)
-		}
+		s.checkAACRate(got, want)
 	case s.audio != audio.AC3:
 		s.checkAudioRate(got, s.first)
+	}
+}
+
+// checkAACRate cannot fault a low rate, since simple sound takes less.
+func (s *stream) checkAACRate(got, want media.BitRate) {
+	share := float64(got-adtsHeaderRate) / float64(want)
+	if share > maxAACOvershoot {
+		s.breach(operatorAudioRate, s.first, share, "the audio has %v; its rate is to be %v", got, want)
+	} else if math.Abs(share-1) > aacRateTolerance {
+		s.skipLimit("audio rate", fmt.Sprintf("AAC only aims at its %v, and this averages %v", want, got))
 	}
 }
 

@@ -205,7 +205,8 @@ func (s *stream) finishOperatorVideo() {
 	window := max(v.longestWait, leastRateWindow)
 	if ahead := s.allowedVideoRate().time(int64(v.worst.excess)); ahead > window {
 		s.breach(operatorVideoRate, v.worst.at, float64(ahead),
-			"%v of video needs %v more than that at the rate of %v, and buffering covers %v; its average is %v",
-			v.worst.length, ahead, limits.VideoRate, window, s.summary.BitRate)
+			"the video averages %v; its rate is to be at most %v, at which it falls %v behind within %v, "+
+				"and buffering covers %v",
+			s.summary.BitRate, limits.VideoRate, ahead, v.worst.length, window)
 	}
 }

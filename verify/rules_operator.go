@@ -119,7 +119,7 @@ var (
 		id:       "operator.audio-rate",
 		profiles: everyProfile,
 		clause:   "profile file, audio.rate",
-		summary:  "Every audio track has the stated rate; AAC may have less.",
+		summary:  "Every audio track has the stated rate. AAC, whose rate varies, is not far above it.",
 		cure:     cureSettings,
 	})
 	operatorLoudness = shall(rule{
