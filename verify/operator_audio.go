@@ -91,10 +91,10 @@ func (s *stream) checkOperatorLoudness() {
 	got := s.summary.Loudness
 	switch {
 	case want == 0:
-	case got == nil && s.summary.Decoded == nil:
-		s.skipLimit("loudness", "the sound was not decoded")
+	case s.log.decoding == nil:
+		s.skipLimit("loudness", "it needs [Decode]")
 	case got == nil:
-		s.skipLimit("loudness", "the sound is silent, or too short to measure")
+		s.skipLimit("loudness", "the sound is silent, too short, or could not be decoded")
 	case math.Abs(float64(*got-want)) > loudnessTolerance:
 		s.breach(operatorLoudness, s.first, 0, "the sound measures %.1f LKFS; its loudness is to be %g", *got, want)
 	}

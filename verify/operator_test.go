@@ -115,7 +115,7 @@ func TestLimitsThatCannotBeJudged(t *testing.T) {
 		pid    media.PID
 		reason string
 	}{
-		{"loudness", held(good, Limits{Loudness: -24}), audioPID, "loudness: the sound was not decoded"},
+		{"loudness", held(good, Limits{Loudness: -24}), audioPID, "loudness: it needs [Decode]"},
 		{"no SDT", held(good, Limits{ServiceName: "News"}), pmtPID, "no table names"},
 		{"no audio", held(busy, Limits{AudioCodec: media.AAC}), pmtPID, "no audio"},
 		{"another program", held(twoPrograms, Limits{Program: 1}), secondPMTPID, "they are for program 1"},
