@@ -50,3 +50,36 @@ func levelForRate(p constrain.Profile, idc uint8) uint8 {
 	}
 	return idc
 }
+
+// limits is what the output is held to: the profile's own, without those that a setting overrides or the mode cannot
+// act on.
+func (s *Settings) limits(p constrain.Profile) verify.Limits {
+	l := Limits(p)
+	dropIf(s.ProgramNumber != 0, &l.Program)
+	dropIf(s.PMTPID != 0, &l.PMTPID)
+	dropIf(s.VideoPID != 0, &l.VideoPID)
+	dropIf(s.AudioPID != 0, &l.AudioPID)
+	dropIf(s.CuePID != 0, &l.CuePID)
+	dropIf(s.MuxRate != 0, &l.MuxRate)
+	dropIf(s.ServiceName != "" || p.Base != constrain.DVB, &l.ServiceName)
+	dropIf(s.VideoRate != 0 || s.Copy, &l.VideoRate)
+	dropIf(s.VideoRate != 0 || s.Copy, &l.HDLevelIDC, &l.UHDLevelIDC)
+	dropIf(s.GOP != 0 || s.Copy, &l.GOP)
+	dropIf(s.over(p).MaxGOP == 0, &l.MaxGOP)
+	dropIf(s.Buffer != 0, &l.Buffer)
+	dropIf(s.AudioCodec != "", &l.AudioCodec)
+	dropIf(s.AudioRate != 0, &l.AudioRate)
+	// Without decoding there is only the run's own measurement, of which its notes speak.
+	dropIf(s.Loudness != 0 || !s.Decode, &l.Loudness)
+	return l
+}
+
+func dropIf[T any](condition bool, limits ...*T) {
+	if !condition {
+		return
+	}
+	var none T
+	for _, limit := range limits {
+		*limit = none
+	}
+}

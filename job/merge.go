@@ -68,6 +68,7 @@ func (j Job) spec() (plan.Spec, error) {
 	}
 	spec.Notes.Warn(s.idleProfileKeys(profile)...)
 	spec.Profile = s.over(profile)
+	spec.Limits = s.limits(profile)
 	if s.LowDelay && !spec.Stated.Buffer {
 		spec.Profile = spec.Profile.WithLowDelay()
 	}
@@ -145,6 +146,8 @@ func (s *Settings) idleProfileKeys(p constrain.Profile) []string {
 	}
 	idle(s.Copy, "video.rate", "a copy does not encode the video")
 	idle(s.Copy, "video.gop", "a copy keeps the source's GOPs")
+	idle(s.Copy, "video.hd_level", "a copy takes the level that its video needs")
+	idle(s.Copy, "video.uhd_level", "a copy takes the level that its video needs")
 	idle(s.Still, "video.gop", "every still picture is a GOP")
 	idle(p.Base != constrain.DVB, "transport.service_name", "only dvb has an SDT")
 	return warnings

@@ -44,7 +44,8 @@ func TestAValueActsTheSameFromAProfile(t *testing.T) {
 			direct.LowDelay = test.mode.LowDelay
 
 			ignored := cmp.Options{
-				cmpopts.IgnoreFields(plan.Spec{}, "Given"),
+				// Neither shapes the stream: one is for warnings, and the other for the verifier.
+				cmpopts.IgnoreFields(plan.Spec{}, "Given", "Limits"),
 				cmpopts.IgnoreUnexported(constrain.Profile{}),
 			}
 			if diff := cmp.Diff(specOf(t, direct), specOf(t, fromFile), ignored); diff != "" {

@@ -6,6 +6,7 @@ import (
 	"pack/internal/notes"
 	"pack/internal/picture"
 	"pack/media"
+	"pack/verify"
 )
 
 // Spec is what the user asks for, with the profile and the settings merged. Nothing below the front
@@ -17,6 +18,8 @@ type Spec struct {
 	Profile constrain.Profile
 	Stated  Stated
 	Mode    Mode
+	// Limits are those of the profile's file that the output must meet.
+	Limits verify.Limits
 	// Conceal goes on past damage in the source.
 	Conceal bool
 	// Decode has the verifier decode the output.

@@ -86,6 +86,7 @@ func (r *Runner) newVerifier(o plan.Output) (*verify.Verifier, error) {
 		Profile: o.Profile.Base,
 		Ignore:  o.Profile.Waive,
 		Plots:   r.Plots,
+		Limits:  r.Spec.Limits,
 	}
 	if r.Spec.Decode {
 		decoder, err := player.New()
