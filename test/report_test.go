@@ -27,7 +27,7 @@ func TestReportInChromium(t *testing.T) {
 	d := newDesk(t)
 	const name = `<img src=x onerror=alert(1)>"&amp;<script>.ts`
 	d.clip(3)
-	d.pack("--report good.html in.mov good.ts")
+	d.pack("--decode --report good.html in.mov good.ts")
 	d.contains(string(d.read("good.html")), `class="tag pass"|HEVC video|SHRAP spacing`)
 	d.ffmpeg("-i good.ts -c copy -muxrate 4M -metadata:s:a language=<b>", []string{name})
 	equal(d, "exit code", d.try(packPath, "verify --report bad.html", []string{name}).code, 1)
@@ -49,7 +49,9 @@ func TestReportInChromium(t *testing.T) {
 		defer mu.Unlock()
 		switch e := event.(type) {
 		case *network.EventRequestWillBeSent:
-			events = append(events, e.Request.URL[strings.LastIndex(e.Request.URL, "/"):])
+			if url := e.Request.URL; !strings.HasPrefix(url, "data:image/jpeg;") {
+				events = append(events, url[strings.LastIndex(url, "/"):])
+			}
 		case *runtime.EventExceptionThrown:
 			events = append(events, e.ExceptionDetails.Text)
 		case *log.EventEntryAdded:
@@ -78,7 +80,14 @@ func TestReportInChromium(t *testing.T) {
 	if zoomed == whole || text("#range") != whole || !strings.HasPrefix(whole, "0.000 s to ") {
 		d.Errorf("%q zooms to %q and back to %q", whole, zoomed, text("#range"))
 	}
+	d.check(chromedp.Do(ctx, chromedp.Navigate("file://"+d.path("good.html"))))
+	equal(d, "thumbnails that show", value(`[...document.querySelectorAll(".strip li")]
+		.filter((li) => li.querySelector("img").naturalWidth === 128).map((li) => li.textContent.trim()).join()`),
+		any("0.00 s,0.28 s,0.52 s,0.76 s,1.00 s,1.28 s,1.52 s,1.76 s,2.00 s,2.28 s,2.52 s,2.76 s"))
+	d.contains(text("body"), "75 decoded|PID 482: Loudness|integrated -2|the dashes are dialnorm")
+	equal(d, "the dialnorm line is drawn", value(`(`+countPixels+`)("PID 482: Loudness", 28, 36, 48) > 100`), any(true))
+
 	mu.Lock()
 	defer mu.Unlock()
-	equal(d, "requests and errors", events, []string{"/bad.html"})
+	equal(d, "requests and errors", events, []string{"/bad.html", "/good.html"})
 }

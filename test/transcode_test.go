@@ -200,4 +200,7 @@ func TestStaticBuildOnlyVerifies(t *testing.T) {
 	o := d.try("./static", "in.mov again.ts")
 	equal(d, "exit code", o.code, 2)
 	d.contains(o.stderr, "without libav")
+	o = d.try("./static", "verify --decode out.ts")
+	equal(d, "exit code with --decode", o.code, 2)
+	d.contains(o.stderr, "cannot decode|leave out --decode")
 }

@@ -54,6 +54,8 @@ type videoFeeder struct {
 	entries   int   // since then, that one included
 	// upperInDoubt is set while upper layers may lack pictures that lie beyond an end of the capture.
 	upperInDoubt bool
+	// afterIDR is set if the last IRAP picture was an IDR picture.
+	afterIDR bool
 
 	// firstField is the AVC field that waits for its pair, or nil.
 	firstField      *sentUnit
@@ -125,10 +127,14 @@ func (f *videoFeeder) sendHEVC(h *hevcSyntax, au *accessUnit, p *picture, u *sen
 		f.drain() // or no_output_of_prior_pics_flag would drop pictures unseen
 	}
 	u.hash = pictureHash(au)
-	u.hidden = p.readable && !c.Output
+	if p.readable && c.Type.IRAP() {
+		f.afterIDR = c.Type.IDR()
+	}
+	// H.265 8.1.3 has a RASL picture dropped if its references were never sent. An IDR picture can have none.
+	dropped := p.readable && c.Undecodable && !f.afterIDR
+	u.hidden = p.readable && !c.Output && !c.Undecodable
 	admitted := f.admit(entryOf(p, c.Type.IRAP(), h.hasRecoveryPoint), p, u)
-	// H.265 8.1.3 has a RASL picture dropped if its references were never sent.
-	withSlices := admitted && (!p.readable || !c.Undecodable)
+	withSlices := admitted && !dropped
 	for _, unit := range au.units {
 		header, ok := hevc.ParseHeader(unit.data)
 		isSEI := header.Type == hevc.TypePrefixSEI || header.Type == hevc.TypeSuffixSEI

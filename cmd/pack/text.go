@@ -55,6 +55,7 @@ func summaryText(r *job.Result) string {
 		}
 	}
 	out.margins(r.Report)
+	out.decoded(r.Report)
 	out.account(r)
 	out.notes(&r.Planned)
 	out.findings(r.Report)
@@ -169,6 +170,7 @@ func (p *page) streams(r *verify.Report) {
 		p.line(s.Kind, "%s", text)
 	}
 	p.margins(r)
+	p.decoded(r)
 }
 
 func (p *page) verdict(r *verify.Report) {

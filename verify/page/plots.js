@@ -91,6 +91,7 @@ function draw(c, selection) {
     g.lineTo(width, y(limit));
     g.stroke();
   }
+  g.lineWidth = 2;
   g.beginPath();
   guide.forEach(([from, level], i) => {
     const within = (t) => Math.max(LEFT, Math.min(x(t), width));
