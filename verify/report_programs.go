@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pack/internal/fault"
+	"pack/internal/plot"
 	"pack/media"
 )
 
@@ -49,7 +50,7 @@ func (r *Report) blamed(f Finding) []int {
 	return numbers
 }
 
-// narrow returns the report with only the streams, findings and unchecked lines whose owners are wanted.
+// narrow returns the report with only the parts whose owners are wanted.
 func (r *Report) narrow(wanted func(owners []int) bool) *Report {
 	part := *r
 	isOtherFinding := func(f Finding) bool { return !wanted(r.blamed(f)) }
@@ -63,6 +64,9 @@ func (r *Report) narrow(wanted func(owners []int) bool) *Report {
 	})
 	part.Programs = slices.DeleteFunc(slices.Clone(r.Programs), func(p Program) bool {
 		return !wanted([]int{p.Number})
+	})
+	part.plots = slices.DeleteFunc(slices.Clone(r.plots), func(p plot.Plot) bool {
+		return !wanted(r.owners(p.PID, 0))
 	})
 	return &part
 }

@@ -122,6 +122,19 @@ func TestByProgram(t *testing.T) {
 	expectEqual(t, "PIDs", programs[1].Programs[0].PIDs, []media.PID{videoPID, secondPMTPID})
 }
 
+func TestOneProgramHasOnlyItsOwnPlots(t *testing.T) {
+	options := Options{
+		Program: 2,
+		Plots:   true,
+	}
+	plotted := map[media.PID]bool{}
+	for _, p := range judgeBytes(t, options, twoPrograms().bytes()).plots {
+		plotted[p.PID] = true
+	}
+	expectEqual(t, "its video", plotted[videoPID], true)
+	expectEqual(t, "the other's audio", plotted[audioPID], false)
+}
+
 func TestASharedStreamOutlivesItsFirstProgram(t *testing.T) {
 	f := good()
 	f.withSecondProgram(f.pmt.Streams...)
