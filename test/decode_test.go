@@ -79,15 +79,22 @@ var (
 			*b = byte(0x80 + 37*i)
 		}
 	})
-	// A hash ends its access unit. Its first value follows the start code, the header and three more bytes.
-	changeHash = damageUnit(func(data []*byte) {
-		var plain []byte
-		for _, b := range data {
-			plain = append(plain, *b)
-		}
-		*data[bytes.LastIndex(plain, []byte{0, 0, 1})+8] ^= 0x10
+	// A hash ends its access unit. Its first value follows the NAL unit header and three more bytes.
+	changeHash    = damageUnit(func(data []*byte) { *lastNALUnit(data)[5] ^= 0x10 })
+	hideLastSlice = damageUnit(func(data []*byte) {
+		const unspecifiedType = 60 << 1
+		*lastNALUnit(data)[0] = unspecifiedType
 	})
 )
+
+func lastNALUnit(data []*byte) []*byte {
+	var plain []byte
+	for _, b := range data {
+		plain = append(plain, *b)
+	}
+	startCode := []byte{0, 0, 1}
+	return data[bytes.LastIndex(plain, startCode)+len(startCode):]
+}
 
 func TestDecodeRule(t *testing.T) {
 	type breaker struct {
@@ -107,6 +114,12 @@ func TestDecodeRule(t *testing.T) {
 			encode: tiny(1) + " -c:v mpeg2video -g 1",
 			damage: scrambleMiddle,
 			rule:   "decode.error",
+		},
+		"HEVC without its second slice": {
+			encode:  tiny(1) + " -s 256x256 " + hevc + ":slices=2:pools=1:keyint=1",
+			damage:  hideLastSlice,
+			rule:    "decode.error",
+			phrases: "concealed or missing",
 		},
 		"damaged AC-3": {
 			encode:  tone(440, 1) + " -c:a ac3 -dialnorm -21 -pes_payload_size 0",

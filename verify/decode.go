@@ -160,7 +160,7 @@ func (d *streamDecoder) show(f *playback.Frame) {
 	}
 	u.stream.decoded.frames++
 	if f.Concealed {
-		d.fail(u, decodeError, "is damaged, and the decoder conceals it")
+		d.fail(u, decodeError, "is damaged, and part of it is concealed or missing")
 	}
 	switch {
 	case f.Picture == nil:

@@ -70,7 +70,7 @@ func (e MissingReferenceError) Error() string {
 // Frame is a decoded picture, or else sound.
 type Frame struct {
 	Serial    Serial // of its unit
-	Concealed bool
+	Concealed bool   // part of it is made up, or missing
 	Picture   *Picture
 	Sound     Sound
 }

@@ -21,7 +21,7 @@ const maxThumbnailShape = 3
 func (d *decoder) showFrame() {
 	f := playback.Frame{
 		Serial:    max(playback.Serial(d.frame.Pts()), playback.NoSerial),
-		Concealed: libav.Concealed(d.frame),
+		Concealed: libav.Concealed(d.frame) || d.codec == playback.HEVC && libav.Unwritten(d.frame),
 	}
 	if d.frame.Width() > 0 {
 		f.Picture = &playback.Picture{

@@ -80,6 +80,9 @@ func (player) Open(c playback.Codec, show func(*playback.Frame)) (playback.Decod
 	// A verifier that is given up half way closes nothing.
 	d.cleanup = runtime.AddCleanup(d, (*resources).free, d.resources)
 	cc.SetThreadCount(1)
+	if c == playback.HEVC {
+		libav.MarkBuffers(cc)
+	}
 	var err error
 	for name, value := range optionsOf(c) {
 		err = errors.Join(err, libav.SetOption(cc, name, value))
