@@ -126,6 +126,13 @@ func (r *Reader) SE() int64 {
 	return (v + 1) / 2
 }
 
+// SERange reads se(v) and fails if the named field is outside its range.
+func (r *Reader) SERange(name string, lowest, highest int64) {
+	if v := r.SE(); v < lowest || v > highest {
+		r.Failf("%s is %d, outside its range of %d to %d", name, v, lowest, highest)
+	}
+}
+
 // SkipUE passes over n ue(v) or se(v) fields.
 func (r *Reader) SkipUE(n int) {
 	for ; n > 0 && r.err == nil; n-- {
