@@ -40,6 +40,8 @@ type pesPacket struct {
 	// accessPoint is set if that flag, anywhere since the PES packet before began, or a discontinuity promises an
 	// access point here (H.222.0 2.4.3.5).
 	accessPoint bool
+	// afterDiscontinuity is set if it is the first after a signalled break in the continuity counter.
+	afterDiscontinuity bool
 
 	units      int  // access units that commence in it
 	stampsUsed bool // in layered video, by a unit that waits for re-assembly
@@ -93,11 +95,13 @@ func (r *pesReader) feed(
 		r.accessPointDue = true
 	}
 	if len(payload) > 0 {
-		if r.afterDiscontinuity {
+		resumes := r.afterDiscontinuity
+		if resumes {
 			r.resume(unitStart, at)
 		}
 		if unitStart {
 			r.openPacket(flags, at, certain)
+			r.next.afterDiscontinuity = resumes
 		}
 		if !r.open {
 			r.noteStrayData(at.time)
