@@ -18,15 +18,19 @@ type avcSyntax struct {
 	parser     avc.Parser
 	classifier avc.Classifier
 	layers     avcLayerRules
+	references avcReferences
 	spsBytes   []byte // the last SPS, so that its repeats need no parsing
 
 	// Of the access unit being judged.
-	current  avc.Slice // its first
-	hasSlice bool
-	hasSPS   bool
-	hasPPS   bool
-	messages []nal.SEI
-	rbsp     []byte // into which messages point
+	current   avc.Slice // its first
+	firstUnit []byte    // of that slice
+	fields    int       // for which its picture timing SEI shows it, or 0
+	discarded bool      // since the last delimiter, a NAL unit has come that decoders discard
+	hasSlice  bool
+	hasSPS    bool
+	hasPPS    bool
+	messages  []nal.SEI
+	rbsp      []byte // into which messages point
 
 	// The active SPS, and what follows from it.
 	active *avc.SPS
@@ -50,15 +54,20 @@ func newAVC(s *stream) *avcSyntax {
 func (a *avcSyntax) classify(unit []byte) nal.Role { return a.classifier.Classify(unit) }
 
 func (a *avcSyntax) restart() {
+	a.forgetReferences()
 	a.started = false
 	a.afterAccessPoint = false
 }
+
+func (a *avcSyntax) forgetReferences() { a.references.started = false }
 
 func (a *avcSyntax) reportMalformed(p *picture, err error) {
 	a.reportSyntax(p, err, errors.Is(err, avc.ErrNoParameterSet), a.started)
 }
 
 func (a *avcSyntax) read(au *accessUnit, p *picture) {
+	a.fields = 0
+	a.discarded = false
 	a.hasSlice = false
 	a.hasSPS = false
 	a.hasPPS = false
@@ -90,6 +99,7 @@ func (a *avcSyntax) readNALUnit(au *accessUnit, i int, p *picture) error {
 	if !ok {
 		return errNALHeader
 	}
+	a.checkNALHeader(p, h)
 	ownSPS := avc.TypeSPS
 	if a.isUpperLayer() {
 		ownSPS = avc.TypeSubsetSPS
@@ -103,6 +113,11 @@ func (a *avcSyntax) readNALUnit(au *accessUnit, i int, p *picture) error {
 		p.vclBytes += int64(len(u.data))
 	case t == avc.TypeAUD && i == 0:
 		p.hasDelimiter = true
+	case t == avc.TypeAUD && a.discarded:
+		p.skippedUnits++
+		a.discarded = false
+	case t.Reserved(), t.Unspecified():
+		a.discarded = true
 	case t == avc.TypeEndOfStream:
 		p.endsBitstream = true
 	case t == avc.TypeSEI:
@@ -130,8 +145,12 @@ func (a *avcSyntax) readSlice(h avc.Header, unit []byte, where extent, p *pictur
 	if !a.hasSlice {
 		a.hasSlice = true
 		a.current = slice
+		a.firstUnit = unit
 		p.readable = err == nil
 		p.firstSlice = where.start
+	}
+	if err == nil && p.readable && !a.isUpperLayer() {
+		a.checkSlice(p, &slice)
 	}
 	p.vclBytes += int64(len(unit))
 	// In a further view, only an anchor picture may have priority (H.222.0 2.4.3.5).
@@ -168,8 +187,9 @@ func (a *avcSyntax) readPPS(h avc.Header, unit []byte) error {
 	if err := a.parser.Read(h, unit); err != nil {
 		return err
 	}
-	a.sinceAccessPoint[h.SetID(unit)] = true
-	return nil
+	id := h.SetID(unit)
+	a.sinceAccessPoint[id] = true
+	return a.parser.CheckPPS(id)
 }
 
 // describePicture fills in a picture whose first slice could be read.
@@ -210,6 +230,9 @@ func avcPictureDuration(slice *avc.Slice) instant {
 }
 
 func (a *avcSyntax) readSEI(m nal.SEI, p *picture) (err error) {
+	if m.Type == nal.SEIPictureTiming {
+		a.fields = a.current.SPS.Fields(m.Payload)
+	}
 	if a.hrd == nil {
 		return nil
 	}
@@ -232,6 +255,6 @@ func (a *avcSyntax) finish(summary *Stream) {
 	if sps := a.active; sps != nil {
 		summary.Format = fmt.Sprintf("%v, %v", sps.Size, sps.Profile)
 		summary.Level = sps.Profile.LevelName()
-		a.log.skip(a.pid, "the AVC decoded picture buffer and output order")
+		a.log.skip(a.pid, "the AVC decoded picture buffer")
 	}
 }

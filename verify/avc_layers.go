@@ -97,7 +97,13 @@ func (r *avcLayerRules) checkSliceBelongs(p *picture, h avc.Header) {
 // checkExtensionDescriptor holds the SVC or MVC extension descriptor against one NAL unit.
 func (r *avcLayerRules) checkExtensionDescriptor(p *picture, h avc.Header, slice *avc.Slice) {
 	descriptors := p.pes.entry.Descriptors
-	field := cmp.Or(falseMVCField(descriptors, h, slice), falseSVCField(descriptors, h, slice))
+	field := ""
+	for _, d := range parseEach(descriptors, mpegts.TagMVCExtension, mpegts.ParseMVCExtension) {
+		field = cmp.Or(field, falseMVCField(d, h, slice))
+	}
+	for _, d := range parseEach(descriptors, mpegts.TagSVCExtension, mpegts.ParseSVCExtension) {
+		field = cmp.Or(field, falseSVCField(d, h, slice))
+	}
 	if field != "" {
 		r.report(descriptorLayer, p.at, 0, "the extension descriptor's %s is not true of the stream", field)
 	}
@@ -107,12 +113,7 @@ func (r *avcLayerRules) checkExtensionDescriptor(p *picture, h avc.Header, slice
 func hasExtension(h avc.Header) bool { return h.Len > 1 }
 
 // falseSVCField names a field of the SVC extension descriptor that the NAL unit belies, or is "" (H.222.0 2.6.77).
-func falseSVCField(descriptors mpegts.Descriptors, h avc.Header, slice *avc.Slice) string {
-	data, _ := descriptors.Find(mpegts.TagSVCExtension)
-	d, err := mpegts.ParseSVCExtension(data)
-	if err != nil {
-		return ""
-	}
+func falseSVCField(d mpegts.SVCExtension, h avc.Header, slice *avc.Slice) string {
 	idsFit := int(h.Dependency) == d.Dependency &&
 		d.Quality.Holds(int(h.Quality)) &&
 		d.Temporal.Holds(int(h.TemporalID))
@@ -128,12 +129,7 @@ func falseSVCField(descriptors mpegts.Descriptors, h avc.Header, slice *avc.Slic
 }
 
 // falseMVCField names a field of the MVC extension descriptor that the NAL unit belies, or is "" (H.222.0 2.6.79).
-func falseMVCField(descriptors mpegts.Descriptors, h avc.Header, slice *avc.Slice) string {
-	data, _ := descriptors.Find(mpegts.TagMVCExtension)
-	d, err := mpegts.ParseMVCExtension(data)
-	if err != nil {
-		return ""
-	}
+func falseMVCField(d mpegts.MVCExtension, h avc.Header, slice *avc.Slice) string {
 	isFurtherView := slice != nil && slice.SPS.Subset && h.Type.Enhancement()
 	switch {
 	case h.Type == avc.TypeSEI && d.NoSEI,

@@ -1,6 +1,8 @@
 package verify
 
 import (
+	"slices"
+
 	"pack/internal/avc"
 	"pack/internal/mpegts"
 	"pack/internal/nal"
@@ -59,8 +61,15 @@ func (a *avcSyntax) checkParameterSetsRepeated(p *picture) {
 	}
 }
 
-// check holds the stream's descriptors against its SPS.
 func (a *avcSyntax) check(p *picture) {
+	a.checkDescriptors(p)
+	if !a.isUpperLayer() {
+		a.checkContinuity(p)
+	}
+}
+
+// checkDescriptors holds the stream's descriptors against its SPS.
+func (a *avcSyntax) checkDescriptors(p *picture) {
 	sps := a.active
 	if !a.compared.due(p, sps) {
 		return
@@ -71,18 +80,59 @@ func (a *avcSyntax) check(p *picture) {
 	if !sps.Timing.Known() && !descriptors.Has(mpegts.TagAVCTiming) {
 		a.report(descriptorTiming, p.at, 0, "the VUI has no timing, and the PMT has no AVC timing and HRD descriptor")
 	}
-	data, _ := descriptors.Find(mpegts.TagAVCVideo)
-	if d, err := mpegts.ParseAVCVideo(data); err == nil && !sps.Profile.Within(d.Profile) {
-		a.report(descriptorProfile, p.at, 0, "the descriptor says %v, and the stream is %v", d.Profile, sps.Profile)
+	for _, d := range parseEach(descriptors, mpegts.TagAVCVideo, mpegts.ParseAVCVideo) {
+		a.checkProfile(p, d.Profile, sps.Profile)
 	}
 }
 
-// announcesAVCStills reports whether the AVC video descriptor sets AVC_still_present.
-func announcesAVCStills(entry *mpegts.Stream) bool {
-	data, ok := entry.Descriptors.Find(mpegts.TagAVCVideo)
-	if !ok {
-		return false
+// checkProfile applies H.222.0 2.6.65: the stream conforms to the descriptor's profile, level and constraints.
+func (a *avcSyntax) checkProfile(p *picture, stated, actual avc.Profile) {
+	if !actual.Within(stated) {
+		a.report(descriptorProfile, p.at, 0, "the descriptor says %v, and the stream is %v", stated, actual)
+		return
 	}
-	d, err := mpegts.ParseAVCVideo(data)
-	return err == nil && d.Stills
+	if stated.OlderClaims()&^actual.OlderClaims() == 0 {
+		return
+	}
+	// A stream of one older profile may keep to another without saying so.
+	broken := descriptorProfile
+	if actual.IsOlder() {
+		broken = descriptorConstraints
+	}
+	a.report(broken, p.at, 0, "the descriptor's constraint_set flags are %#02x, and those of the %s stream are %#02x",
+		stated.Constraints, actual.Name(), actual.Constraints)
+}
+
+// announcesAVCStills reports whether there is an AVC video descriptor, and each sets AVC_still_present.
+func announcesAVCStills(entry *mpegts.Stream) bool {
+	all := parseEach(entry.Descriptors, mpegts.TagAVCVideo, mpegts.ParseAVCVideo)
+	return len(all) > 0 && !slices.ContainsFunc(all, func(d mpegts.AVCVideo) bool { return !d.Stills })
+}
+
+// checkNALHeader applies H.264 7.4.1.
+func (a *avcSyntax) checkNALHeader(p *picture, h avc.Header) {
+	switch {
+	case h.Type.Reserved():
+		a.report(videoReservedNAL, p.at, 0, "a NAL unit has the reserved type %d", h.Type)
+	case h.ReferenceFits():
+	case h.Reference:
+		a.report(videoNALHeader, p.at, 0, "a NAL unit of type %d has a nal_ref_idc other than 0", h.Type)
+	default:
+		a.report(videoNALHeader, p.at, 0, "a NAL unit of type %d has nal_ref_idc 0", h.Type)
+	}
+}
+
+// checkSlice holds a slice of the base layer against the picture's first (H.264 7.4.1, 7.4.3).
+func (a *avcSyntax) checkSlice(p *picture, slice *avc.Slice) {
+	first := &a.current
+	if !slice.SPS.Profile.OrdersSlices() || slice.SPS.SeparatePlanes() {
+		return // the pictures themselves cannot be told apart for certain
+	}
+	if slice.IDR != first.IDR || slice.Reference != first.Reference {
+		a.report(videoNALHeader, p.at, 0, "the slices of one picture disagree on whether it is IDR, or a reference")
+	}
+	if len(p.sliceAddresses) == 0 && slice.Address != 0 && p.hasDelimiter {
+		a.report(videoSyntax, p.at, 0, "the picture's first slice is missing")
+	}
+	p.sliceAddresses = append(p.sliceAddresses, slice.Address)
 }

@@ -17,6 +17,8 @@ type codecSyntax interface {
 	check(p *picture)
 	// restart forgets earlier pictures, after a loss.
 	restart()
+	// forgetReferences says that the next picture may refer to ones that are not in the stream.
+	forgetReferences()
 	// finish adds what was learnt to the summary.
 	finish(summary *Stream)
 }
@@ -26,6 +28,9 @@ var errNALHeader = errors.New("a NAL unit has an illegal header")
 // reportSyntax reports a parser's error. Until decoding has started, missing parameter sets
 // may have been sent before the capture began.
 func (s *stream) reportSyntax(p *picture, err error, missingSet, started bool) {
+	if !p.readable && missingSet {
+		p.unread = noParameterSets
+	}
 	if p.cut {
 		return
 	}
@@ -56,4 +61,17 @@ func (c *lastComparison[SPS]) due(p *picture, sps *SPS) bool {
 func (c *lastComparison[SPS]) remember(p *picture, sps *SPS) {
 	c.entry = p.pes.entry
 	c.sps = sps
+}
+
+// parseEach reads every descriptor with this tag. descriptor.syntax reports those that cannot be read.
+func parseEach[D any](loop mpegts.Descriptors, tag mpegts.Tag, parse func([]byte) (D, error)) (all []D) {
+	for _, d := range loop {
+		if d.Tag != tag {
+			continue
+		}
+		if parsed, err := parse(d.Data); err == nil {
+			all = append(all, parsed)
+		}
+	}
+	return all
 }

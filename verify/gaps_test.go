@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"pack/internal/bits"
 	"pack/internal/hevc"
 	"pack/internal/mpegts"
 	"pack/internal/synth"
@@ -78,16 +77,11 @@ func TestFaultsThatCouldHide(t *testing.T) {
 			}
 		})},
 		"a PPS that is sent only once": {"ts.random-access", from(good, func(f *fixture) {
-			var pps bits.Writer
-			pps.UE(1)
-			pps.UE(0)
-			pps.U(5, 0)
-			pps.Stop()
-			f.video[0].insert(hevc.Header{Type: hevc.TypePPS}.AppendUnit(nil, pps.Bytes()))
+			f.video[0].insert(synth.HEVCPPS(1))
 			slice := synth.HEVCSlice(hevc.Header{Type: hevc.TypeTrailR}, 1, 1, []int{-1}, 1000)
 			f.video[26].Units[len(f.video[26].Units)-1] = slice
 		})},
-		"a higher level at an IDR that is no SHRAP": {"descriptor.profile", from(withoutHRD, func(f *fixture) {
+		"a higher level at an IDR that is no SHRAP": {"descriptor.profile video.vps", from(withoutHRD, func(f *fixture) {
 			copy(f.video[25:], hevcFixture(synth.HEVC{Level: 120}, 50).video[25:])
 			f.video[25].remove(hevc.TypeVPS)
 			f.video[25].RandomAccess = false

@@ -17,6 +17,10 @@ type hevcSyntax struct {
 
 	// Of the access unit being judged.
 	current             hevc.Picture
+	headers             []hevc.Header // of its NAL units in the base layer
+	nalBytes            int64
+	discarded           bool // since the last delimiter, a NAL unit has come that decoders discard
+	picStruct           hevc.PicStruct
 	sliceSegments       int
 	inIntraSlice        bool
 	brought             parameterSetIDs
@@ -29,17 +33,23 @@ type hevcSyntax struct {
 
 	// The active SPS, and what follows from it.
 	active *hevc.SPS
+	limits hevc.Limits // zero if pack has none for it
 	spec   bufferSpec
 	hrd    *hrdParameters
 }
 
 // hevcBitstream is what the PIDs of one video share.
 type hevcBitstream struct {
-	parser hevc.Parser
-	dpb    dpb
+	parser            hevc.Parser
+	dpb               dpb
+	references        hevcReferences
+	vps               videoParameterSetRules
+	ppsBytes          []byte // the last PPS that was found to be well formed
+	highestTemporalID uint8  // so far
 	// The last SPS, so that its repeats need no parsing.
 	spsBytes []byte
 	sps      *hevc.SPS
+	spsFault error
 
 	started    bool // an IRAP picture has come since the last loss
 	hasPicture bool // any readable picture has come
@@ -84,7 +94,10 @@ func newHEVC(s *stream) *hevcSyntax {
 		base, _ := s.group.base().video.syntax.(*hevcSyntax)
 		h.hevcBitstream = base.hevcBitstream
 	} else {
-		h.hevcBitstream = &hevcBitstream{dpb: dpb{stream: s}}
+		h.hevcBitstream = &hevcBitstream{
+			dpb: dpb{stream: s},
+			vps: videoParameterSetRules{stream: s},
+		}
 	}
 	return h
 }
@@ -94,6 +107,7 @@ func (h *hevcSyntax) classify(unit []byte) nal.Role { return hevc.Classify(unit)
 func (h *hevcSyntax) restart() {
 	h.parser.EndSequence()
 	h.dpb.restart()
+	h.forgetReferences()
 	h.started = false
 	h.afterAccessPoint = false
 	h.previous = stamps{}
@@ -101,11 +115,17 @@ func (h *hevcSyntax) restart() {
 	h.afterStill = false
 }
 
+func (h *hevcSyntax) forgetReferences() { h.references.restart() }
+
 func (h *hevcSyntax) reportMalformed(p *picture, err error) {
 	h.reportSyntax(p, err, errors.Is(err, hevc.ErrNoParameterSet), h.started)
 }
 
 func (h *hevcSyntax) read(au *accessUnit, p *picture) {
+	h.headers = h.headers[:0]
+	h.nalBytes = 0
+	h.discarded = false
+	h.picStruct = 0
 	h.sliceSegments = 0
 	h.brought = parameterSetIDs{}
 	h.endsSequence = false
@@ -121,6 +141,8 @@ func (h *hevcSyntax) read(au *accessUnit, p *picture) {
 	}
 	if p.readable {
 		h.describePicture(p)
+	} else if h.sliceSegments == 0 {
+		p.unread = reservedType
 	}
 }
 
@@ -130,10 +152,16 @@ func (h *hevcSyntax) readNALUnit(au *accessUnit, i int, p *picture) error {
 	if !ok {
 		return errNALHeader
 	}
+	h.checkNALHeader(p, header)
+	if header.Layer > 0 || header.Type.Reserved() || header.Type.Unspecified() {
+		h.discarded = true
+	}
 	if header.Layer > 0 {
 		h.log.skip(h.pid, "layers above the base (nuh_layer_id > 0) count only as bytes")
 		return nil
 	}
+	h.headers = append(h.headers, header)
+	h.nalBytes += int64(len(u.data))
 	if header.Type.Slice() {
 		return h.readSliceSegment(header, u.data, au.extentOf(u), p)
 	}
@@ -141,7 +169,10 @@ func (h *hevcSyntax) readNALUnit(au *accessUnit, i int, p *picture) error {
 	case hevc.TypeAUD:
 		if i == 0 {
 			p.hasDelimiter = true
+		} else if h.discarded {
+			p.skippedUnits++
 		}
+		h.discarded = false
 	case hevc.TypeFiller:
 		p.vclBytes += int64(len(u.data))
 	case hevc.TypeEndOfSequence, hevc.TypeEndOfStream:
@@ -164,8 +195,14 @@ func (h *hevcSyntax) readSliceSegment(header hevc.Header, unit []byte, where ext
 		h.inIntraSlice = h.current.Intra
 		p.readable = err == nil
 		p.firstSlice = where.start
+		p.sliceAddresses = append(p.sliceAddresses, 0)
 	} else if p.readable {
-		h.inIntraSlice, err = h.parser.Intra(header, unit, h.inIntraSlice)
+		var segment hevc.Segment
+		segment, err = h.parser.Segment(header, unit, h.inIntraSlice)
+		h.inIntraSlice = segment.Intra
+		if err == nil && !h.current.SPS.SeparatePlanes() {
+			p.sliceAddresses = append(p.sliceAddresses, segment.Address)
+		}
 	}
 	p.vclBytes += int64(len(unit))
 	if h.inIntraSlice {
@@ -185,11 +222,11 @@ func (h *hevcSyntax) splitSEI(unit []byte) (err error) {
 func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
 	switch t {
 	case hevc.TypeVPS:
-		vps, err := hevc.ParseVPS(unit)
-		if err != nil {
-			return err
+		vps, err := h.vps.read(unit)
+		if vps != nil {
+			h.brought.vps |= 1 << vps.ID
 		}
-		h.brought.vps |= 1 << vps.ID
+		return err
 	case hevc.TypeSPS:
 		if !bytes.Equal(unit, h.spsBytes) {
 			sps, err := hevc.ParseSPS(unit)
@@ -198,9 +235,11 @@ func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
 			}
 			h.sps = sps
 			h.spsBytes = append(h.spsBytes[:0], unit...)
+			h.spsFault = sps.Check()
 			h.parser.AddSPS(sps)
 		}
 		h.brought.sps |= 1 << h.sps.ID
+		return h.spsFault
 	case hevc.TypePPS:
 		pps, err := hevc.ParsePPS(unit)
 		if err != nil {
@@ -208,6 +247,13 @@ func (h *hevcSyntax) readParameterSet(t hevc.Type, unit []byte) error {
 		}
 		h.parser.AddPPS(pps)
 		h.brought.pps |= 1 << pps.ID
+		if bytes.Equal(unit, h.ppsBytes) {
+			return nil
+		}
+		if err := hevc.CheckPPS(unit); err != nil {
+			return err
+		}
+		h.ppsBytes = append(h.ppsBytes[:0], unit...)
 	}
 	return nil
 }
@@ -261,8 +307,10 @@ func (h *hevcSyntax) readSEI(m nal.SEI, p *picture) (err error) {
 			return err
 		}
 		p.period = &period
-	case m.Type == nal.SEIPictureTiming && h.hrd != nil:
-		_, p.timing, err = sps.ParsePictureTiming(m.Payload)
+	case m.Type == nal.SEIPictureTiming && h.hrd == nil:
+		h.picStruct, _, _ = sps.ParsePictureTiming(m.Payload) // without a usable HRD, its delays prove nothing
+	case m.Type == nal.SEIPictureTiming:
+		h.picStruct, p.timing, err = sps.ParsePictureTiming(m.Payload)
 		p.hasTiming = err == nil
 	case m.Type == nal.SEIRecoveryPoint:
 		h.hasRecoveryPoint = true
@@ -277,6 +325,10 @@ func (h *hevcSyntax) readSEI(m nal.SEI, p *picture) (err error) {
 }
 
 func (h *hevcSyntax) finish(summary *Stream) {
+	h.descriptor.finish()
+	if !h.isUpperLayer() {
+		h.vps.finish()
+	}
 	if sps := h.active; sps != nil {
 		summary.Format = fmt.Sprintf("%v, %v", sps.Size, sps.PTL())
 		summary.Level = sps.PTL().Level.String()

@@ -38,6 +38,7 @@ func (h *hevcSyntax) activate(sps *hevc.SPS, p *picture) {
 		}
 	}
 	limits, err := sps.PTL().Limits()
+	h.limits = limits
 	if err != nil {
 		h.skip("buffers: " + err.Error())
 		return
@@ -107,8 +108,23 @@ func (h *hevcSyntax) checkSampleRate(p *picture) {
 			"pictures are decoded %v apart, and their size and level call for %v", step, h.previousDecodeTime)
 	}
 	h.previousDecodeTime = 0
-	if limits, err := h.active.PTL().Limits(); err == nil {
+	if h.limits.MaxLumaSr > 0 {
 		lumaSamples := float64(h.active.Coded.Width * h.active.Coded.Height)
-		h.previousDecodeTime = instant(float64(second) * lumaSamples / float64(limits.MaxLumaSr))
+		h.previousDecodeTime = instant(float64(second) * lumaSamples / float64(h.limits.MaxLumaSr))
+	}
+}
+
+// checkCompression applies the minimum compression ratio of H.265 A.4.2. The first picture of a bitstream has a limit
+// of its own, but a capture does not show which that is.
+func (h *hevcSyntax) checkCompression(p *picture) {
+	step := p.dts - h.previous.dts
+	if !h.followsCodedStamps(p) || step <= 0 || h.limits.PictureBytes == 0 {
+		return
+	}
+	allowed := h.limits.PictureBytes.Over(media.Ticks(step/tick) + stampToleranceTicks)
+	if h.nalBytes > allowed {
+		h.report(videoCompression, p.at, float64(h.nalBytes)/float64(allowed),
+			"a picture has %d bytes, and level %v allows %d in the %v since the one before",
+			h.nalBytes, h.limits.IDC, h.limits.PictureBytes.Over(media.Ticks(step/tick)), step)
 	}
 }

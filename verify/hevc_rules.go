@@ -16,6 +16,11 @@ func (h *hevcSyntax) check(p *picture) {
 	}
 	h.checkLowDelay(p)
 	h.checkSampleRate(p)
+	h.checkCompression(p)
+	h.checkTemporalIDs(p)
+	h.vps.check(p, c)
+	h.references.add(h.stream, p, c)
+	h.describeShowing(p)
 	h.dpb.add(p, c)
 
 	h.previous = stamps{}

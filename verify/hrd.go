@@ -98,9 +98,8 @@ func (h *hrdChecker) predict(p *picture) (instant, bool) {
 }
 
 func (h *hrdChecker) readDescriptor(entry *mpegts.Stream) {
-	d, ok := timingDescriptor(entry)
 	h.entry = entry
-	h.managed = ok && d.Managed
+	h.managed = slices.ContainsFunc(timingDescriptors(entry), func(d mpegts.TimingAndHRD) bool { return d.Managed })
 }
 
 // check judges one picture. With hrd_management_valid_flag it also gives u its delivery schedule.

@@ -44,6 +44,8 @@ type layerGroup struct {
 	shown        []stamps    // of the last access units
 	// Parts that are judged before doubtUntil may lack their partners only because packets were lost.
 	doubtUntil instant
+	// lacksLayer is set while access units are judged although some layer has nothing waiting.
+	lacksLayer bool
 	baseSets   [][]byte // the base layer's latest parameter sets
 }
 
@@ -125,6 +127,7 @@ func (g *layerGroup) drain() {
 
 // judgeNext judges the parts of the next access unit, lowest first.
 func (g *layerGroup) judgeNext() {
+	g.lacksLayer = !g.merger.Ready()
 	g.current = g.merger.Next()
 	g.checkLinks()
 	accessPointBelow := true // in every part so far

@@ -29,6 +29,13 @@ type picture struct {
 	duration            instant  // 0 if unknown
 	spec                bufferSpec
 
+	sliceAddresses []int // where each slice starts in the picture
+	// unread says why the picture is not readable, and skippedUnits counts the access units before it that hold only
+	// NAL units which decoders discard.
+	unread       unreadReason
+	skippedUnits int64
+	showing      showing
+
 	// For the HRD.
 	hrd         *hrdParameters       // nil if the SPS has none
 	period      *nal.BufferingPeriod // nil if the picture starts none
@@ -45,19 +52,21 @@ func (p *picture) signalledAccessPoint() bool { return p.firstInPES && p.pes.acc
 // pictureRules applies the rules that hold for any video codec.
 type pictureRules struct {
 	*stream
-	syntax  codecSyntax
-	access  accessRules
-	hrd     *hrdChecker
-	picture picture // the one being judged, or the last
+	syntax   codecSyntax
+	access   accessRules
+	hrd      *hrdChecker
+	timeline *pictureTimeline
+	slices   sliceLayout
+	picture  picture // the one being judged, or the last
 
 	// Of the picture before.
 	previous         stamps
 	previousDuration instant
 	previousHasDTS   bool
 
-	started    bool  // a picture has been readable since the last loss
-	unreadable int64 // pictures that came before their parameter sets
-	untimed    int64 // pictures without a coded or inferred time
+	started bool // a picture has been readable since the last loss
+	unread  unreadPictures
+	untimed int64 // pictures without a coded or inferred time
 
 	// For the bit rate.
 	bytes   int64
@@ -66,13 +75,17 @@ type pictureRules struct {
 
 func newPictureRules(s *stream, syntax codecSyntax) pictureRules {
 	hrd := &hrdChecker{stream: s}
+	timeline := &pictureTimeline{stream: s}
 	if s.isUpperLayer() && s.coding == codingHEVC {
 		hrd = s.group.base().video.rules.hrd // the timing SEI speaks of all sub-layers together
+		timeline = s.group.base().video.rules.timeline
 	}
 	return pictureRules{
-		stream: s,
-		syntax: syntax,
-		hrd:    hrd,
+		stream:   s,
+		syntax:   syntax,
+		hrd:      hrd,
+		timeline: timeline,
+		slices:   sliceLayout{stream: s},
 		access: accessRules{
 			stream:  s,
 			spacing: s.log.series(),
@@ -86,6 +99,7 @@ func (r *pictureRules) restart() {
 	r.started = false
 	r.access.restart()
 	r.hrd.restart()
+	r.timeline.restart()
 	r.syntax.restart()
 }
 
@@ -122,11 +136,17 @@ func (r *pictureRules) judge(au *accessUnit) {
 		spec:       p.spec,
 		known:      p.known && p.spec.known(),
 	}
+	if r.breaksContinuity(p) {
+		r.timeline.restart()
+		r.syntax.forgetReferences()
+	}
 	if p.readable {
 		r.started = true
 		r.syntax.check(p)
+		r.slices.check(p)
 		r.hrd.check(p, &u)
 		if r.carriesWholeAccessUnits() {
+			r.timeline.add(p)
 			r.program.splices.addPicture(p)
 		}
 	}
@@ -135,6 +155,23 @@ func (r *pictureRules) judge(au *accessUnit) {
 	r.pes.afterStill = p.still
 	r.account(p)
 	r.addUnit(u)
+}
+
+// breaksContinuity reports whether the picture need not follow on from those before it.
+func (r *pictureRules) breaksContinuity(p *picture) bool {
+	switch {
+	case !p.readable:
+		return p.unread != reservedType // for which a decoder has a missing picture too
+	case p.firstInPES && p.pes.afterDiscontinuity:
+		return true
+	case p.known && r.previous.known && p.timeBase != r.previous.timeBase:
+		return true
+	}
+	// The PIDs of a cut capture do not start and end with the same picture.
+	if r.coding != codingHEVC || r.group == nil {
+		return false
+	}
+	return r.group.lacksLayer || r.isUpperLayer() && !r.started
 }
 
 // carriesWholeAccessUnits is false for an upper layer of AVC, whose units are parts of those of its base.
@@ -146,12 +183,13 @@ func (r *pictureRules) read(au *accessUnit) *picture {
 	pes := r.pes.advanceTo(au.start, r.checkPESHasUnit)
 	p := &r.picture
 	*p = picture{
-		extent:      au.extent,
-		cut:         au.cut,
-		pes:         pes,
-		at:          pes.at,
-		firstInPES:  pes.units == 0,
-		intraSlices: p.intraSlices[:0],
+		extent:         au.extent,
+		cut:            au.cut,
+		pes:            pes,
+		at:             pes.at,
+		firstInPES:     pes.units == 0,
+		intraSlices:    p.intraSlices[:0],
+		sliceAddresses: p.sliceAddresses[:0],
 	}
 	pes.units++
 	r.syntax.read(au, p)
@@ -217,9 +255,8 @@ func (r *pictureRules) account(p *picture) {
 		if !p.known {
 			r.untimed++
 		}
-	} else {
-		r.unreadable++
 	}
+	r.unread.count(p)
 	r.bytes += int64(p.end - p.start)
 	if p.comparableWith(r.previous) {
 		r.elapsed += p.dts - r.previous.dts
@@ -235,16 +272,14 @@ func (r *pictureRules) finish(summary *Stream) {
 	if r.elapsed > 0 {
 		summary.BitRate = averageRate(r.bytes, r.elapsed)
 	}
-	if r.unreadable > 0 && r.units > 0 {
-		r.log.skip(r.pid, fmt.Sprintf(
-			"the content and buffers of %d pictures that come before their parameter sets", r.unreadable))
-	}
+	r.unread.finish(r.stream)
 	if r.untimed > 1 {
 		r.skip(fmt.Sprintf(
 			"buffers: %d pictures have no time stamp, and the stream does not say when to decode them", r.untimed))
 	}
 	if !r.isUpperLayer() {
 		r.hrd.finish()
+		r.timeline.finish()
 		r.access.finish(summary)
 	} else if r.coding != codingHEVC {
 		r.log.skip(r.pid, "HRD: that of the re-assembled stream is not read, so its buffers take the level's defaults")

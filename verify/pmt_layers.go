@@ -13,11 +13,27 @@ func (p *program) checkLayers(i int) {
 		p.checkHierarchy(layers)
 	}
 	e := entries[i]
+	p.checkHierarchyTypes(e, len(mpegts.Layers(entries, i)) > 1)
 	// A further view may have its base in another program.
 	needsBase := e.Type == mpegts.TypeSVC || e.Type == mpegts.TypeHEVCSubset
 	if base := e.Type.Enhances(); needsBase && countType(entries, base) == 0 {
 		p.log.add(layerBase, e.PID, p.here(), 0,
 			"the program has a stream of type %#02x, and none of type %#02x", uint8(e.Type), uint8(base))
+	}
+}
+
+// checkHierarchyTypes judges each hierarchy descriptor of a stream, whether or not the program has other layers of it
+// (H.222.0 2.6.7, 2.17.1).
+func (p *program) checkHierarchyTypes(e mpegts.Stream, hasLayers bool) {
+	if !hasLayers && e.Type != mpegts.TypeHEVC && e.Type.Enhances() == 0 {
+		return
+	}
+	for _, d := range parseEach(e.Descriptors, mpegts.TagHierarchy, mpegts.ParseHierarchy) {
+		if !hierarchySuits(e.Type, d) {
+			p.log.add(layerHierarchy, e.PID, p.here(), 0,
+				"the hierarchy descriptor has type %d, and that or its flags do not suit stream type %#02x",
+				d.Type, uint8(e.Type))
+		}
 	}
 }
 
@@ -42,8 +58,6 @@ func (p *program) checkHierarchy(layers []int) {
 			fault = "has the index of another layer"
 		case n > 0 && linksNeeded && !slices.Contains(layers[:n], mpegts.Embedded(entries, i)):
 			fault = "does not name a lower layer of this video"
-		case !hierarchySuits(e.Type, d):
-			fault = "has a type or flags that do not suit the stream type"
 		}
 		if present {
 			usedIndexes[d.Index] = true

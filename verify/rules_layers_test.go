@@ -104,7 +104,8 @@ func TestLayerRules(t *testing.T) {
 		})},
 		"priority in no anchor": {"ts.priority", from(mvcd, func(f *fixture) { f.layer(2, 25).Units[3][3] &^= 4 })},
 		"a PPS in a subset": {"layer.parameter-sets", from(subLayers, func(f *fixture) {
-			f.layer(1, 3).insert(hevc.Header{Type: hevc.TypePPS, TemporalID: 1}.AppendUnit(nil, []byte{0x50, 0x40}))
+			pps := hevc.RBSP(nil, synth.HEVCPPS(1))
+			f.layer(1, 3).insert(hevc.Header{Type: hevc.TypePPS, TemporalID: 1}.AppendUnit(nil, pps))
 		})},
 		"a late subset": {"tstd.eb-underflow", from(subLayers, func(f *fixture) {
 			lead([]*pes{f.layer(1, 47)}, 2*ms)

@@ -57,6 +57,25 @@ func (p Profile) Within(other Profile) bool {
 	return p.Level <= other.Level && (own == other.IDC || i >= 0 && i < slices.Index(nested, other.IDC))
 }
 
+// olderProfiles are Baseline, Main and Extended, for which constraint_set0_flag to constraint_set2_flag stand.
+var olderProfiles = []uint8{66, 77, 88}
+
+// IsOlder reports whether it is Baseline, Main or Extended.
+func (p Profile) IsOlder() bool { return slices.Contains(olderProfiles, p.IDC) }
+
+// OlderClaims has the constraint_set flags of those older profiles to which the stream says that it conforms.
+func (p Profile) OlderClaims() uint8 {
+	const constraintSet0, olderSets = 0x80, 0xE0
+	claims := p.Constraints & olderSets
+	if i := slices.Index(olderProfiles, p.IDC); i >= 0 {
+		claims |= constraintSet0 >> i
+	}
+	return claims
+}
+
+// OrdersSlices reports whether a picture's slices must come in the order of their macroblocks (A.2).
+func (p Profile) OrdersSlices() bool { return !p.IsOlder() || p.OlderClaims()&constraintSet1 != 0 }
+
 // The factor is cpbBrNalFactor (Table A-2, G.10.2.2, H.10.2.1).
 var profiles = map[uint8]struct {
 	name   string

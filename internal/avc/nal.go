@@ -39,6 +39,12 @@ func (t Type) Enhancement() bool { return t == TypeSliceExtension || t == TypeDe
 // VCL reports whether t is in the video coding layer.
 func (t Type) VCL() bool { return t >= TypeSlice && t <= TypeIDR || t.Enhancement() }
 
+// Reserved reports whether H.264 keeps t for later use, so that decoders discard the unit.
+func (t Type) Reserved() bool { return t == 17 || t == 18 || t == 22 || t == 23 }
+
+// Unspecified reports whether t is left to applications.
+func (t Type) Unspecified() bool { return t == 0 || t >= TypeLayerDelimiter }
+
 // Header is a NAL unit header with its extension (7.3.1, G.7.3.1.1, H.7.3.1.1).
 type Header struct {
 	Type      Type
@@ -74,6 +80,17 @@ func ParseHeader(unit []byte) (Header, bool) {
 		h.TemporalID, h.Anchor = unit[3]>>3&7, unit[3]&4 != 0
 	}
 	return h, true
+}
+
+// ReferenceFits reports whether nal_ref_idc is one that the type allows (7.4.1).
+func (h Header) ReferenceFits() bool {
+	switch h.Type {
+	case TypeIDR, TypeSPS, TypePPS, TypeSPSExtension, TypeSubsetSPS:
+		return h.Reference
+	case TypeSEI, TypeAUD, TypeEndOfSequence, TypeEndOfStream, TypeFiller:
+		return !h.Reference
+	}
+	return true
 }
 
 // FirstSlice reports whether unit is a slice whose first_mb_in_slice is 0.

@@ -28,7 +28,7 @@ func (o *orderRule) read(r *bits.Reader) {
 }
 
 // Counter derives the picture order counts of one layer or view (8.2.1). The zero value is ready.
-// It does not follow memory_management_control_operation 5, which only resets the count early.
+// After a picture for which Parser.Resets holds, start again with a new one.
 type Counter struct {
 	previous    POC // of the last reference picture
 	frameNum    int

@@ -8,16 +8,26 @@ import (
 	"pack/internal/bits"
 )
 
-// PPS is the start of a picture parameter set (7.3.2.2).
-type PPS struct{ ID, SPSID int }
+// PPS is a picture parameter set (7.3.2.2).
+type PPS struct {
+	ID, SPSID int
+
+	tools    pictureTools
+	toolsErr error // slices can be told apart without the tools, so this is kept for CheckPPS
+}
 
 // ParsePPS reads a PPS NAL unit.
 func ParsePPS(h Header, unit []byte) (PPS, error) {
-	r := bits.NewReader(h.RBSP(nil, unit[:min(len(unit), 16)]))
-	p := PPS{r.UEMax("pic_parameter_set_id", maxPPSID), r.UEMax("seq_parameter_set_id", maxSPSID)}
+	r := bits.NewReader(h.RBSP(nil, unit[:min(len(unit), maxParameterSet)]))
+	p := PPS{
+		ID:    r.UEMax("pic_parameter_set_id", maxPPSID),
+		SPSID: r.UEMax("seq_parameter_set_id", maxSPSID),
+	}
 	if r.Err() != nil {
 		return p, fmt.Errorf("PPS: %w", r.Err())
 	}
+	p.tools = readTools(r)
+	p.toolsErr = r.Err()
 	return p, nil
 }
 
@@ -26,11 +36,14 @@ type Slice struct {
 	Header
 	SPS           *SPS
 	PPS           PPS
+	Address       int // first_mb_in_slice
 	Intra         bool
 	FrameNum      int
 	Field, Bottom bool
 
 	orderField POC // pic_order_cnt_lsb or delta_pic_order_cnt[0]
+	orderEnd   int // the bit after it
+	kind       int // slice_type modulo 5
 }
 
 // ErrNoParameterSet means that a slice refers to a parameter set that has not been seen.
@@ -96,7 +109,7 @@ func (h Header) SetID(unit []byte) int {
 func (p *Parser) Slice(h Header, unit []byte) (Slice, error) {
 	p.rbsp = h.RBSP(p.rbsp[:0], unit[:min(len(unit), 48)])
 	r := bits.NewReader(p.rbsp)
-	r.SkipUE(1) // first_mb_in_slice
+	address := r.UEMax("first_mb_in_slice", maxMacroblocks*maxMacroblocks)
 	kind := r.UEMax("slice_type", 9) % 5
 	pps, sets := p.pps[r.UEMax("pic_parameter_set_id", maxPPSID)], &p.sps
 	if h.Type.Enhancement() {
@@ -108,7 +121,14 @@ func (p *Parser) Slice(h Header, unit []byte) (Slice, error) {
 	if pps == nil || sets[pps.SPSID] == nil {
 		return Slice{}, ErrNoParameterSet
 	}
-	s := Slice{Header: h, SPS: sets[pps.SPSID], PPS: *pps, Intra: kind == 2 || kind == 4}
+	s := Slice{
+		Header:  h,
+		SPS:     sets[pps.SPSID],
+		PPS:     *pps,
+		Address: address,
+		Intra:   kind == sliceI || kind == sliceSI,
+		kind:    kind,
+	}
 	if s.SPS.separatePlanes {
 		r.Skip(2)
 	}
@@ -123,6 +143,7 @@ func (p *Parser) Slice(h Header, unit []byte) (Slice, error) {
 	} else if o.kind == 1 && !o.noDeltas {
 		s.orderField = POC(r.SE())
 	}
+	s.orderEnd = r.Pos()
 	if r.Err() != nil {
 		return Slice{}, fmt.Errorf("slice header: %w", r.Err())
 	}

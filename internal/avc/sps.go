@@ -25,10 +25,13 @@ type SPS struct {
 	Signal  nal.Signal
 	Timing  nal.Timing // one tick is a field
 	HRD     HRD
+	// FixedRate is fixed_frame_rate_flag, and FrameNumGaps is gaps_in_frame_num_value_allowed_flag.
+	FixedRate, FrameNumGaps bool
 	// Views lists the view_id of each view in view order, in an MVC or MVCD subset SPS.
 	Views []int
 
 	separatePlanes bool
+	hasChroma      bool // ChromaArrayType is not 0
 	framesOnly     bool
 	frameNumWidth  int
 	order          orderRule
@@ -60,10 +63,11 @@ func ParseSPS(h Header, unit []byte) (*SPS, error) {
 	if idc := s.Profile.IDC; idc != 66 && idc != 77 && idc != 88 {
 		chroma = s.readChroma(r)
 	}
+	s.hasChroma = chroma != 0 && !s.separatePlanes
 	s.frameNumWidth = r.UEMax("log2_max_frame_num_minus4", 12) + 4
 	s.order.read(r)
 	r.SkipUE(1) // max_num_ref_frames
-	r.Skip(1)
+	s.FrameNumGaps = r.Flag()
 	s.readSize(r, chroma)
 	if r.Flag() {
 		s.readVUI(r)
@@ -125,7 +129,7 @@ func (s *SPS) readVUI(r *bits.Reader) {
 	s.Signal = nal.ReadSignal(r)
 	if r.Flag() {
 		s.Timing = nal.Timing{UnitsInTick: r.I64(32), TimeScale: r.I64(32)}
-		r.Skip(1)
+		s.FixedRate = r.Flag()
 	}
 	s.hrdAt = r.Pos()
 	s.HRD.NAL = s.HRD.read(r)
@@ -198,3 +202,31 @@ func (h *HRD) RemovalDelayWidth() int { return h.removalDelayWidth }
 
 // ViewOrder is the view order index of a view_id, or -1.
 func (s *SPS) ViewOrder(view int) int { return slices.Index(s.Views, view) }
+
+// MaxFrameNum is where frame_num wraps.
+func (s *SPS) MaxFrameNum() int { return 1 << s.frameNumWidth }
+
+// SeparatePlanes reports whether each colour plane has slices of its own.
+func (s *SPS) SeparatePlanes() bool { return s.separatePlanes }
+
+// Fields is for how many fields a picture timing message shows its picture (Table E-6), or 0 if it does not say.
+func (s *SPS) Fields(payload []byte) int {
+	if !s.hasPicStruct {
+		return 0
+	}
+	r := bits.NewReader(payload)
+	r.Skip(s.HRD.removalDelayWidth + s.HRD.outputDelayWidth)
+	return [16]int{2, 1, 1, 2, 2, 3, 3, 4, 6}[r.U(4)] // by pic_struct
+}
+
+// WithoutFixedRate returns the SPS with fixed_frame_rate_flag cleared, for Rewrite.
+func (s *SPS) WithoutFixedRate() *SPS {
+	changed := *s
+	if s.FixedRate {
+		flagAt := s.hrdAt - 1
+		changed.FixedRate = false
+		changed.rbsp = slices.Clone(s.rbsp)
+		changed.rbsp[flagAt/8] &^= 0x80 >> (flagAt % 8)
+	}
+	return &changed
+}

@@ -52,11 +52,12 @@ func FuzzUnits(f *testing.F) {
 					checkRewrite(t, s)
 				}
 			case h.Type == hevc.TypePPS:
+				_ = hevc.CheckPPS(unit)
 				if pps, err := hevc.ParsePPS(unit); err == nil {
 					p.AddPPS(pps)
 				}
 			case h.Type.Slice():
-				_, _ = p.Intra(h, unit, false)
+				_, _ = p.Segment(h, unit, false)
 				if picture, err := p.Picture(h, unit); err == nil && h.Type.IDR() && picture.POC != 0 {
 					t.Errorf("an IDR picture has order count %d", picture.POC)
 				}

@@ -19,8 +19,10 @@ type HRD struct {
 type SubLayerHRD struct {
 	// PictureTicks is the fixed time between output pictures, or 0 if it may vary.
 	PictureTicks nal.ClockTicks
-	LowDelay     bool
-	NAL, VCL     []nal.Schedule
+	// FixedWithinSequence says that the fixed time need not hold from one coded video sequence to the next.
+	FixedWithinSequence bool
+	LowDelay            bool
+	NAL, VCL            []nal.Schedule
 }
 
 // Top applies to the whole stream.
@@ -39,6 +41,12 @@ func readHRD(r *bits.Reader, subLayers int) *HRD {
 		}
 		h.InitialDelayWidth, h.RemovalDelayWidth, h.OutputDelayWidth = r.U(5)+1, r.U(5)+1, r.U(5)+1
 	}
+	h.readSubLayers(r, subLayers, rateScale, sizeScale)
+	return h
+}
+
+// readSubLayers reads what follows the information that is common to all sub-layers.
+func (h *HRD) readSubLayers(r *bits.Reader, subLayers, rateScale, sizeScale int) {
 	schedules := func(present bool, count int) (list []nal.Schedule) {
 		for i := 0; present && i < count; i++ {
 			s := nal.Schedule{
@@ -58,6 +66,7 @@ func readHRD(r *bits.Reader, subLayers int) *HRD {
 		l := &h.SubLayers[i]
 		if general := r.Flag(); general || r.Flag() { // fixed_pic_rate_general_flag, ..._within_cvs_flag
 			l.PictureTicks = nal.ClockTicks(r.UEMax("elemental_duration_in_tc_minus1", 2047) + 1)
+			l.FixedWithinSequence = !general
 		} else {
 			l.LowDelay = r.Flag()
 		}
@@ -68,7 +77,6 @@ func readHRD(r *bits.Reader, subLayers int) *HRD {
 		l.NAL = schedules(h.HasNAL, count)
 		l.VCL = schedules(h.HasVCL, count)
 	}
-	return h
 }
 
 // write needs rates and sizes that are multiples of nal.RateStep and nal.SizeStep.

@@ -72,6 +72,9 @@ type Limits struct {
 	Level
 	VCLRate, NALRate media.BitRate // MaxBR times each factor
 	VCLSize, NALSize media.Bits    // MaxCPB times each factor
+	// PictureBytes bounds an access unit's NAL units by the time since the one before it. This is the minimum
+	// compression ratio, MinCr (A.4.2).
+	PictureBytes ByteRate
 }
 
 // Limits returns the allowance, or an error that names what pack has no table for.
@@ -93,17 +96,29 @@ func (p PTL) Limits() (Limits, error) {
 	// The leading constraint flags of the range extensions (Table A.2).
 	const max10Bit, max422, max420, monochrome, lowerBitRate = 1 << 42, 1 << 40, 1 << 39, 1 << 38, 1 << 35
 	vcl, nal := int64(1000), int64(1100)
+	capability := capabilityMain10
 	switch c := p.Constraints; {
+	case p.Profile == Main || p.Profile == MainStill:
+		capability = capabilityMain
 	case p.ConformsTo(Main) || p.ConformsTo(Main10) || p.ConformsTo(MainStill):
 	case p.Profile == RangeExtensions && c&(max10Bit|max422|monochrome) == max10Bit|max422:
 		if c&max420 == 0 {
 			vcl, nal = 1667, 1833
+			capability = capability422
 		}
 		if c&lowerBitRate == 0 {
-			br *= 2
+			br *= 2 // HbrFactor
+			capability *= 2
 		}
 	default:
 		return Limits{}, fmt.Errorf("pack has no bit rate factors for this variant of %v", p.Profile)
 	}
-	return Limits{l, media.BitRate(vcl * br), media.BitRate(nal * br), media.Bits(vcl * cpb), media.Bits(nal * cpb)}, nil
+	return Limits{
+		Level:        l,
+		VCLRate:      media.BitRate(vcl * br),
+		NALRate:      media.BitRate(nal * br),
+		VCLSize:      media.Bits(vcl * cpb),
+		NALSize:      media.Bits(nal * cpb),
+		PictureBytes: ByteRate(capability * float64(l.MaxLumaSr) / minCrBase(l.IDC, p.HighTier)),
+	}, nil
 }

@@ -12,6 +12,8 @@ type Type uint8
 // The types that pack tells apart.
 const (
 	TypeTrailR        Type = 1
+	TypeTSAN          Type = 2
+	TypeSTSAR         Type = 5
 	TypeRADLN         Type = 6
 	TypeRASLN         Type = 8
 	TypeRASLR         Type = 9
@@ -47,6 +49,12 @@ func (t Type) IDR() bool { return t == TypeIDRWithRADL || t == TypeIDRNoLP }
 
 // RASL reports whether t is a leading picture that may predict from before its IRAP picture.
 func (t Type) RASL() bool { return t == TypeRASLN || t == TypeRASLR }
+
+// Reserved reports whether H.265 keeps t for later use, so that decoders discard the unit.
+func (t Type) Reserved() bool { return t.VCL() && !t.Slice() || t > TypeSuffixSEI && !t.Unspecified() }
+
+// Unspecified reports whether t is left to applications.
+func (t Type) Unspecified() bool { return t >= 48 }
 
 // Header is a NAL unit header (7.3.1.2).
 type Header struct {
@@ -101,3 +109,6 @@ func finish(t Type, w *bits.Writer) []byte {
 	w.Stop()
 	return Header{Type: t}.AppendUnit(nil, w.Bytes())
 }
+
+// RADL reports whether t is a leading picture that predicts from nothing before its IRAP picture.
+func (t Type) RADL() bool { return t >= TypeRADLN && t < TypeRASLN }

@@ -30,6 +30,14 @@ func readOrdering(r *bits.Reader, subLayers int) ordering {
 
 func (o ordering) top() subLayerOrdering { return o.entries[len(o.entries)-1] }
 
+// check fails r if more pictures may wait for output than the DPB holds (7.4.3.1, 7.4.3.2). The limit is one fewer,
+// but decoders bear with encoders that count so.
+func (o ordering) check(r *bits.Reader) {
+	if top := o.top(); top.reorder > top.dpbSize {
+		r.Failf("max_num_reorder_pics is %d, and the DPB holds %d pictures", top.reorder, top.dpbSize)
+	}
+}
+
 // write raises every entry's DPB size if the top one is below dpbSize, since it is not known which sub-layers need it.
 func (o ordering) write(w *bits.Writer, dpbSize int) {
 	w.Flag(o.each)

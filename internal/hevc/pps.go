@@ -18,12 +18,19 @@ type PPS struct {
 // ParsePPS reads a PPS NAL unit.
 func ParsePPS(unit []byte) (*PPS, error) {
 	r := bits.NewReader(RBSP(nil, unit[:min(len(unit), 16)]))
-	p := &PPS{
-		ID: r.UEMax("pps_pic_parameter_set_id", maxPPSID), SPSID: r.UEMax("pps_seq_parameter_set_id", maxSPSID),
-		dependentSlices: r.Flag(), hasOutputFlag: r.Flag(), extraBits: r.U(3),
-	}
+	p := readPPSStart(r)
 	if r.Err() != nil {
 		return nil, fmt.Errorf("PPS: %w", r.Err())
 	}
 	return p, nil
+}
+
+func readPPSStart(r *bits.Reader) *PPS {
+	return &PPS{
+		ID:              r.UEMax("pps_pic_parameter_set_id", maxPPSID),
+		SPSID:           r.UEMax("pps_seq_parameter_set_id", maxSPSID),
+		dependentSlices: r.Flag(),
+		hasOutputFlag:   r.Flag(),
+		extraBits:       r.U(3),
+	}
 }

@@ -51,6 +51,20 @@ func (p PTL) ConformsTo(profile Profile) bool {
 	return p.Profile == profile || p.Compatibility>>(31-profile&31)&1 == 1
 }
 
+// Flag is the profile's bit in PTL.Compatibility.
+func (p Profile) Flag() uint32 { return 1 << (31 - p&31) }
+
+// Decodable has the flag of each profile that the stream claims, and of each that holds one of those (A.3).
+func (p PTL) Decodable() uint32 {
+	flags := p.Compatibility | p.Profile.Flag()
+	for _, step := range [][2]Profile{{MainStill, Main}, {Main, Main10}, {Main10, RangeExtensions}} {
+		if flags&step[0].Flag() != 0 {
+			flags |= step[1].Flag()
+		}
+	}
+	return flags
+}
+
 // Tier is "Main" or "High".
 func (p PTL) Tier() string {
 	if p.HighTier {

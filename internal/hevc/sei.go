@@ -53,6 +53,12 @@ const picStructWidth = 7
 // PicStruct is the first seven bits of a picture timing message, where the SPS says that they exist.
 type PicStruct uint8
 
+// Periods is for how many elemental periods the picture is shown: DeltaToDivisor (E.3.2).
+func (p PicStruct) Periods() int {
+	const otherBits = 3 // source_scan_type and duplicate_flag
+	return max([16]int{3: 2, 4: 2, 5: 3, 6: 3, 7: 2, 8: 3}[p>>otherBits&15], 1)
+}
+
 // ParsePictureTiming reads the payload of D.2.3. Without an HRD it holds no delays.
 func (s *SPS) ParsePictureTiming(payload []byte) (PicStruct, nal.PictureTiming, error) {
 	r := bits.NewReader(payload)

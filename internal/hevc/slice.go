@@ -18,6 +18,17 @@ type Reference struct {
 	Used bool // the picture predicts from it, rather than only keeping it
 }
 
+// Matches reports whether both may stand for one picture.
+func (r Reference) Matches(other Reference) bool { return (r.POC^other.POC)&r.Mask&other.Mask == 0 }
+
+// ReferenceTo names a picture by its whole order count.
+func ReferenceTo(poc POC) Reference {
+	return Reference{
+		POC:  poc,
+		Mask: -1,
+	}
+}
+
 // Picture is what the first slice header of a picture says (7.3.6.1, 8.3.1, 8.3.2).
 type Picture struct {
 	Header
@@ -82,20 +93,32 @@ func readIntra(r *bits.Reader, pps *PPS) bool {
 	return r.UEMax("slice_type", sliceTypeI) == sliceTypeI
 }
 
-// Intra reports whether a slice segment after a picture's first belongs to an I slice.
-// previous is the answer for the segment before it.
-func (p *Parser) Intra(h Header, unit []byte, previous bool) (bool, error) {
+// Segment is the start of the header of a slice segment after a picture's first.
+type Segment struct {
+	Address int  // slice_segment_address
+	Intra   bool // it belongs to an I slice
+}
+
+// Segment reads one. afterIntra says that the segment before it belongs to an I slice.
+func (p *Parser) Segment(h Header, unit []byte, afterIntra bool) (Segment, error) {
 	p.rbsp = RBSP(p.rbsp[:0], unit[:min(len(unit), 16)])
 	r := bits.NewReader(p.rbsp)
 	_, sps, pps, err := p.open(r, h)
 	if err != nil {
-		return false, err
+		return Segment{}, err
 	}
-	if pps.dependentSlices && r.Flag() {
-		return previous, nil
+	dependent := pps.dependentSlices && r.Flag()
+	s := Segment{
+		Address: r.U(indexWidth(sps.treeBlocks)),
+		Intra:   afterIntra,
 	}
-	r.Skip(indexWidth(sps.treeBlocks)) // slice_segment_address
-	return readIntra(r, pps), r.Err()
+	if s.Address >= sps.treeBlocks {
+		r.Failf("slice_segment_address is %d, and the picture has %d tree blocks", s.Address, sps.treeBlocks)
+	}
+	if !dependent {
+		s.Intra = readIntra(r, pps)
+	}
+	return s, r.Err()
 }
 
 // Picture reads the first slice segment of the next picture.

@@ -52,6 +52,9 @@ type SPS struct {
 // PTL applies to the whole stream.
 func (s *SPS) PTL() PTL { return s.PTLs[len(s.PTLs)-1] }
 
+// SeparatePlanes reports whether each colour plane has slices of its own.
+func (s *SPS) SeparatePlanes() bool { return s.separatePlanes }
+
 // ParseSPS reads an SPS NAL unit of the base layer.
 func ParseSPS(unit []byte) (*SPS, error) {
 	s := &SPS{rbsp: RBSP(nil, unit[:min(len(unit), maxParameterSet)]), Signal: nal.NoSignal}

@@ -211,3 +211,10 @@ func (d MVCExtension) Descriptor() Descriptor {
 	w.Flag(d.NoPrefix)
 	return Descriptor{TagMVCExtension, w.Bytes()}
 }
+
+// AllowsVariableRate reports whether the stream has an AVC timing and HRD descriptor whose fixed_frame_rate_flag is 0.
+func (s *Stream) AllowsVariableRate() bool {
+	const fixedFrameRate = 0x80 // in the last byte (2.6.66)
+	data, _ := s.Descriptors.Find(TagAVCTiming)
+	return len(data) > 1 && data[len(data)-1]&fixedFrameRate == 0
+}

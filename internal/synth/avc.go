@@ -66,6 +66,11 @@ func (a AVC) sets(index int, layer avc.Layer) [][]byte {
 		}
 	}
 	ues(&pps, index, index)
+	pps.U(2, 0)
+	ues(&pps, 0, 0, 0) // one slice group, and one reference in each list
+	pps.U(3, 0)
+	ues(&pps, 0, 0, 0) // the QPs
+	pps.U(3, 0)
 	return [][]byte{avcUnit([]byte{header}, &sps), avcUnit([]byte{0x68}, &pps)}
 }
 
@@ -113,6 +118,7 @@ func (a AVC) Parts(n int) (parts []Picture) {
 			w.UE(int64(n / gop))
 		}
 		w.U(8, int64(2*shown))
+		w.U(4, 0) // the reference lists and the marking are the default ones
 		p.Units = append(p.Units, pad(avcUnit(header, &w), cmp.Or(a.Bytes, 500)))
 		parts = append(parts, p)
 	}

@@ -26,6 +26,8 @@ type HEVC struct {
 	HRD                  nal.Schedule
 	Delay                nal.InitialDelay
 	LowDelay, SubPicture bool
+	// FixedRate makes the HRD promise a picture at every clock tick.
+	FixedRate bool
 	// Bytes gives the size of each slice. The default is 1000.
 	Bytes func(n int) int
 
@@ -71,7 +73,7 @@ func (h *HEVC) ParameterSets() [][]byte {
 	if h.Reorder {
 		reorder = 1
 	}
-	var vps, sps, pps bits.Writer
+	var vps, sps bits.Writer
 	vps.U(32, 3<<26|top<<17|0x1FFFF)
 	ptl(&vps)
 	vps.Flag(false)
@@ -91,11 +93,24 @@ func (h *HEVC) ParameterSets() [][]byte {
 	sps.U(24, int64(colour.Primaries)<<16|int64(colour.Transfer)<<8|int64(colour.Matrix))
 	sps.U(7+1, 0)
 
-	pps.U(2+5, 0x60)
 	plain, _ := hevc.ParseSPS(hevcUnit(hevc.TypeSPS, 0, &sps))
-	h.sets = [][]byte{hevcUnit(hevc.TypeVPS, 0, &vps), plain.Rewrite(h.PTL(), h.Timing(), h.hrd(int(top)+1)), hevcUnit(hevc.TypePPS, 0, &pps)}
+	h.sets = [][]byte{hevcUnit(hevc.TypeVPS, 0, &vps), plain.Rewrite(h.PTL(), h.Timing(), h.hrd(int(top)+1)), HEVCPPS(0)}
 	h.sps, _ = hevc.ParseSPS(h.sets[1])
 	return h.sets
+}
+
+// HEVCPPS returns a PPS with this id, which turns no tool on.
+func HEVCPPS(id int) []byte {
+	var w bits.Writer
+	ues(&w, id, 0)
+	w.U(7, 0)        // the flags of the slice header
+	ues(&w, 0, 0, 0) // one reference in each list, and the QP
+	w.U(3, 0)
+	ues(&w, 0, 0) // the chroma QP offsets
+	w.U(10, 0)
+	ues(&w, 0) // log2_parallel_merge_level_minus2
+	w.U(2, 0)
+	return hevcUnit(hevc.TypePPS, 0, &w)
 }
 
 func (h *HEVC) hrd(subLayers int) *hevc.HRD {
@@ -105,6 +120,9 @@ func (h *HEVC) hrd(subLayers int) *hevc.HRD {
 	hrd := &hevc.HRD{HasNAL: true, SubPicture: h.SubPicture, InitialDelayWidth: 24, RemovalDelayWidth: 16, OutputDelayWidth: 8}
 	for range subLayers {
 		hrd.SubLayers = append(hrd.SubLayers, hevc.SubLayerHRD{LowDelay: h.LowDelay, NAL: []nal.Schedule{h.HRD}})
+	}
+	if h.FixedRate {
+		hrd.Top().PictureTicks = 1
 	}
 	return hrd
 }
@@ -156,6 +174,20 @@ func (h *HEVC) Source(count int) media.Source {
 // HEVCSEI returns a prefix SEI unit.
 func HEVCSEI(temporalID uint8, messages ...nal.SEI) []byte {
 	return hevc.Header{Type: hevc.TypePrefixSEI, TemporalID: temporalID}.AppendUnit(nil, nal.AppendSEI(nil, messages...))
+}
+
+// HEVCSegment returns a later slice of a picture of the default size, which starts at this tree block.
+func HEVCSegment(h hevc.Header, address int) []byte {
+	const addressWidth, sliceTypeI, size = 7, 2, 20
+	var w bits.Writer
+	w.Flag(false)
+	if h.Type.IRAP() {
+		w.Flag(false)
+	}
+	ues(&w, 0)
+	w.U(addressWidth, int64(address))
+	ues(&w, sliceTypeI)
+	return pad(hevcUnit(h.Type, h.TemporalID, &w), size)
 }
 
 // HEVCSlice returns a whole picture's slice. refs holds at most one distance back and then one forward.
