@@ -25,6 +25,7 @@ type Conformer struct {
 	buffers recycle.Pool
 
 	started          bool
+	lastDTS          media.Ticks
 	lastRandomAccess media.Ticks // its DTS
 
 	// The parts of the access unit in hand.
@@ -65,7 +66,6 @@ func (c *Conformer) Next() (media.Unit, error) {
 	if err := c.check(&out); err != nil {
 		return media.Unit{}, err
 	}
-	c.started = true
 	if out.RandomAccess {
 		c.lastRandomAccess = out.DTS
 	}
@@ -73,6 +73,13 @@ func (c *Conformer) Next() (media.Unit, error) {
 	if err != nil {
 		return media.Unit{}, badPicture(in, err)
 	}
+	if c.started {
+		if err := c.checkCompression(&out); err != nil {
+			return media.Unit{}, err
+		}
+	}
+	c.started = true
+	c.lastDTS = out.DTS
 	out.Extras = media.Extras{} // they are in the picture now
 	return out, c.timer.end(&out)
 }
@@ -200,15 +207,32 @@ func (c *Conformer) write(u *media.Unit) ([]byte, error) {
 		out = c.appendSEI(out, c.messages...)
 	}
 	for _, unit := range c.others {
-		out = nal.Append(out, unit)
+		out = c.appendKept(out, unit)
 	}
 	for _, unit := range c.body {
-		out = nal.Append(out, unit)
+		out = c.appendKept(out, unit)
 	}
 	if c.plan.Still && !slices.Equal(c.body[len(c.body)-1], endOfSequence) {
 		out = nal.Append(out, endOfSequence) // which makes the next one a still picture too (H.222.0 2.1.103)
 	}
 	return out, nil
+}
+
+// appendKept adds a NAL unit of the source. Some encoders leave SEI below its picture's sub-layer, which H.265 7.4.2.2
+// rules out.
+func (c *Conformer) appendKept(out, unit []byte) []byte {
+	out = nal.Append(out, unit)
+	h, _ := hevc.ParseHeader(unit)
+	isSEI := h.Type == hevc.TypePrefixSEI || h.Type == hevc.TypeSuffixSEI
+	if isSEI && h.TemporalID < c.picture.TemporalID {
+		setTemporalID(out[len(out)-len(unit):], c.picture.TemporalID)
+	}
+	return out
+}
+
+// setTemporalID changes the header of a NAL unit of the base layer.
+func setTemporalID(unit []byte, id uint8) {
+	unit[1] = id + 1 // nuh_temporal_id_plus1, below the last bits of a nuh_layer_id of 0
 }
 
 // An access unit delimiter's one byte, in HEVC and AVC alike: the type in three bits, then rbsp_stop_one_bit.

@@ -15,6 +15,7 @@ type AVCConformer struct {
 	changes
 	source     media.Source
 	leastLevel uint8 // level_idc
+	uneven     bool  // the pictures are not evenly spaced
 	buffers    recycle.Pool
 	// spsWithHRD is the last base layer SPS as the source has it, or nil if that has no HRD.
 	spsWithHRD *avc.SPS
@@ -26,6 +27,7 @@ func (plan Plan) ConformAVC(source media.Source) *AVCConformer {
 	return &AVCConformer{
 		source:     source,
 		leastLevel: plan.LevelIDC,
+		uneven:     plan.uneven,
 	}
 }
 
@@ -65,6 +67,15 @@ func (c *AVCConformer) rewrite(unit []byte) ([]byte, error) {
 	if !ok {
 		return nil, errNALHeader
 	}
+	if !h.ReferenceFits() && !h.Type.Slice() {
+		const referenceBits = 0x60 // nal_ref_idc
+		c.note("corrected the nal_ref_idc of parameter sets or SEI")
+		unit = slices.Clone(unit)
+		unit[0] |= referenceBits
+		if h.Reference {
+			unit[0] &^= referenceBits
+		}
+	}
 	switch h.Type {
 	case avc.TypeAUD, avc.TypeLayerDelimiter:
 		return nil, nil
@@ -79,7 +90,7 @@ func (c *AVCConformer) rewrite(unit []byte) ([]byte, error) {
 	return unit, nil
 }
 
-// rewriteSPS removes the HRD, and raises the level if it is too low.
+// rewriteSPS removes the HRD, raises the level if it is too low, and withdraws a false promise of a fixed rate.
 func (c *AVCConformer) rewriteSPS(h avc.Header, unit []byte) ([]byte, error) {
 	sps, err := avc.ParseSPS(h, unit)
 	if err != nil {
@@ -93,8 +104,13 @@ func (c *AVCConformer) rewriteSPS(h avc.Header, unit []byte) ([]byte, error) {
 			c.spsWithHRD = sps
 		}
 	}
-	if !hasHRD && !levelTooLow {
+	falseRate := sps.FixedRate && c.uneven
+	if !hasHRD && !levelTooLow && !falseRate {
 		return unit, nil
+	}
+	if falseRate {
+		c.note("cleared fixed_frame_rate_flag, since the pictures are not evenly spaced")
+		sps = sps.WithoutFixedRate()
 	}
 	if hasHRD {
 		c.note("removed the HRD parameters and their SEI, " +

@@ -20,6 +20,8 @@ type Copy struct {
 	Gaps bool
 	// DPBSize is the least number of pictures that the SPS must make room for.
 	DPBSize int
+	// Delay is how many pictures decoding runs ahead of display.
+	Delay int
 	// Survey may be nil if the profile has a mux rate. The plan then assumes that the video fits that rate,
 	// and its own level.
 	Survey *Survey
@@ -93,10 +95,14 @@ func (plan *Plan) setCopyHRD(p Profile, b budget, c Copy, packets float64) error
 	}
 	payloadRate := media.BitRate(packets * payloadBits)
 	need := max(hrdRateFor(drainMargin*packets), payloadRate)
+	var pictureBytes hevc.ByteRate
+	if c.Survey != nil {
+		pictureBytes = c.Survey.pictures.need(plan, c.Delay) * hevc.ByteRate(c.Survey.margin)
+	}
 	ptl := sps.PTL()
 	ptl.Level = statedLevel(ptl)
 	limits, ok := lowestLevel(ptl, sps.Coded, plan.peakFrameRate(), func(l hevc.Limits) bool {
-		return need <= l.NALRate && payloadRate.Over(plan.Delay) <= l.NALSize
+		return need <= l.NALRate && payloadRate.Over(plan.Delay) <= l.NALSize && pictureBytes <= l.PictureBytes
 	})
 	if !ok {
 		return fault.Usage.Errorf(

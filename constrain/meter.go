@@ -9,6 +9,7 @@ type Meter struct {
 	sentPerPicture float64
 	size           float64
 	encoderSize    float64 // the part of size that the encoder is told of
+	largest        float64 // picture that the level allows, or 0 if there is no level
 	backlog        float64 // encoded, and not yet sent
 }
 
@@ -44,14 +45,16 @@ func (plan Plan) Meter() Meter {
 		sentPerPicture: float64(plan.EncoderRate)/plan.Video.FrameRate.PerSecond() + unusedPadding,
 		size:           float64(plan.EncoderBuffer) / encoderShare,
 		encoderSize:    float64(plan.EncoderBuffer),
+		largest:        float64(plan.largestPicture()),
 	}
 }
 
 // Add takes the next picture, and reports whether it fits.
 func (m *Meter) Add(u media.Unit) bool {
-	peak := m.backlog + float64(8*len(u.Data))
+	bits := float64(8 * len(u.Data))
+	peak := m.backlog + bits
 	m.backlog = max(min(peak, m.size)-m.sentPerPicture, 0)
-	return peak <= m.size
+	return peak <= m.size && (bits <= m.largest || m.largest == 0)
 }
 
 // Full is how full an encoder that starts here may take its buffer to be.

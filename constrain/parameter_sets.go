@@ -211,7 +211,6 @@ func (s *parameterSets) appendAllPPS(out []byte, p *hevc.Picture) ([]byte, error
 // appendPPS adds a PPS with the TemporalId of the picture that it goes with (H.265 7.4.2.2).
 func appendPPS(out, pps []byte, temporalID uint8) []byte {
 	out = nal.AppendLong(out, pps)
-	header := out[len(out)-len(pps):]
-	header[1] = temporalID + 1 // nuh_temporal_id_plus1, below the last bits of a nuh_layer_id of 0
+	setTemporalID(out[len(out)-len(pps):], temporalID)
 	return out
 }

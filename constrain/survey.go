@@ -14,6 +14,7 @@ import (
 type Survey struct {
 	waiting     [candidates]float32 // the packets in each queue
 	mostWaiting [candidates]float32
+	pictures    pictureSizes
 	started     bool
 	lastDTS     media.Ticks
 	// addedBytes is what the conforming pass adds to each picture.
@@ -70,14 +71,16 @@ func (s *Survey) Raise() bool {
 
 // Add takes the next access unit, as it is before the conforming pass.
 func (s *Survey) Add(u media.Unit) {
-	size := len(u.Data) + s.addedBytes + mpegts.MaxVideoHeader
+	added := s.addedBytes
 	if u.RandomAccess {
-		size += surveyRandomAccessBytes
+		added += surveyRandomAccessBytes
 	}
+	size := len(u.Data) + added + mpegts.MaxVideoHeader
 	packets := float32((size + mpegts.PayloadSize - 1) / mpegts.PayloadSize)
 	var elapsed float32
 	if s.started {
 		elapsed = float32((u.DTS - s.lastDTS).Seconds())
+		s.pictures.add(u.Data, added, u.DTS-s.lastDTS)
 	}
 	s.started = true
 	s.lastDTS = u.DTS

@@ -73,6 +73,14 @@ func (c *avcCodec) readSlice(h avc.Header, unit []byte, opensAccessUnit bool) er
 		c.counters[layer] = new(avc.Counter)
 	}
 	count := int64(c.counters[layer].Next(slice))
+	resets := false
+	if !h.Type.Enhancement() {
+		resets, _ = c.parser.Resets(&slice, unit)
+	}
+	if resets {
+		*c.counters[layer] = avc.Counter{}
+		count = 0
+	}
 	if opensAccessUnit {
 		// Broadcasts may have no IDR pictures, so an intra picture that brings its SPS serves too.
 		*c.current = picture{
@@ -83,10 +91,10 @@ func (c *avcCodec) readSlice(h avc.Header, unit []byte, opensAccessUnit bool) er
 		if c.current.randomAccess {
 			c.current.rate = avcRate(slice.SPS)
 		}
-		c.followStart(count, h.IDR)
+		c.followStart(count, h.IDR || resets && c.started)
 	}
 	c.current.orderCount = count
-	c.current.newSequence = h.IDR
+	c.current.newSequence = h.IDR || resets
 	if c.started && (c.topSPS == nil || layer > c.topLayer) {
 		c.topSPS = slice.SPS
 		c.topLayer = layer

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"pack/internal/hevc"
 	"pack/internal/nal"
 	"pack/media"
 )
@@ -36,8 +37,9 @@ type picture struct {
 	field       bool
 	// rate is what a random access point states, or zero.
 	rate media.FrameRate
-	// dpbSize counts the picture and its references, if the SPS leaves no room for them.
-	dpbSize int
+	// For HEVC: the pictures that it keeps as references, and how many the SPS has room for.
+	references []hevc.Reference
+	dpbSize    int
 }
 
 var errNALHeader = errors.New("a NAL unit has an illegal header")

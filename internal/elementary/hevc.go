@@ -3,6 +3,7 @@ package elementary
 import (
 	"bytes"
 	"cmp"
+	"slices"
 
 	"pack/internal/hevc"
 	"pack/internal/nal"
@@ -62,12 +63,12 @@ func (c *hevcCodec) readFirstSlice(h hevc.Header, unit []byte, p *picture) error
 		newSequence:  parsed.NewSequence,
 		randomAccess: h.Type.IRAP(),
 		undecodable:  parsed.Undecodable,
+		references:   slices.Clone(parsed.References),
+		dpbSize:      parsed.SPS.DPBSize,
 	}
 	if p.randomAccess {
 		c.firstSPS = cmp.Or(c.firstSPS, parsed.SPS)
 		p.rate = hevcRate(parsed.SPS)
-	} else if held := len(parsed.References) + 1; held > parsed.SPS.DPBSize {
-		p.dpbSize = held
 	}
 	return nil
 }

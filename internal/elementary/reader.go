@@ -26,6 +26,7 @@ const (
 type Reader struct {
 	grouper  grouper
 	timeline timeline
+	dpb      dpbGauge
 	assumed  Timing
 	seen     Timing
 	// measuring lets the reader go on where the assumption fails.
@@ -99,7 +100,8 @@ func (r *Reader) Next() (media.Unit, error) {
 				"split it there", r.statedRate, rate, au.pts)
 	}
 	r.seen.Delay = max(r.seen.Delay, r.returned-au.rank)
-	r.seen.DPBSize = max(r.seen.DPBSize, au.dpbSize)
+	r.dpb.add(au, r.returned)
+	r.seen.DPBSize = r.dpb.neededAt(max(r.seen.Delay, r.assumed.Delay))
 	if !r.measuring && !r.assumed.covers(r.seen) {
 		return media.Unit{}, fault.Usage.Wrap(ErrTiming)
 	}

@@ -176,6 +176,7 @@ func (p *planner) copyRates(request constrain.Request) (constrain.Plan, error) {
 		PeakRate:     timing.Peak,
 		Gaps:         timing.Gaps,
 		DPBSize:      timing.DPBSize,
+		Delay:        int(timing.Delay),
 	}
 	if coded.Whole != nil {
 		sizes := coded.Whole.Sizes // a copy, since Raise changes it
