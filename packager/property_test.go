@@ -13,6 +13,7 @@ import (
 	"pack/constrain"
 	"pack/internal/audio"
 	"pack/internal/fault"
+	"pack/internal/hevc"
 	"pack/internal/mpegts"
 	"pack/internal/synth"
 	"pack/media"
@@ -194,7 +195,7 @@ func TestRandomStreamsPassOrAreRefused(t *testing.T) {
 	}
 }
 
-// An encoder that keeps to the plan's rate and buffer, however roughly, is never refused.
+// An encoder that keeps to the plan's rate, buffer and level, however roughly, is never refused.
 func TestPlansAreSureToFit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, r := drawRequest(t)
@@ -215,8 +216,14 @@ func TestPlansAreSureToFit(t *testing.T) {
 			GOP:   plan.GOP,
 			Bytes: func(n int) int { return sizes[n] },
 		}
+		limits, err := hevc.NewPTL(hevc.Main, hevc.LevelIDC(plan.LevelIDC)).Limits()
+		if err != nil {
+			t.Fatal(err)
+		}
+		const headerRoom = 400 // for the parameter sets, SEI and captions
+		largest := int(limits.PictureBytes.Over(r.Video.FrameRate.Time(1))) - headerRoom
 		for n, share := range shares {
-			sizes[n] = max(int(share*level/8)-4, 10)
+			sizes[n] = max(min(int(share*level/8)-4, largest), 10)
 			if n%plan.GOP == 0 {
 				sizes[n] = max(sizes[n]-100, 10) // an encoder counts its parameter sets
 			}

@@ -116,7 +116,7 @@ func (a *avcSyntax) readNALUnit(au *accessUnit, i int, p *picture) error {
 	case t == avc.TypeAUD && a.discarded:
 		p.skippedUnits++
 		a.discarded = false
-	case t.Reserved(), t.Unspecified():
+	case t.Reserved(), t.Unspecified() && t != avc.TypeLayerDelimiter:
 		a.discarded = true
 	case t == avc.TypeEndOfStream:
 		p.endsBitstream = true
