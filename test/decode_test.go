@@ -121,6 +121,11 @@ func TestDecodeRule(t *testing.T) {
 			rule:    "decode.error",
 			phrases: "concealed or missing",
 		},
+		"concealed MPEG-4": {
+			encode: tiny(1) + " -c:v mpeg4 -g 1",
+			damage: scrambleMiddle,
+			rule:   "decode.error",
+		},
 		"damaged AC-3": {
 			encode:  tone(440, 1) + " -c:a ac3 -dialnorm -21 -pes_payload_size 0",
 			damage:  scrambleMiddle,
@@ -201,6 +206,8 @@ func TestLoudnessAgreesWithFFmpeg(t *testing.T) {
 	each(t, map[string]string{
 		"5.1 AC-3":           "-ar 48000 -af pan=5.1|c0=c0|c2=0.5*c0|c3=c0|c4=c0 -c:a ac3",
 		"gated AAC at 44100": "-ar 44100 -af volume=0.05:enable='gt(t,2)' -ac 2 -c:a aac",
+		"stereo Opus":        "-ar 48000 -ac 2 -c:a libopus",
+		"Blu-ray DTS":        "-ar 48000 -ac 2 -c:a dca -strict -2 -b:a 768k -mpegts_m2ts_mode 1",
 		"mono MPEG at 32000": "-ar 32000 -c:a mp2",
 	}, func(d *desk, encode string) {
 		d.ffmpeg(lavfi("anoisesrc=d=4:c=pink:a=0.3:seed=1"), encode, "in.ts")

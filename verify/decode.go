@@ -241,34 +241,16 @@ func feederOf[F feeder](s *stream, start func(*streamDecoder) F) (F, bool) {
 	return f, ok
 }
 
-// playbackCodecs goes by coding.name.
-var playbackCodecs = map[string]playback.Codec{
-	"HEVC":         playback.HEVC,
-	"AVC":          playback.AVC,
-	"MPEG-1 video": playback.MPEG2,
-	"MPEG-2 video": playback.MPEG2,
-	"MPEG-4 video": playback.MPEG4,
-	"AC-3":         playback.AC3,
-	"E-AC-3":       playback.EAC3,
-	"AAC":          playback.AAC,
-	"AAC (LATM)":   playback.LATM,
-	"MPEG audio":   playback.MPEGAudio,
-	"DTS":          playback.DTS,
-}
-
-func (s *stream) playbackCodec() (playback.Codec, bool) {
-	codec, ok := playbackCodecs[s.name]
-	return codec, ok && (s.isUpperLayer() || !s.needsBaseLayer())
-}
-
 // finishDecoding must be called for a base layer before the layers above it.
 func (s *stream) finishDecoding() {
-	if s.log.decoding == nil || s.kind == kindData {
+	if s.log.decoding == nil {
 		return
 	}
-	if _, ok := s.playbackCodec(); !ok {
-		// The base of layered AVC is decoded, and is enough for a pass.
-		s.log.skip(s.pid, "decoding: pack has no decoder for this "+s.name+" stream")
+	if _, ok := s.playbackCodec(); !ok && s.decoded.feeder == nil {
+		// This alone keeps no stream from passing, since the base of layered AVC is decoded.
+		if s.kind != kindData {
+			s.log.skip(s.pid, "decoding: pack has no decoder for this "+s.name+" stream")
+		}
 		return
 	}
 	if s.decoded.feeder != nil {

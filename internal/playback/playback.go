@@ -23,6 +23,7 @@ const (
 	LATM      Codec = "aac_latm"
 	MPEGAudio Codec = "mp3float" // all three layers
 	DTS       Codec = "dca"
+	Opus      Codec = "opus"
 )
 
 // Player opens decoders.
