@@ -70,7 +70,7 @@ func (t *audioTrack) nextFrame() error {
 	}
 	if t.decode == distantPast {
 		t.first = f
-		t.audioSpec = t.specFor(f)
+		t.audioSpec = t.specFor(f, u.Data)
 	}
 	if err := t.checkFrame(f, u.PTS); err != nil {
 		return err

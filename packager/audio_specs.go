@@ -30,10 +30,14 @@ type audioSpec struct {
 	bufferSize int64         // of B, in bytes
 }
 
-// specFor describes a track of frames like f.
-func (t *audioTrack) specFor(f audio.Frame) audioSpec {
-	if f.Codec == audio.EAC3 { // its bsmod lies too deep in the frame to have been read
+// specFor describes a track of frames like this one, whose header is f.
+func (t *audioTrack) specFor(f audio.Frame, frame []byte) audioSpec {
+	if f.Codec == audio.EAC3 {
+		// The descriptor must agree with the frames, where they name their service.
 		f.Service = uint8(t.Service)
+		if bsmod, ok := audio.EAC3Service(frame, f); ok {
+			f.Service = bsmod
+		}
 	}
 	spec := audioSpec{rx: audioRx}
 	entry := &spec.pmtEntry

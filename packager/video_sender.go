@@ -138,6 +138,9 @@ func (v *videoSender) writeData(s slot, withPCR bool) error {
 		v.lastPCR = s.pcr
 	}
 	room := v.placePriority(&fields)
+	if v.pes.bytesLeft() == room && room > 1 && v.pictures.atLast() {
+		room-- // video has no PES length, so only stuffing shows that the last picture is whole
+	}
 	payload := v.pes.take(room)
 	v.out.write(&l.pidCounter, &fields, payload)
 

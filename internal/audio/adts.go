@@ -13,13 +13,14 @@ func parseADTS(b []byte) Frame {
 		return Frame{}
 	}
 	r := bits.NewReader(b[2:HeaderLen])
-	r.Skip(2) // profile
+	profile := r.Byte(2)
 	rate := r.U(4)
 	if rate >= len(adtsSampleRates) {
 		return Frame{}
 	}
 	r.Skip(1)
 	f := Frame{Codec: ADTS, SampleRate: adtsSampleRates[rate], Channels: [...]int{0, 1, 2, 3, 4, 5, 6, 8}[r.U(3)]}
+	f.Profile = profile
 	r.Skip(4)
 	f.Size = r.U(13)
 	r.Skip(11) // adts_buffer_fullness

@@ -15,6 +15,9 @@ var (
 	modeChannels     = [...]int{2, 1, 2, 3, 3, 4, 4, 5}
 )
 
+// lastAC3BSID is the highest bsid that an AC-3 decoder reads (A/52 5.4.2.1).
+const lastAC3BSID = 8
+
 // parseDolby returns the zero Frame for a bad header.
 func parseDolby(b []byte) Frame {
 	if b[0] != 0x0B || b[1] != 0x77 {
@@ -22,7 +25,7 @@ func parseDolby(b []byte) Frame {
 	}
 	r := bits.NewReader(b[2:])
 	switch bsid := b[5] >> 3; {
-	case bsid <= 8:
+	case bsid <= lastAC3BSID:
 		return readAC3(r)
 	case bsid > 10 && bsid <= 16:
 		return readEAC3(r)
@@ -78,31 +81,4 @@ func readEAC3(r *bits.Reader) Frame {
 	f.BSID = r.Byte(5)
 	f.Dialnorm = -r.U(5)
 	return f
-}
-
-// dolbyCRC[n] is for a byte that has n more behind it, so that eight are taken at a time.
-var dolbyCRC = func() (tables [8][256]uint16) {
-	for i := range 256 {
-		c := uint16(i) << 8
-		for n := range tables {
-			for range 8 {
-				c = c<<1 ^ 0x8005*(c>>15)
-			}
-			tables[n][i] = c
-		}
-	}
-	return tables
-}()
-
-// Intact reports whether a whole AC-3 or E-AC-3 frame passes its CRC (A/52 7.10.1).
-func Intact(frame []byte) bool {
-	var c uint16
-	t, b := &dolbyCRC, frame[2:]
-	for ; len(b) >= 8; b = b[8:] {
-		c = t[7][byte(c>>8)^b[0]] ^ t[6][byte(c)^b[1]] ^ t[5][b[2]] ^ t[4][b[3]] ^ t[3][b[4]] ^ t[2][b[5]] ^ t[1][b[6]] ^ t[0][b[7]]
-	}
-	for _, v := range b {
-		c = c<<8 ^ t[0][byte(c>>8)^v]
-	}
-	return c == 0
 }

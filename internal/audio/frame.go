@@ -34,6 +34,7 @@ type Frame struct {
 	Channels   int // 0 if the header does not say
 	// Extends marks an E-AC-3 substream that shares its time with the frame before.
 	Extends bool
+	Profile uint8 // of ADTS
 
 	// A/52 fields, by their names there.
 	BSID     uint8

@@ -61,6 +61,17 @@ func (r *Reader) Write(b []byte) (int, error) {
 	return len(b), nil
 }
 
+// Leftover is how many bytes so far belong to a header or packet that is incomplete.
+func (r *Reader) Leftover() int {
+	if r.Ended() {
+		return 0
+	}
+	return len(r.pending)
+}
+
+// Ended reports whether the bytes so far end with the program end code.
+func (r *Reader) Ended() bool { return string(r.pending) == EndCode }
+
 // item returns the length of what b begins with, or 0 if that is incomplete.
 func (r *Reader) item(b []byte) int {
 	code, length := b[3], mpegts.PESPrefixLen+int(b[4])<<8+int(b[5])

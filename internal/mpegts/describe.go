@@ -44,8 +44,10 @@ var describers = map[Tag]describer{
 	TagSmoothing: {"smoothing buffer", func(r *bits.Reader) string {
 		return fmt.Sprintf("leak %v, %d bytes", media.BitRate(400*(r.U(24)&0x3FFFFF)), r.U(24)&0x3FFFFF)
 	}},
-	TagAVCVideo: {"AVC video", parsed(ParseAVCVideo, func(d AVCVideo) string { return d.Profile.String() })},
-	TagMPEG2AAC: {name: "MPEG-2 AAC audio"},
+	TagAVCVideo:   {"AVC video", parsed(ParseAVCVideo, func(d AVCVideo) string { return d.Profile.String() })},
+	TagMPEG4Audio: {name: "MPEG-4 audio"},
+	TagCableAAC:   {name: "MPEG AAC"},
+	TagMPEG2AAC:   {name: "MPEG-2 AAC audio"},
 	TagSVCExtension: {"SVC extension", parsed(ParseSVCExtension, func(d SVCExtension) string {
 		return fmt.Sprintf("%v, %.4g fps, dependency_id %d, quality_id %d to %d, temporal_id %d to %d",
 			d.Size, float64(d.FramesIn256s)/256, d.Dependency,

@@ -12,32 +12,35 @@ type Tag uint8
 
 // The descriptors that pack reads or writes.
 const (
-	TagHierarchy      Tag = 0x04
-	TagRegistration   Tag = 0x05
-	TagAlignment      Tag = 0x06
-	TagCA             Tag = 0x09
-	TagLanguage       Tag = 0x0A
-	TagMaximumBitRate Tag = 0x0E
-	TagSmoothing      Tag = 0x10
-	TagAVCVideo       Tag = 0x28
-	TagAVCTiming      Tag = 0x2A
-	TagMPEG2AAC       Tag = 0x2B
-	TagSVCExtension   Tag = 0x30
-	TagMVCExtension   Tag = 0x31
-	TagHEVCVideo      Tag = 0x38
-	TagExtension      Tag = 0x3F
-	TagService        Tag = 0x48
-	TagStreamID       Tag = 0x52
-	TagTeletext       Tag = 0x56
-	TagSubtitling     Tag = 0x59
-	TagDVBAC3         Tag = 0x6A
-	TagDVBEAC3        Tag = 0x7A
-	TagDVBAAC         Tag = 0x7C
-	TagAC3            Tag = 0x81
-	TagCaptionService Tag = 0x86
-	TagCueIdentifier  Tag = 0x8A
-	TagAdaptationData Tag = 0x97
-	TagEAC3           Tag = 0xCC
+	TagHierarchy        Tag = 0x04
+	TagRegistration     Tag = 0x05
+	TagAlignment        Tag = 0x06
+	TagCA               Tag = 0x09
+	TagLanguage         Tag = 0x0A
+	TagMaximumBitRate   Tag = 0x0E
+	TagSmoothing        Tag = 0x10
+	TagMPEG4Audio       Tag = 0x1C
+	TagAVCVideo         Tag = 0x28
+	TagAVCTiming        Tag = 0x2A
+	TagMPEG2AAC         Tag = 0x2B
+	TagSVCExtension     Tag = 0x30
+	TagMVCExtension     Tag = 0x31
+	TagHEVCVideo        Tag = 0x38
+	TagExtension        Tag = 0x3F
+	TagService          Tag = 0x48
+	TagStreamID         Tag = 0x52
+	TagTeletext         Tag = 0x56
+	TagSubtitling       Tag = 0x59
+	TagPrivateSpecifier Tag = 0x5F
+	TagDVBAC3           Tag = 0x6A
+	TagDVBEAC3          Tag = 0x7A
+	TagDVBAAC           Tag = 0x7C
+	TagAC3              Tag = 0x81
+	TagCaptionService   Tag = 0x86
+	TagCueIdentifier    Tag = 0x8A
+	TagAdaptationData   Tag = 0x97
+	TagEAC3             Tag = 0xCC
+	TagCableAAC         Tag = 0xEA
 )
 
 // Descriptor is a tag and the bytes that follow its length.

@@ -70,13 +70,13 @@ func CableAC3(f audio.Frame, id int, language string) Descriptor {
 func channelClass(f audio.Frame) int64 {
 	switch f.Mode {
 	case 0:
-		return 1
+		return classDualMono
 	case 1:
-		return 0
+		return classMono
 	case 2:
-		return 2
+		return classStereo
 	}
-	return 4
+	return classMultichannel
 }
 
 // CableEAC3 returns the E-AC-3 audio descriptor (A/52 Annex G).

@@ -33,6 +33,14 @@ type Framer struct {
 // Form gives the size of the packets with what follows each, and how many bytes came before the first.
 func (f *Framer) Form() (stride int, skipped int64) { return f.stride, f.skipped }
 
+// Leftover is how many bytes of a cut packet the stream ended with. It is known after Close.
+func (f *Framer) Leftover() int64 {
+	if f.junk >= int64(f.stride) {
+		return 0 // LostSync was told
+	}
+	return f.junk
+}
+
 // First is the offset of the first packet's sync byte.
 func (f *Framer) First() int64 { return f.first }
 

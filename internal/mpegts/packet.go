@@ -198,7 +198,29 @@ func (p *Packet) PrivateData() ([]byte, error) {
 	if length == 0 {
 		return nil, nil
 	}
-	flags, at, end := p.Flags(), 6, 5+length
+	private, used := p.adaptationContents()
+	if used > length {
+		return nil, fmt.Errorf("the adaptation field's contents need %d bytes and it has %d", used, length)
+	}
+	return private, nil
+}
+
+// Stuffed reports whether the adaptation field is longer than its contents need, or is there only to take up room.
+func (p *Packet) Stuffed() bool {
+	if !p.HasAdaptation() || int(p[4]) >= PayloadSize {
+		return false
+	}
+	_, used := p.adaptationContents()
+	return p.Flags() == 0 || used < int(p[4])
+}
+
+// adaptationContents returns the private bytes, and how much of adaptation_field_length the flags and fields need.
+// That length must lie within the packet.
+func (p *Packet) adaptationContents() (private []byte, used int) {
+	const fieldStart = 5 // after adaptation_field_length
+	flags := p.Flags()
+	at := fieldStart + 1
+	end := fieldStart + int(p[4])
 	if flags&HasPCR != 0 {
 		at += PCRLen
 	}
@@ -208,7 +230,6 @@ func (p *Packet) PrivateData() ([]byte, error) {
 	if flags&HasSplice != 0 {
 		at++
 	}
-	var private []byte
 	for _, field := range [...]Flags{HasPrivate, HasExtension} {
 		if flags&field == 0 {
 			continue
@@ -222,8 +243,5 @@ func (p *Packet) PrivateData() ([]byte, error) {
 			private = p[start:at]
 		}
 	}
-	if at > end {
-		return nil, fmt.Errorf("the adaptation field's contents need %d bytes and it has %d", at-5, length)
-	}
-	return private, nil
+	return private, at - fieldStart
 }

@@ -78,5 +78,18 @@ func AC3(rateCode, mode, service uint8) []byte {
 	w.U(map[uint8]int{2: 2, 7: 4}[mode], 0)
 	w.Flag(mode == 7)
 	w.U(5, 24)
-	return pad(w.Bytes(), int(audio.AC3Rates[rateCode].Over(AC3Duration).Bytes()))
+	frame := pad(w.Bytes(), int(audio.AC3Rates[rateCode].Over(AC3Duration).Bytes()))
+	// Each of the two CRCs holds if the part that it covers ends with its own remainder (A/52 7.10.1).
+	split := len(frame) * 5 / 8
+	seal(frame[2:split])
+	seal(frame[split:])
+	return frame
+}
+
+// seal overwrites the last two bytes with the CRC of the others.
+func seal(part []byte) {
+	n := len(part) - 2
+	crc := audio.UpdateCRC(0, part, 8*n)
+	part[n] = byte(crc >> 8)
+	part[n+1] = byte(crc)
 }
