@@ -22,6 +22,10 @@ type audioReader struct {
 	frameTime    stamps         // of that frame
 	checkedEntry *mpegts.Stream // the PMT entry that it was held against
 
+	claims         audioClaims
+	timeLine       audioTimeLine
+	hasUnknownCRCs bool
+
 	lastCoded         stamps
 	samplesSinceCoded int64
 	unstamped         instant // the length of the frames that have no stamp to count from
@@ -58,7 +62,7 @@ func (a *audioReader) data(b []byte) {
 			a.wanted = f.Size
 			break
 		}
-		a.readFrame(f)
+		a.readFrame(f, rest[:f.Size])
 		a.decodeFrame(f, rest[:f.Size])
 		rest = rest[f.Size:]
 	}
@@ -82,11 +86,12 @@ func (a *audioReader) passOver(b byte) {
 	}
 	a.synced = false
 	a.lastCoded = stamps{}
+	a.timeLine.end = stamps{}
 	a.bufOffset++
 	a.addUnit(decodingUnit{end: a.bufOffset})
 }
 
-func (a *audioReader) readFrame(f audio.Frame) {
+func (a *audioReader) readFrame(f audio.Frame, frame []byte) {
 	pes := a.pes.advanceTo(a.bufOffset, a.checkPESHasFrame)
 	firstInPES := pes.units == 0
 	pes.units++
@@ -104,7 +109,13 @@ func (a *audioReader) readFrame(f audio.Frame) {
 	t := a.lastCoded
 	t.dts += instant(a.samplesSinceCoded) * second / instant(f.SampleRate)
 
-	if !f.Extends {
+	a.noteFirstUnit(a.bufOffset)
+	a.checkCRC(f, frame, pes.at)
+	if f.Extends {
+		a.claims.unit.format.Extended = true
+	} else {
+		a.beginUnit(f, frame, pes)
+		a.span.add(t, frameDuration(f), pes.at)
 		a.checkTime(f, t, coded, pes.at)
 		a.checkFormat(f, pes)
 		a.checkOperatorFrame(f, pes.at)
@@ -136,6 +147,7 @@ func (a *audioReader) flush() {
 	a.wanted = 0
 	a.synced = false
 	a.frameTime = stamps{}
+	a.timeLine.end = stamps{}
 	a.lastCoded = stamps{}
 	a.unstamped = 0
 }
@@ -145,6 +157,11 @@ func formatOf(f audio.Frame) string {
 }
 
 func (a *audioReader) finish(summary *Stream) {
+	a.finishDescriptors()
+	if a.hasUnknownCRCs {
+		a.skip("the CRCs of AAC frames, which cover bits that only a decoder can find")
+	}
+	summary.Seconds = a.duration.roundedSeconds()
 	if a.duration > 0 {
 		summary.Format = formatOf(a.frame)
 		summary.BitRate = averageRate(a.bytes, a.duration)

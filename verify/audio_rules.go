@@ -2,7 +2,6 @@ package verify
 
 import (
 	"pack/internal/audio"
-	"pack/internal/mpegts"
 	"pack/media"
 )
 
@@ -33,6 +32,9 @@ func (a *audioReader) buffersOf(f audio.Frame) bufferSpec {
 		maxDelay: maxAudioDelay,
 	}
 	switch {
+	case a.bluRay && a.log.profile.set != cable:
+		a.skip("buffers: pack does not have those of Blu-ray audio")
+		return bufferSpec{}
 	case a.dvbSignalled:
 		spec.mainSize = dvbAC3BufferSize
 	case a.audio == audio.AC3:
@@ -65,8 +67,15 @@ func (a *audioReader) checkMisaligned(pes *pesPacket) {
 
 // checkTime judges a frame's time, which is coded or inferred.
 func (a *audioReader) checkTime(f audio.Frame, t stamps, coded bool, at place) {
-	if early := a.frameTime.dts - t.dts; t.comparableWith(a.frameTime) && early >= 0 {
+	early := a.frameTime.dts - t.dts
+	switch follows := t.comparableWith(a.frameTime); {
+	case follows && early >= 0:
 		a.report(pesOrder, at, float64(early), "an audio frame's time is %v before that of the one ahead of it", early)
+		a.timeLine.end = stamps{}
+	case follows && -early > maxPTSGap:
+		a.timeLine.end = stamps{} // checkPTSInterval reports it
+	default:
+		a.checkContinuity(f, t, coded, at)
 	}
 	a.pes.endStrayData(at.time)
 	a.pes.checkPTSInterval(t, coded, at)
@@ -99,17 +108,5 @@ func (a *audioReader) checkAC3(f audio.Frame, pes *pesPacket) {
 	rate := audio.AC3Rates[f.RateCode]
 	if f.SampleRate != media.SampleRate || rate > maxCableAC3Rate || f.Mode == dualMono {
 		a.report(audioLimits, pes.at, 0, "the AC-3 is %d Hz at %v with acmod %d", f.SampleRate, rate, f.Mode)
-	}
-	data, ok := pes.entry.Descriptors.Find(mpegts.TagAC3)
-	if !ok {
-		return
-	}
-	d, err := mpegts.ParseAC3Audio(data)
-	if err != nil {
-		return // reported with the PMT
-	}
-	if field := d.Contradiction(f); field != "" {
-		a.report(descriptorAudio, pes.at, 0,
-			"the AC-3 descriptor's %s disagrees with the frames, which are %s", field, formatOf(f))
 	}
 }

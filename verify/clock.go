@@ -15,8 +15,11 @@ const (
 	longestPCRStep = 10 * second
 	// steadyTolerance is our own bound on the share by which two rates may differ and count as the same.
 	steadyTolerance = 0.002
-	// pcrsForSteadiness is how many PCRs give two rates to compare.
-	pcrsForSteadiness = 3
+	// pcrsForSteadiness is how many PCRs in a row must keep one rate for it to be trusted beyond them. Fewer often
+	// do so by chance where the rate varies.
+	pcrsForSteadiness = 8
+	// pcrsForTwoRates is how many PCRs give two rates to compare.
+	pcrsForTwoRates = 3
 )
 
 // pcrSample is one PCR.
@@ -26,12 +29,15 @@ type pcrSample struct {
 	time   instant // of the byte that it times
 	step   instant // value minus that of the PCR before
 
-	byteTime byteTime // the transport rate that leads up to this PCR; 0 if unknown
-	steady   bool     // that rate agrees with the one before; never so for the first two PCRs
+	byteTime  byteTime // the transport rate that leads up to this PCR; 0 if unknown
+	steady    bool     // that rate agrees with the one before; never so for the first two PCRs
+	steadyRun int      // how many PCRs in a row are steady, up to this one
+	constant  bool     // the rate has been steady for so long that it times packets outside the PCRs
 
 	timeBase  int  // counts the time bases so far
 	jump      bool // it starts a time base without a discontinuity_indicator
 	afterLoss bool // sync was lost since the PCR before
+	padded    bool // null packets have come since the PCR before; set by pcrChecker
 }
 
 // offsetOf is how many bytes the start of a packet lies after the byte that the PCR times.
@@ -143,6 +149,11 @@ func (c *programClock) add(s pcrSample) {
 		s.steady = math.Abs(float64(s.byteTime-last.byteTime)) < steadyTolerance*float64(s.byteTime)
 	}
 
+	if s.steady {
+		s.steadyRun = last.steadyRun + 1
+	}
+	s.constant = s.steady && s.steadyRun+pcrsForTwoRates-1 >= min(c.count, pcrsForSteadiness)
+
 	// The first rate also times what came before it.
 	if last.byteTime == 0 && s.byteTime != 0 {
 		c.cached = pcrSegment{}
@@ -150,6 +161,12 @@ func (c *programClock) add(s pcrSample) {
 		last.byteTime = s.byteTime
 	}
 	c.samples.Push(s)
+	if c.count == pcrsForSteadiness && s.constant && s.timeBase == 0 {
+		// That rate holds from the first packet on.
+		for i := range c.samples.Len() {
+			c.samples.At(i).constant = true
+		}
+	}
 }
 
 // seek makes the front sample the last one at or before the packet.
@@ -185,13 +202,13 @@ func (c *programClock) arrivalOf(index packetIndex) arrival {
 		from:     from.packet,
 		pcrTime:  from.time - c.origin,
 		byteTime: from.byteTime,
-		certain:  from.steady && from.byteTime != 0,
+		certain:  from.constant && from.byteTime != 0,
 	}
 	if index >= from.packet && c.samples.Len() > 1 {
 		next := c.samples.At(1)
 		segment.to = next.packet
 		segment.byteTime = next.byteTime
-		segment.certain = (next.timeBase == from.timeBase || from.steady) && next.byteTime != 0
+		segment.certain = (next.timeBase == from.timeBase || from.constant) && next.byteTime != 0
 		if c.count > pcrsForSteadiness { // until then, add may revise the samples
 			c.cached = segment
 		}
@@ -213,7 +230,7 @@ func (c *programClock) distanceOutsidePCRs(index packetIndex) (gap instant, stea
 			return 0, true
 		}
 	}
-	return from.byteTime.time(int64(index-from.packet) * mpegts.PacketSize).abs(), from.steady
+	return from.byteTime.time(int64(index-from.packet) * mpegts.PacketSize).abs(), from.constant
 }
 
 // timeOf places a PTS or DTS in the time base of the packet last passed to arrivalOf.

@@ -22,6 +22,7 @@ type coding struct {
 	name         string
 	audio        audio.Codec // 0 if pack cannot read its frames
 	dvbSignalled bool        // AC-3 or E-AC-3 as stream type 0x06 with a DVB descriptor
+	bluRay       bool        // AC-3 or E-AC-3 under the registration HDMV
 }
 
 func videoCoding(name string) coding {

@@ -3,16 +3,80 @@ package verify
 import (
 	"pack/internal/mpegts"
 	"pack/internal/scte35"
+	"pack/media"
 )
 
 // cueReader reads the sections of an SCTE 35 stream.
 type cueReader struct {
 	*stream
 	assembler mpegts.Assembler
+
+	// Stream type 0x86 is private, so where the PMT does not declare cues, the data must show them.
+	sawCue       bool
+	sawOtherData bool
+}
+
+// cueTableID is that of a splice_info_section (SCTE 35 9.6).
+const cueTableID = 0xFC
+
+func (p *program) checkCueRegistration(pid media.PID, at place) {
+	if !p.pmt.Descriptors.Registered(formatCues) {
+		p.log.add(cueRegistration, pid, at, 0, "the program loop has no CUEI registration descriptor")
+	}
+}
+
+// holdsCues reports whether the stream is known to be SCTE 35, given its next packet.
+func (r *cueReader) holdsCues(p *mpegts.Packet, at place) bool {
+	if r.sawCue || r.program.declaresCues(*r.entry) {
+		return true
+	}
+	payload := p.Payload()
+	if !p.Start() || len(payload) == 0 {
+		return false
+	}
+	section := payload[min(1+int(payload[0]), len(payload)):] // after the pointer_field
+	if len(section) == 0 || section[0] != cueTableID {
+		r.sawOtherData = true
+		return false
+	}
+	r.sawCue = true
+	r.program.checkCueRegistration(r.pid, at)
+	return true
+}
+
+func (r *cueReader) finish() {
+	switch {
+	case r.sawCue || r.program.declaresCues(*r.entry):
+	case r.sawOtherData:
+		r.summary.Codec = "stream type 0x86"
+		r.skip("stream type 0x86 holds something other than SCTE 35")
+	case r.log.profile.set == cable && foreignFormat(r.program.pmt.Descriptors) == "":
+		r.program.checkCueRegistration(r.pid, r.first) // on cable the type has no other use
+	}
+}
+
+// checkCommand holds a section against each cue identifier descriptor (SCTE 35 8.2).
+func (r *cueReader) checkCommand(section []byte, at place) {
+	const (
+		commandTypeByte = 13
+		spliceNull      = 0x00
+		spliceSchedule  = 0x04
+		spliceInsert    = 0x05
+		onlyThoseThree  = 0x00 // a cue_stream_type
+	)
+	command := section[commandTypeByte]
+	if command == spliceNull || command == spliceSchedule || command == spliceInsert {
+		return
+	}
+	for _, d := range r.entry.Descriptors {
+		if d.Tag == mpegts.TagCueIdentifier && len(d.Data) > 0 && d.Data[0] == onlyThoseThree {
+			r.report(cueCommand, at, 0, "the PID has cue_stream_type 0, and carries command %#02x", command)
+		}
+	}
 }
 
 func (r *cueReader) packet(p *mpegts.Packet, at place) {
-	if !p.HasPayload() {
+	if !p.HasPayload() || !r.holdsCues(p, at) {
 		return
 	}
 	payload := p.Payload()
@@ -34,6 +98,9 @@ func (r *cueReader) readSection(section []byte, at place) {
 	}
 	r.units++
 	cue, err := scte35.Parse(section)
+	if err == nil && !cue.Encrypted {
+		r.checkCommand(section, at)
+	}
 	switch {
 	case err != nil:
 		r.report(cueSyntax, at, 0, "%v", err)

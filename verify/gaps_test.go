@@ -61,7 +61,7 @@ func TestFaultsThatCouldHide(t *testing.T) {
 				}
 			})
 		})},
-		"padding for pictures": {"pes.one-access-unit", from(good, func(f *fixture) {
+		"padding for pictures": {"pes.one-access-unit stream.ends-early", from(good, func(f *fixture) {
 			for _, p := range f.video[25:] {
 				p.mangle = func(b []byte) { b[3] = byte(mpegts.IDPadding) }
 			}

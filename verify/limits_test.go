@@ -52,7 +52,7 @@ func TestBufferLimitsOnePacketEitherSide(t *testing.T) {
 		}},
 		// Three frames with their headers take 2346 bytes, so one packet of the fourth fits before the first leaves.
 		"tstd.b-overflow": {1, func(packets int) *fixture {
-			f := alone(synth.HEVC{}, 10).withAudio(2, 0)
+			f := alone(synth.HEVC{}, 5).withAudio(2, 0)
 			f.audio = f.audio[:4]
 			for i, p := range f.audio {
 				p.at = media.Ticks(i-10) * 10 * ms
@@ -111,9 +111,6 @@ func TestModelsAllowWhatTheStandardsDo(t *testing.T) {
 		"an initial delay of 1 s": from(withoutHRD, func(f *fixture) { lead(f.video, media.Second) }),
 		"clean just within 0.5 s": func() built { return openGOP(12) },
 		"the HRD's schedule":      from(good, func(f *fixture) { manage(f); lead(f.video, 600*ms) }),
-		"low delay that underflows": from(video(synth.HEVC{HRD: testHRD, LowDelay: true}, 50), func(f *fixture) {
-			lead(f.video[49:], ms)
-		}),
 		"stills that wait 59 s": from(stills, func(f *fixture) {
 			lead(f.under("h222").video, 59*media.Second)
 			f.start *= 4

@@ -95,7 +95,8 @@ func (t *transport) checkPCRPacket(p *mpegts.Packet, s *pidState) {
 	}
 	if s.pcr.clock.count > 0 && p.Flags()&mpegts.RandomAccess != 0 {
 		t.log.add(tsRandomAccessPCR, s.pid, t.here(), 0,
-			"random_access_indicator is set on a packet of the PCR's PID that has no PCR")
+			"random_access_indicator is set on a packet of the PCR's PID that has no PCR. "+
+				"Many channels on air break this rule; to accept that, waive it with [Ignore] %s", tsRandomAccessPCR.id)
 	}
 }
 

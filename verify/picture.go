@@ -153,6 +153,9 @@ func (r *pictureRules) judge(au *accessUnit) {
 	r.pes.endStrayData(p.at.time)
 	r.pes.checkPTSInterval(p.stamps, p.stampsCoded, p.at)
 	r.pes.afterStill = p.still
+	r.hasStills = r.hasStills || p.still
+	r.noteFirstUnit(p.start)
+	r.span.add(p.stamps, p.duration, p.at)
 	r.account(p)
 	r.addUnit(u)
 }

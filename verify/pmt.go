@@ -3,6 +3,8 @@ package verify
 import (
 	"cmp"
 	"slices"
+	"strings"
+	"unicode"
 
 	"pack/internal/mpegts"
 	"pack/media"
@@ -18,14 +20,15 @@ const (
 // checkPMT applies the rules that need nothing but the table.
 func (p *program) checkPMT() {
 	at := p.here()
-	p.checkDescriptorLoop(p.pmtPID, p.pmt.Descriptors)
+	p.checkDescriptorLoop(p.pmtPID, p.withoutForeign(p.pmt.Descriptors, coding{}))
 	if p.pmt.Descriptors.Has(mpegts.TagHEVCVideo) {
 		p.log.add(descriptorPlacement, p.pmtPID, at, 0, "the HEVC video descriptor is in the program loop")
 	}
 	for i, e := range p.pmt.Streams {
 		earlier := p.pmt.Streams[:i]
 		p.checkPIDRange(e.PID)
-		p.checkDescriptorLoop(e.PID, e.Descriptors)
+		p.checkDescriptorLoop(e.PID, p.withoutForeign(e.Descriptors, p.codingOf(e)))
+		p.checkRegistrations(e, at)
 		if slices.ContainsFunc(earlier, func(other mpegts.Stream) bool { return other.PID == e.PID }) {
 			p.log.add(psiSyntax, p.pmtPID, at, 0, "the PMT lists PID %d twice", e.PID)
 		}
@@ -61,17 +64,18 @@ func (p *program) checkHEVCDescriptorPlace(e mpegts.Stream, at place) {
 
 // checkStreamType checks that a stream's type is allowed, and has the descriptors that go with it.
 func (p *program) checkStreamType(e mpegts.Stream, at place) {
+	c := p.codingOf(e)
 	switch {
 	case e.Type == mpegts.TypeHEVCSubset:
 		p.log.add(programStreamType, e.PID, at, 0, "the stream has type 0x25")
-	case e.Type == mpegts.TypeSCTE35 && !p.pmt.Descriptors.Registered("CUEI"):
-		p.log.add(cueRegistration, e.PID, at, 0, "the program loop has no CUEI registration descriptor")
+	case c == codingCues && p.declaresCues(e):
+		p.checkCueRegistration(e.PID, at)
 	case e.Type == mpegts.TypeMPEG1Audio, e.Type == mpegts.TypeMPEG2Audio:
 		p.log.add(audioCodec, e.PID, at, 0, "the stream is MPEG audio")
-	case e.Type == mpegts.TypeAC3 && !e.Descriptors.Has(mpegts.TagAC3),
-		e.Type == mpegts.TypeEAC3 && !e.Descriptors.Has(mpegts.TagEAC3):
-		p.log.add(descriptorAudioMissing, e.PID, at, 0, "there is no %s audio descriptor", codingOf(e).name)
-	case e.Type == mpegts.TypePrivatePES && codingOf(e).kind == kindAudio:
+	case e.Type == mpegts.TypeAC3 && c.kind == kindAudio && !e.Descriptors.Has(mpegts.TagAC3),
+		e.Type == mpegts.TypeEAC3 && c.kind == kindAudio && !e.Descriptors.Has(mpegts.TagEAC3):
+		p.log.add(descriptorAudioMissing, e.PID, at, 0, "there is no %s audio descriptor", c.name)
+	case e.Type == mpegts.TypePrivatePES && c.kind == kindAudio:
 		p.log.add(audioCodec, e.PID, at, 0, "the stream is signalled the DVB way, as type 0x06")
 	case e.Type >= firstPrivateType && !e.Descriptors.Has(mpegts.TagRegistration):
 		p.log.add(psiRegistration, e.PID, at, 0,
@@ -88,10 +92,28 @@ func (p *program) checkDescriptorLoop(pid media.PID, loop mpegts.Descriptors) {
 		if d.Tag == mpegts.TagRegistration {
 			registrations++
 		}
+		if d.Tag == mpegts.TagLanguage {
+			p.checkLanguageCodes(pid, d.Data)
+		}
 	}
 	if registrations > 1 {
 		p.log.add(psiRegistration, pid, p.here(), 0, "one loop has %d registration descriptors", registrations)
 	}
+}
+
+// checkLanguageCodes takes the data of an ISO 639 language descriptor.
+func (p *program) checkLanguageCodes(pid media.PID, data []byte) {
+	const entryLen = languageCodeLen + 1 // with audio_type
+	for ; len(data) >= entryLen; data = data[entryLen:] {
+		code := mpegts.Printable(data[:languageCodeLen])
+		if strings.ContainsFunc(code, func(r rune) bool { return !unicode.IsLetter(r) }) {
+			p.log.add(descriptorLanguageCode, pid, p.here(), 0, "the language code is %q", code)
+		}
+	}
+}
+
+func namesLanguage(d mpegts.Descriptor) bool {
+	return d.Tag == mpegts.TagLanguage && len(d.Data) >= languageCodeLen
 }
 
 // checkAudioServices applies the SCTE 54 rules that compare the program's AC-3 streams.
@@ -113,7 +135,7 @@ func (p *program) checkAudioServices() {
 	}
 	for _, streams := range byService {
 		for _, s := range streams {
-			if len(streams) > 1 && !s.entry.Descriptors.Has(mpegts.TagLanguage) {
+			if len(streams) > 1 && !slices.ContainsFunc(s.entry.Descriptors, namesLanguage) {
 				s.report(descriptorLanguage, s.first, 0,
 					"%d streams have the same service type, and this one has no language descriptor", len(streams))
 			}

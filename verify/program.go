@@ -105,7 +105,7 @@ func (p *program) stillListed(s *stream) bool {
 	entries := p.pmt.Streams
 	if s.group == nil {
 		i := slices.IndexFunc(entries, func(e mpegts.Stream) bool {
-			return e.PID == s.pid && e.Type == s.entry.Type && codingOf(e) == s.coding
+			return e.PID == s.pid && e.Type == s.entry.Type && p.codingOf(e) == s.coding
 		})
 		return i >= 0 && len(mpegts.Layers(entries, i)) == 1
 	}
@@ -175,14 +175,22 @@ func (p *program) endStreams(chosen func(*stream) bool) {
 			kept = append(kept, s)
 		}
 	}
+	members := p.members
 	p.members = kept
 	slices.SortStableFunc(ended, func(a, b *stream) int { return cmp.Compare(a.layer, b.layer) })
+	for _, s := range ended {
+		s.noteCutEnd()
+	}
 	for _, s := range ended {
 		s.judgeLastUnit()
 	}
 	for _, s := range ended {
 		s.finish()
+		s.checkSpan(members)
 		p.pids[s.pid].stream = nil
+	}
+	if len(ended) > 0 {
+		p.placeStarts()
 	}
 }
 

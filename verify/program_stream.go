@@ -106,10 +106,14 @@ func (ps *programStream) Streams(entries []mpegts.Stream) {
 	}
 	ps.checkPMT()
 	ps.updateStreams()
-	ps.mapped = ps.mapped[:0]
+	before := ps.mapped
+	ps.mapped = nil
 	for _, e := range ps.pmt.Streams {
 		if s := ps.pid(e.PID).stream; s != nil {
 			ps.mapped = append(ps.mapped, s)
+			if len(before) > 0 && !slices.Contains(before, s) {
+				s.span.listed = ps.packClock.scrTime
+			}
 		}
 	}
 }
@@ -152,6 +156,8 @@ func (ps *programStream) PES(offset int64, index int, h mpegts.PESHeader, packet
 	s := ps.mapped[index]
 	at := placeAt(ps.index, ps.packClock.arrivalOf(offset))
 	s.countPacket(at)
+	s.notePayload(at.time)
+	s.lastPayload.start = at.time
 	if s.content == nil {
 		s.decodeUnread(packet, true, at)
 		return
@@ -195,6 +201,10 @@ func (ps *programStream) readBufferSize(s *stream, h mpegts.PESHeader, at place)
 }
 
 func (ps *programStream) report() *Report {
+	ps.log.noteCutPackets(0, int64(ps.reader.Leftover()))
+	if ps.reader.Leftover() == 0 && !ps.reader.Ended() {
+		ps.log.skip(wholeStream, "there is no program end code, so the stream may be cut inside its last units")
+	}
 	ps.endAllStreams()
 	for _, s := range ps.streams {
 		switch s.coding {

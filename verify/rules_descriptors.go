@@ -96,7 +96,7 @@ var (
 	descriptorAudio = shall(rule{
 		id:       "descriptor.audio",
 		profiles: everyProfile,
-		clause:   "A/52 Annex A",
+		clause:   "A/52 Annexes A, G; EN 300 468 Annexes D, H; H.222.0 2.6.39, 2.6.69",
 		summary:  "The audio is what its stream type and descriptor say.",
 		cure:     curePMT,
 	})
@@ -118,7 +118,7 @@ var (
 		id:       "descriptor.private-data",
 		profiles: cable,
 		clause:   "SCTE 215-2 6.3.2.3",
-		summary:  "Video with adaptation field private data has descriptor 0x97.",
+		summary:  "Video has descriptor 0x97 exactly when its adaptation fields carry tagged private data.",
 		cure:     curePMT,
 	})
 )

@@ -178,7 +178,8 @@ func init() {
 		"audio.ac3-limits":   func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(0, 0) },
 		"audio.main-service": func() built { return hevcFixture(synth.HEVC{}, 50).withAudio(2, 2) },
 		"audio.codec": from(good, func(f *fixture) {
-			f.pmt.Streams = append(f.pmt.Streams, mpegts.Stream{Type: mpegts.TypeMPEG1Audio, PID: 0x120})
+			const stereo = 0x42 // a component type
+			f.dvbAudio(stereo)
 		}),
 
 		"cue.syntax": from(goodCue, func(f *fixture) {

@@ -55,8 +55,7 @@ func init() {
 	maps.Copy(breakers, map[string]func() built{
 		"program.stream-type": from(subLayers, func(f *fixture) { f.under("scte215") }),
 		"program.one-video": from(good, func(f *fixture) {
-			f.pmt.Streams = append(f.pmt.Streams, f.pmt.Streams[0])
-			f.pmt.Streams[2].PID = 0x120
+			f.listAgain(0, 0x120, f.video)
 		}),
 
 		"descriptor.syntax": from(good, func(f *fixture) {

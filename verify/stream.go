@@ -60,11 +60,17 @@ type stream struct {
 	scrambled   int64 // packets
 	units       int64 // pictures, audio frames or cues
 	summary     Stream
+
+	span      span
+	hasStills bool   // so it may pause for any time
+	hasUnit   bool   // one has been seen to begin
+	stuffedAt offset // where the data of the last packet with stuffing ends
+	private   privateData
 }
 
 func newStream(p *program, entry mpegts.Stream) *stream {
 	s := &stream{
-		coding:  codingOf(entry),
+		coding:  p.codingOf(entry),
 		log:     p.log,
 		program: p,
 		clock:   p.clock,
@@ -74,6 +80,7 @@ func newStream(p *program, entry mpegts.Stream) *stream {
 	s.pes.stream = s
 	if !p.previewing {
 		s.lastPayload = s.clock.arrivalOf(p.index) // silence counts from the PMT that lists it
+		s.span.listed = s.lastPayload.start
 	}
 	if p.pstd != nil {
 		own := *p.pstd
@@ -132,16 +139,20 @@ func (s *stream) countPacket(at place) {
 	}
 }
 
-func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, privateData []byte) {
+func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, private []byte) {
 	when := s.clock.arrivalOf(index)
 	at := placeAt(index, when.start)
 	s.countPacket(at)
 	if p.HasPayload() {
+		if !s.span.hasPayload && !p.Start() && s.content != nil {
+			s.noteCutStart("a PES packet")
+		}
 		s.checkSilence(when, at)
+		s.notePayload(when.start)
 		s.lastPayload = when
 	}
-	if len(privateData) > 0 {
-		s.checkPrivateData(privateData, at)
+	if s.coding == codingHEVC {
+		s.checkPrivateData(private, at)
 	}
 	var headerBytes, dataBytes uint8
 	switch {
@@ -156,7 +167,13 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 		s.cues.packet(p, at)
 	case s.content != nil:
 		headerBytes, dataBytes = s.pes.feed(p.Payload(), p.Start(), p.Flags(), at, when.certain)
+		if dataBytes > 0 && s.kind == kindVideo {
+			s.noteStuffing(p)
+		}
 	default:
+		if s.kind != kindData && p.Start() {
+			s.timeUnreadPES(p.Payload(), at)
+		}
 		s.decodeUnread(p.Payload(), p.Start(), at)
 	}
 	for _, in := range s.inputs {
@@ -171,7 +188,7 @@ func (s *stream) tryFastPath(p *mpegts.Packet, index packetIndex) bool {
 		return false
 	}
 	when := s.clock.arrivalOf(index)
-	if when.start-s.lastPayload.start > maxSilence {
+	if when.start-s.lastPayload.start > min(s.span.longestPause, maxSilence) {
 		return false
 	}
 	s.packets++
@@ -240,6 +257,7 @@ func (s *stream) finish() {
 		Codec:       s.name,
 		Packets:     s.packets,
 		Units:       s.units,
+		Seconds:     s.span.length().roundedSeconds(),
 		Descriptors: describeDescriptors(s.entry.Descriptors),
 	}
 	if code, ok := s.entry.Descriptors.Find(mpegts.TagLanguage); ok && len(code) >= languageCodeLen {
@@ -247,6 +265,10 @@ func (s *stream) finish() {
 	}
 	end := s.clock.arrivalOf(s.program.index)
 	s.checkSilence(end, placeAt(s.program.index, end.start))
+	s.finishPrivateData()
+	if s.cues != nil {
+		s.cues.finish()
+	}
 	if reason := s.whyUnchecked(); reason != "" {
 		s.skip(reason)
 	}

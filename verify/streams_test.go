@@ -141,11 +141,13 @@ var ffmpegStreams = map[string][]wantedFinding{
 		{
 			rule:   "psi.pat-interval",
 			pid:    0,
+			count:  4,
 			figure: "614.1 ms pass",
 		},
 		{
 			rule:   "psi.pmt-interval",
 			pid:    ffmpegPMTPID,
+			count:  2,
 			figure: "614.1 ms pass",
 		},
 	},

@@ -172,7 +172,7 @@ func (t *transport) lost(s *pidState) {
 		s.sections.assembler.Reset()
 	}
 	for _, checker := range t.pcrs {
-		checker.endBatch(t.nulls)
+		checker.endBatch()
 	}
 }
 
@@ -199,7 +199,7 @@ func (t *transport) finish() *Report {
 	length := t.now().end
 	programs, streams := t.tables.finish()
 	for _, checker := range t.pcrs {
-		checker.finish(t.nulls)
+		checker.finish()
 	}
 	t.finishMuxRate()
 	if t.firstScrambled != nil && !t.tables.hasCAT && length > tableGrace {

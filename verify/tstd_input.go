@@ -168,7 +168,7 @@ func (in *bufferInput) completeUnit(u *decodingUnit, delivered instant, at place
 		m.judgedUnits++
 		margin := u.decodeTime - delivered
 		m.leastMargin = min(m.leastMargin, margin)
-		if margin < 0 && !u.spec.lowDelay {
+		if margin < 0 {
 			in.reportUnderflow(u, -margin, at)
 		}
 	} else if u.known && m.judgedUnits > 0 {
@@ -182,6 +182,9 @@ func (in *bufferInput) reportUnderflow(u *decodingUnit, late instant, at place) 
 	log := in.model.log
 	size := float64(late)
 	switch {
+	case u.spec.lowDelay:
+		log.add(lowDelayLate, in.pid, at, size,
+			"a picture is complete %v after its decoding time; low delay allows that, but it is shown late", late)
 	case in.model.stream.pstd != nil:
 		log.add(pstdUnderflow, in.pid, at, size, "an access unit is complete in B %v after its decoding time", late)
 	case u.spec.hasMB():

@@ -112,6 +112,8 @@ func (v *Verifier) finish() *Report {
 	if v.programStream != nil {
 		return v.programStream.report()
 	}
+	_, skipped := v.framer.Form()
+	v.transport.log.noteCutPackets(skipped, v.framer.Leftover())
 	report := v.transport.finish()
 	report.PacketSize, report.SkippedBytes = v.framer.Form()
 	return report

@@ -1,0 +1,81 @@
+//go:build cgo
+
+package test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pack/internal/mpegts"
+	"pack/verify"
+)
+
+// findingsOf lists what pack verify finds in a file.
+func (d *desk) findingsOf(file string) (ids []string) {
+	report := decodeJSON[verify.Report](d, d.try(packPath, "verify --json --profile h222", file).stdout)
+	for _, f := range report.Findings {
+		ids = append(ids, f.Rule)
+	}
+	return ids
+}
+
+// The CRCs are those of other people's encoders. The layer II cases take each table of bit allocations.
+func TestAudioCRCsOfOtherEncoders(t *testing.T) {
+	const layer2 = "-c:a libtwolame -error_protection 1 "
+	each(t, map[string]string{
+		"AC-3 at 44.1 kHz":      "-c:a ac3 -ar 44100",
+		"E-AC-3":                "-c:a eac3",
+		"layer II, table A":     layer2 + "-ac 2 -b:a 192k -mode joint_stereo",
+		"layer II, table B":     layer2 + "-ac 2 -b:a 256k -ar 44100",
+		"layer II, table C":     layer2 + "-b:a 48k",
+		"layer II, table D":     layer2 + "-b:a 48k -ar 32000",
+		"layer II at half rate": layer2 + "-ac 2 -b:a 64k -ar 24000",
+	}, func(d *desk, options string) {
+		d.ffmpeg(lavfi("anoisesrc=r=48000:d=1:seed=1"), options, "good.ts")
+		equal(d, "the good stream fails a CRC", slices.Contains(d.findingsOf("good.ts"), "audio.crc"), false)
+
+		b, err := os.ReadFile(filepath.Join(d.dir, "good.ts"))
+		if err != nil {
+			d.Fatal(err)
+		}
+		// The PES header has 14 bytes, and each of these CRCs covers the eighth byte of a frame.
+		const ffmpegPID, covered = 256, 14 + 7
+		for packet := range slices.Chunk(b, mpegts.PacketSize) {
+			if p := (*mpegts.Packet)(packet); p.PID() == ffmpegPID && p.Start() {
+				p.Payload()[covered] ^= 1
+			}
+		}
+		if err := os.WriteFile(filepath.Join(d.dir, "bad.ts"), b, 0o600); err != nil {
+			d.Fatal(err)
+		}
+		equal(d, "the damaged stream fails a CRC", slices.Contains(d.findingsOf("bad.ts"), "audio.crc"), true)
+	})
+}
+
+// An E-AC-3 frame names its service after the mixing metadata.
+func TestCopiedEAC3KeepsItsService(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(pattern(1), tone(440, 1), "-c:v mpeg2video -c:a eac3 -ac 6 -audio_service_type hi -dmix_mode ltrt in.mkv")
+	d.pack("--audio-codec eac3 in.mkv out.ts")
+	d.contains(d.run(packPath, "verify --json out.ts").stdout, "service type 3")
+}
+
+func TestRandomAccessWithoutPCRSaysHowToWaiveIt(t *testing.T) {
+	d := newDesk(t)
+	b, err := os.ReadFile("../testdata/streams/baseline.ts")
+	if err != nil {
+		t.Fatal(err)
+	}
+	const flagsByte = 5
+	for packet := range slices.Chunk(b, mpegts.PacketSize) {
+		if p := (*mpegts.Packet)(packet); p.Flags()&mpegts.RandomAccess != 0 {
+			p[flagsByte] &^= byte(mpegts.HasPCR)
+		}
+	}
+	if err := os.WriteFile(filepath.Join(d.dir, "in.ts"), b, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	d.contains(d.try(packPath, "verify in.ts").stdout, "Many channels on air|--ignore ts.random-access-pcr")
+}
