@@ -101,8 +101,12 @@ func TestLayersWithTimesOfTheirOwn(t *testing.T) {
 	d.roundTrip("in.264", "out.mpg")
 	d.roundTrip("in.264", "out.ts")
 	// The base has no b pictures, so it is decoded when it is shown. The layer above needs it sooner, and says which it means.
-	base := d.probe("out.ts", "v:0", "packet=dts")
-	equal(d, "the base's DTSs", base, d.probe("out.ts", "v:0", "packet=pts"))
+	stamps := func(name string) []string {
+		const asCoded = "-v quiet -fflags +nofillin -select_streams v:0 -of default=nw=1:nk=1"
+		return strings.Fields(d.run("ffprobe", asCoded, "-show_entries packet="+name, "out.ts").stdout)
+	}
+	base := stamps("dts")
+	equal(d, "the base's DTSs", base, stamps("pts"))
 	equal(d, "TREF fields", bytes.Count(d.read("out.ts"), []byte{0x0F, 0x86, 0xFE}), len(base))
 }
 

@@ -13,6 +13,10 @@ type avcReferences struct {
 	counter  avc.Counter
 	sequence int // counts the IDR pictures and the other resets of the order count
 
+	// atOpenGOP is set from a first picture that is not IDR until the next frame. The pictures that lead it cannot be
+	// decoded, and may have been dropped.
+	atOpenGOP bool
+
 	previous      avcPictureID
 	afterOneField bool
 }
@@ -50,6 +54,7 @@ func (a *avcSyntax) checkContinuity(p *picture) {
 	if follows {
 		a.checkFrameNum(p, id, secondField)
 	}
+	r.atOpenGOP = !r.started && !slice.IDR || r.atOpenGOP && secondField
 	r.started = true
 	if slice.Reference {
 		r.frameNum = slice.FrameNum
@@ -79,7 +84,7 @@ func (a *avcSyntax) checkFrameNum(p *picture, id avcPictureID, secondField bool)
 	if step <= 1 || secondField {
 		return
 	}
-	if !sps.FrameNumGaps {
+	if !sps.FrameNumGaps && !r.atOpenGOP {
 		a.report(videoReference, p.at, 0,
 			"frame_num goes from %d to %d, so reference pictures are missing", r.frameNum, id.frameNum)
 	}
