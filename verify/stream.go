@@ -174,7 +174,9 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 		if s.kind != kindData && p.Start() {
 			s.timeUnreadPES(p.Payload(), at)
 		}
-		s.decodeUnread(p.Payload(), p.Start(), at)
+		if s.log.decoding != nil {
+			s.decodeUnread(p.Payload(), p.Start(), at)
+		}
 	}
 	for _, in := range s.inputs {
 		in.arrive(when, index, headerBytes, dataBytes)
