@@ -152,7 +152,7 @@ func (r *Frames) readFirst() error {
 		return err
 	}
 	r.firstData = data
-	if r.format.Codec == media.AC3 {
+	if r.format.Codec != media.AAC {
 		r.format.Service = media.Service(r.first.Service)
 	}
 	if r.format.Codec != media.AAC || r.format.Rate == 0 {
@@ -262,6 +262,13 @@ func (r *Frames) check(frame codedFrame) (audio.Frame, error) {
 	// A capture's demuxer marks all the frames of a damaged PES packet, so there each frame speaks for itself.
 	if err != nil || header.Size != len(frame.data) || frame.damaged && !r.feed.demuxer.capture {
 		return header, errFrameDamaged
+	}
+	if header.Codec == audio.EAC3 {
+		// Its frames need not name their service, and then the track's stands.
+		header.Service = uint8(r.format.Service)
+		if bsmod, ok := audio.EAC3Service(frame.data, header); ok {
+			header.Service = bsmod
+		}
 	}
 	switch dolby := header.Codec != audio.ADTS; {
 	case dolby && !audio.Intact(frame.data):

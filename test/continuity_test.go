@@ -9,17 +9,7 @@ import (
 	"testing"
 
 	"pack/internal/mpegts"
-	"pack/verify"
 )
-
-// findingsOf lists what pack verify finds in a file.
-func (d *desk) findingsOf(file string) (ids []string) {
-	report := decodeJSON[verify.Report](d, d.try(packPath, "verify --json --profile h222", file).stdout)
-	for _, f := range report.Findings {
-		ids = append(ids, f.Rule)
-	}
-	return ids
-}
 
 // The CRCs are those of other people's encoders. The layer II cases take each table of bit allocations.
 func TestAudioCRCsOfOtherEncoders(t *testing.T) {
@@ -34,7 +24,7 @@ func TestAudioCRCsOfOtherEncoders(t *testing.T) {
 		"layer II at half rate": layer2 + "-ac 2 -b:a 64k -ar 24000",
 	}, func(d *desk, options string) {
 		d.ffmpeg(lavfi("anoisesrc=r=48000:d=1:seed=1"), options, "good.ts")
-		equal(d, "the good stream fails a CRC", slices.Contains(d.findingsOf("good.ts"), "audio.crc"), false)
+		equal(d, "the good stream fails a CRC", slices.Contains(d.brokenRules("--profile h222 good.ts"), "audio.crc"), false)
 
 		b, err := os.ReadFile(filepath.Join(d.dir, "good.ts"))
 		if err != nil {
@@ -50,16 +40,17 @@ func TestAudioCRCsOfOtherEncoders(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(d.dir, "bad.ts"), b, 0o600); err != nil {
 			d.Fatal(err)
 		}
-		equal(d, "the damaged stream fails a CRC", slices.Contains(d.findingsOf("bad.ts"), "audio.crc"), true)
+		equal(d, "the damaged stream fails a CRC", slices.Contains(d.brokenRules("--profile h222 bad.ts"), "audio.crc"), true)
 	})
 }
 
 // An E-AC-3 frame names its service after the mixing metadata.
-func TestCopiedEAC3KeepsItsService(t *testing.T) {
+func TestEAC3IsSignalledAsItsFramesSay(t *testing.T) {
 	d := newDesk(t)
 	d.ffmpeg(pattern(1), tone(440, 1), "-c:v mpeg2video -c:a eac3 -ac 6 -audio_service_type hi -dmix_mode ltrt in.mkv")
-	d.pack("--audio-codec eac3 in.mkv out.ts")
-	d.contains(d.run(packPath, "verify --json out.ts").stdout, "service type 3")
+	d.pack("--audio-codec eac3 --audio-tracks 1,1 in.mkv out.ts")
+	// The first track must become a main service, and the second stays one for the hearing impaired.
+	d.contains(d.run(packPath, "verify --json out.ts").stdout, "service type 0|service type 3")
 }
 
 func TestRandomAccessWithoutPCRSaysHowToWaiveIt(t *testing.T) {
@@ -78,4 +69,24 @@ func TestRandomAccessWithoutPCRSaysHowToWaiveIt(t *testing.T) {
 		t.Fatal(err)
 	}
 	d.contains(d.try(packPath, "verify in.ts").stdout, "Many channels on air|--ignore ts.random-access-pcr")
+}
+
+func TestGapsInEachAudioCodec(t *testing.T) {
+	each(t, map[string]string{
+		"E-AC-3":      "-c:a eac3",
+		"layer III":   "-c:a libmp3lame -ar 44100",
+		"AAC in ADTS": "-c:a aac",
+		"AAC in LATM": "-c:a aac -mpegts_flags latm",
+	}, func(d *desk, options string) {
+		d.ffmpeg(tone(440, 3), options, "whole.ts")
+		d.ffmpeg(tone(440, 3), "-af aselect=not(between(t\\,1\\,1.1)) -pes_payload_size 0", options, "gap.ts")
+		equal(d, "a gap in the whole", slices.Contains(d.brokenRules("--profile h222 whole.ts"), "audio.gap"), false)
+		equal(d, "a gap", slices.Contains(d.brokenRules("--profile h222 gap.ts"), "audio.gap"), true)
+	})
+}
+
+func TestEAC3NeedsAMainServiceOnCable(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(tone(440, 1), "-c:a eac3 -audio_service_type hi in.ts")
+	d.contains(d.try(packPath, "verify in.ts").stdout, "audio.main-service")
 }

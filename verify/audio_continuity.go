@@ -21,22 +21,20 @@ type audioTimeLine struct {
 // breaks sums up the gaps, or the overlaps, of a time line.
 type breaks struct{ total, longest instant }
 
-// checkContinuity holds a frame's time against the end of the frames before it.
-func (a *audioReader) checkContinuity(f audio.Frame, t stamps, coded bool, at place) {
-	line := &a.timeLine
+// add holds the coded or inferred time of the stream's next frames against the end of those before them.
+func (line *audioTimeLine) add(s *stream, t stamps, coded bool, duration instant, at place) {
 	if !t.comparableWith(line.end) {
 		line.end = t
 		line.drift = 0
 	} else if coded {
-		a.checkStep(t.dts-line.end.dts, at)
+		line.checkStep(s, t.dts-line.end.dts, at)
 		line.end = t
 	}
-	line.end.dts += frameDuration(f)
+	line.end.dts += duration
 }
 
 // checkStep takes the time by which a frame is later than its samples say.
-func (a *audioReader) checkStep(step instant, at place) {
-	line := &a.timeLine
+func (line *audioTimeLine) checkStep(s *stream, step instant, at place) {
 	if step.abs() <= audioJitter {
 		line.drift += step
 		if line.drift.abs() <= audioDrift {
@@ -45,13 +43,17 @@ func (a *audioReader) checkStep(step instant, at place) {
 		step = line.drift
 		line.drift = 0
 	}
-	broken, sum, noun := audioGap, &line.gaps, "gaps"
+	broken := audioGap
+	sum := &line.gaps
+	noun := "gaps"
 	if step < 0 {
-		broken, sum, noun = audioOverlap, &line.overlaps, "overlaps"
+		broken = audioOverlap
+		sum = &line.overlaps
+		noun = "overlaps"
 	}
 	sum.total += step.abs()
 	sum.longest = max(sum.longest, step.abs())
-	a.report(broken, at, float64(sum.total),
+	s.report(broken, at, float64(sum.total),
 		"the audio has %s of %v in all, and the longest is %v", noun, sum.total, sum.longest)
 }
 

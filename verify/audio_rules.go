@@ -75,7 +75,7 @@ func (a *audioReader) checkTime(f audio.Frame, t stamps, coded bool, at place) {
 	case follows && -early > maxPTSGap:
 		a.timeLine.end = stamps{} // checkPTSInterval reports it
 	default:
-		a.checkContinuity(f, t, coded, at)
+		a.timeLine.add(a.stream, t, coded, frameDuration(f), at)
 	}
 	a.pes.endStrayData(at.time)
 	a.pes.checkPTSInterval(t, coded, at)

@@ -116,7 +116,7 @@ func namesLanguage(d mpegts.Descriptor) bool {
 	return d.Tag == mpegts.TagLanguage && len(d.Data) >= languageCodeLen
 }
 
-// checkAudioServices applies the SCTE 54 rules that compare the program's AC-3 streams.
+// checkAudioServices applies the SCTE 54 rules that compare the program's AC-3 and E-AC-3 streams.
 func (p *program) checkAudioServices() {
 	byService := map[uint8][]*stream{}
 	var first *stream

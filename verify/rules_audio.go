@@ -20,7 +20,7 @@ var (
 		id:       "audio.main-service",
 		profiles: cable,
 		clause:   "SCTE 54",
-		summary:  "A program with AC-3 audio has a complete main service.",
+		summary:  "A program with AC-3 or E-AC-3 audio has a complete main service.",
 		cure:     "add a track with bsmod 0",
 	})
 	audioCodec = should(rule{

@@ -40,6 +40,7 @@ type stream struct {
 	content contentReader // nil if pack has no model for the stream
 	video   *videoReader  // the content, if it is video
 	cues    *cueReader    // set for SCTE 35
+	latm    *latmReader   // set for AAC in LATM
 
 	model  *bufferModel   // its own
 	inputs []*bufferInput // its way into each model that receives it
@@ -102,6 +103,8 @@ func (s *stream) startModel(layers []*stream) {
 	case s.coding == codingAVC || s.isUpperLayer():
 		s.video = newVideoReader(s, newAVC(s))
 		s.content = s.video
+	case s.entry.Type == mpegts.TypeLATM:
+		s.latm = &latmReader{stream: s}
 	case s.audio != 0:
 		s.content = &audioReader{stream: s}
 	}
@@ -158,7 +161,7 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 	switch {
 	case p.Scrambled():
 		s.scrambled++
-		if s.pes.open {
+		if s.pes.open || s.latm != nil {
 			s.lost()
 		}
 	case duplicate:
@@ -171,8 +174,8 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 			s.noteStuffing(p)
 		}
 	default:
-		if s.kind != kindData && p.Start() {
-			s.timeUnreadPES(p.Payload(), at)
+		if s.kind != kindData {
+			s.timeUnread(p, at)
 		}
 		if s.log.decoding != nil {
 			s.decodeUnread(p.Payload(), p.Start(), at)
@@ -219,6 +222,9 @@ func (s *stream) lost() {
 	if s.cues != nil {
 		s.cues.assembler.Reset()
 	}
+	if s.latm != nil {
+		s.latm.lost()
+	}
 	if s.group != nil {
 		s.group.lost()
 	}
@@ -227,13 +233,19 @@ func (s *stream) lost() {
 	}
 }
 
-// audioService is the bsmod of an AC-3 stream, once a frame has been read.
+// audioService is the bsmod of an AC-3 or E-AC-3 stream, once a frame has been read.
 func (s *stream) audioService() (uint8, bool) {
 	a, ok := s.content.(*audioReader)
-	if !ok || s.audio != audio.AC3 || a.frame.Size == 0 {
+	if !ok || a.frame.Size == 0 {
 		return 0, false
 	}
-	return a.frame.Service, true
+	if format := a.claims.unit.format; format.HasService {
+		return format.Service, true
+	}
+	if s.audio != audio.EAC3 {
+		return 0, false
+	}
+	return s.entry.Descriptors.EAC3Service() // its frames need not say
 }
 
 // judgeLastUnit must be called for every layer of a video before finish is called for any.
@@ -285,6 +297,7 @@ func (s *stream) finish() {
 	// The stream is kept for its summary, so let go of its memory.
 	s.content = nil
 	s.video = nil
+	s.latm = nil
 	s.model = nil
 	s.inputs = nil
 	s.pes = pesReader{}

@@ -71,16 +71,27 @@ func (sp *span) add(t stamps, duration instant, at place) {
 // length is the time from the first unit to the end of the last.
 func (sp *span) length() instant { return max(sp.steps+sp.step, 0) }
 
-// timeUnreadPES takes the start of a PES packet of a codec that pack cannot read. Its stamps still place the stream.
-func (s *stream) timeUnreadPES(payload []byte, at place) {
+// timeUnread takes a packet of audio or video that pack has no model for. Its stamps still place the stream.
+func (s *stream) timeUnread(p *mpegts.Packet, at place) {
+	var t stamps
+	if p.Start() {
+		t = s.unreadStamps(p.Payload())
+		s.span.add(t, 0, at)
+	}
+	if s.latm != nil {
+		s.latm.add(p.Payload(), p.Start(), t, at)
+	}
+}
+
+func (s *stream) unreadStamps(payload []byte) (t stamps) {
 	h, err := mpegts.ParsePESHeader(payload)
 	if err != nil || !h.HasPTS || !s.clock.running() {
-		return
+		return stamps{}
 	}
-	t := stamps{known: true}
 	t.dts, t.timeBase = s.clock.timeOf(h.DTS)
 	t.pts = t.dts + instantOfTicks(h.PTS.Since(h.DTS))
-	s.span.add(t, 0, at)
+	t.known = true
+	return t
 }
 
 // now is the time of the packet or pack being judged.
@@ -125,7 +136,9 @@ func (s *stream) checkAbsence(members []*stream) {
 		return // it has only just been announced
 	}
 	for _, other := range members {
-		if other.kind != kindData && other.span.hasPayload {
+		// Video is sent further ahead than audio, so a stream may be cut before anything is due.
+		nothingDue := other.hasKnownSpan() && s.now() < other.span.start
+		if other.kind != kindData && other.span.hasPayload && !nothingDue {
 			s.report(streamAbsent, other.first, 0, "the %s is listed, and none of it ever comes", s.kind)
 			return
 		}

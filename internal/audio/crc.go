@@ -58,6 +58,18 @@ func Intact(frame []byte) bool {
 func divisible(b []byte) bool {
 	const wordLen = 8
 	var remainder, parity uint64
+	// Four words at a time save much of the loop's own work.
+	for ; len(b) >= 4*wordLen; b = b[4*wordLen:] {
+		w0 := binary.BigEndian.Uint64(b[:wordLen])
+		w1 := binary.BigEndian.Uint64(b[wordLen : 2*wordLen])
+		w2 := binary.BigEndian.Uint64(b[2*wordLen : 3*wordLen])
+		w3 := binary.BigEndian.Uint64(b[3*wordLen : 4*wordLen])
+		remainder = timesX64(remainder) ^ w0
+		remainder = timesX64(remainder) ^ w1
+		remainder = timesX64(remainder) ^ w2
+		remainder = timesX64(remainder) ^ w3
+		parity ^= w0 ^ w1 ^ w2 ^ w3
+	}
 	for ; len(b) >= wordLen; b = b[wordLen:] {
 		word := binary.BigEndian.Uint64(b)
 		remainder = timesX64(remainder) ^ word

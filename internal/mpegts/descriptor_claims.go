@@ -222,3 +222,14 @@ func cableAACContradiction(r *bits.Reader, f AudioFormat) Contradiction {
 	}
 	return Contradiction{}
 }
+
+// EAC3Service is the audio_service_type of the loop's E-AC-3 audio descriptor, if it has one (A/52 Table G.1).
+func (list Descriptors) EAC3Service() (service uint8, ok bool) {
+	data, _ := list.Find(TagEAC3)
+	r := bits.NewReader(data)
+	r.Skip(8) // the flags of later fields
+	r.Skip(1) // reserved
+	r.Skip(1) // full_service_flag
+	service = r.Byte(3)
+	return service, r.Err() == nil
+}

@@ -172,7 +172,7 @@ func (p *planner) obstacleToCopy(frames *facts.Frames, source sound.Track) strin
 		return "a pipe cannot be checked for gaps beforehand"
 	case own.Channels != source.Channels:
 		return "its number of channels changes"
-	case own.Codec == media.AC3 && own.Service != source.Service:
+	case own.Codec != media.AAC && own.Service != source.Service:
 		return fmt.Sprintf("its frames name the %v service, and it is carried as the %v service",
 			own.Service, source.Service)
 	}
