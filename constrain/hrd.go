@@ -59,7 +59,9 @@ func (plan *Plan) setEncodingHRD(p Profile, b budget, window media.Ticks) error 
 			"no HEVC Main tier level holds %v at %v fps and %v: lower [Size], [FrameRate] or the rate",
 			v.Size, v.FrameRate, plan.VideoRate)
 	}
-	if p.uhdLevel != 0 && limits.IDC > p.receiverLevel(v) {
+	const highestHD hevc.LevelIDC = 123 // 4.1, which holds 1080p60
+	aboveHD := p.hdLevel != 0 && limits.IDC > p.hdLevel && limits.IDC <= highestHD
+	if aboveHD || p.uhdLevel != 0 && limits.IDC > p.receiverLevel(v) {
 		plan.note("the stream needs level %v, which is above what %s receivers usually decode", limits.IDC, p.Base)
 	}
 	plan.setHRD(limits, b.preferredHRDRate(plan.VideoRate, plan.MuxRate), window)

@@ -63,7 +63,9 @@ func (s *Settings) limits(p constrain.Profile) verify.Limits {
 	dropIf(s.MuxRate != 0, &l.MuxRate)
 	dropIf(s.ServiceName != "" || p.Base != constrain.DVB, &l.ServiceName)
 	dropIf(s.VideoRate != 0 || s.Copy, &l.VideoRate)
-	dropIf(s.VideoRate != 0 || s.Copy, &l.HDLevelIDC, &l.UHDLevelIDC)
+	// The pictures decide the level, and the plan has a note where that is above the profile's.
+	l.HDLevelIDC = 0
+	l.UHDLevelIDC = 0
 	dropIf(s.GOP != 0 || s.Copy, &l.GOP)
 	dropIf(s.over(p).MaxGOP == 0, &l.MaxGOP)
 	dropIf(s.Buffer != 0, &l.Buffer)
@@ -74,12 +76,9 @@ func (s *Settings) limits(p constrain.Profile) verify.Limits {
 	return l
 }
 
-func dropIf[T any](condition bool, limits ...*T) {
-	if !condition {
-		return
-	}
-	var none T
-	for _, limit := range limits {
+func dropIf[T any](condition bool, limit *T) {
+	if condition {
+		var none T
 		*limit = none
 	}
 }

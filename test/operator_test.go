@@ -99,12 +99,21 @@ func TestACopyIsNotHeldToWhatItCannotChange(t *testing.T) {
 
 func TestARunIsHeldToTheOperator(t *testing.T) {
 	d := newDesk(t)
-	d.clip(0.4)
-	write(d, "operator.toml", "extends = 'scte215'\nvideo.hd_level = '1'")
-	o := d.try(packPath, "--preset ultrafast --profile operator.toml in.mov out.ts")
+	// The clicks leave no room for the gain that the quiet tone needs.
+	d.ffmpeg(pattern(1), lavfi("aevalsrc='0.9*eq(mod(n,24000),0)+0.02*sin(2*PI*440*t)':s=48000:d=1"), prores, "in.mov")
+	write(d, "operator.toml", "extends = 'scte215'\naudio.loudness = -20")
+	o := d.try(packPath, "--preset ultrafast --decode --profile operator.toml in.mov out.ts")
 	equal(d, "exit code", o.code, 1)
 	equal(d, "the output exists", d.exists("out.ts"), false)
-	d.contains(o.stdout, "operator.level|hd_level is 1")
+	d.contains(o.stdout, "operator.loudness")
+}
+
+func TestALevelAboveTheOperatorsGetsANote(t *testing.T) {
+	d := newDesk(t)
+	d.clip(0.4)
+	write(d, "operator.toml", "extends = 'scte215'\nvideo.hd_level = '1'")
+	d.noted(d.pack("--size 320x180 --profile operator.toml in.mov out.ts"), "the stream needs level")
+	equal(d, "broken rules", d.brokenRules("--profile operator.toml out.ts"), []string{"operator.level"})
 }
 
 func TestOperatorLoudness(t *testing.T) {
