@@ -24,7 +24,7 @@ func TestAudioCRCsOfOtherEncoders(t *testing.T) {
 		"layer II at half rate": layer2 + "-ac 2 -b:a 64k -ar 24000",
 	}, func(d *desk, options string) {
 		d.ffmpeg(lavfi("anoisesrc=r=48000:d=1:seed=1"), options, "good.ts")
-		equal(d, "the good stream fails a CRC", slices.Contains(d.brokenRules("--profile h222 good.ts"), "audio.crc"), false)
+		equal(d, "a bad CRC before", slices.Contains(d.brokenRules("--profile h222 good.ts"), "audio.crc"), false)
 
 		b, err := os.ReadFile(filepath.Join(d.dir, "good.ts"))
 		if err != nil {
@@ -40,7 +40,7 @@ func TestAudioCRCsOfOtherEncoders(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(d.dir, "bad.ts"), b, 0o600); err != nil {
 			d.Fatal(err)
 		}
-		equal(d, "the damaged stream fails a CRC", slices.Contains(d.brokenRules("--profile h222 bad.ts"), "audio.crc"), true)
+		equal(d, "a bad CRC after", slices.Contains(d.brokenRules("--profile h222 bad.ts"), "audio.crc"), true)
 	})
 }
 

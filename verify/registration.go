@@ -95,7 +95,8 @@ func (p *program) withoutForeign(loop mpegts.Descriptors, c coding) (known mpegt
 	specified := false // by DVB's private data specifier, for the rest of the loop
 	for _, d := range loop {
 		specified = specified || d.Tag == mpegts.TagPrivateSpecifier
-		if d.Tag < firstUserTag || c.owns(d.Tag) && !(specified && c.dvbSignalled) || cableTags && !specified {
+		redefined := specified && c.dvbSignalled
+		if d.Tag < firstUserTag || c.owns(d.Tag) && !redefined || cableTags && !specified {
 			known = append(known, d)
 		}
 	}

@@ -49,7 +49,9 @@ func TestPrivateDataAndDescriptors(t *testing.T) {
 			rules: "descriptor.private-data",
 		},
 		"descriptor 0x97 and no data for 11 s": {
-			build: from(func() *fixture { return lasting(275) }, func(f *fixture) { f.set(0, mpegts.AdaptationData()) }),
+			build: from(func() *fixture { return lasting(275) }, func(f *fixture) {
+				f.set(0, mpegts.AdaptationData())
+			}),
 			rules: "descriptor.private-data",
 		},
 		"a private tag after a specifier": {

@@ -75,7 +75,9 @@ func TestCutsAreListed(t *testing.T) {
 		first := skipped + slices.IndexFunc(packets[skipped:], func(p mpegts.Packet) bool {
 			return p.PID() == pid && p.Start()
 		})
-		next := slices.IndexFunc(packets[first+1:], func(p mpegts.Packet) bool { return p.PID() == pid && p.HasPayload() })
+		next := slices.IndexFunc(packets[first+1:], func(p mpegts.Packet) bool {
+			return p.PID() == pid && p.HasPayload()
+		})
 		return (first + 1 + next) * mpegts.PacketSize
 	}
 	for reason, c := range map[string]struct {

@@ -152,7 +152,8 @@ func (s *stream) checkStart(othersStart instant) {
 	wait := sp.firstPayload - sp.listed
 	late := sp.start - max(othersStart, sp.listed)
 	if late > edgeTolerance && wait > sp.longestPause+arrivalSlack && !s.hasStills {
-		s.report(streamStartsLate, s.first, float64(late), "the %s starts %v after the rest of its program", s.kind, late)
+		s.report(streamStartsLate, s.first, float64(late),
+			"the %s starts %v after the rest of its program", s.kind, late)
 	}
 }
 

@@ -46,8 +46,8 @@ func FuzzFrame(f *testing.F) {
 			if f.Samples <= 0 || f.Rate() <= 0 || f.Size > 8192 {
 				t.Errorf("%+v", f)
 			}
-			if codec == audio.AC3 && f.Size <= len(b) {
-				audio.Intact(b[:f.Size])
+			if f.Size <= len(b) {
+				f.Check(b[:f.Size])
 			}
 		}
 	})
