@@ -220,7 +220,8 @@ func TestLoudnessAgreesWithFFmpeg(t *testing.T) {
 func TestEachDialnormIsMeasuredByItself(t *testing.T) {
 	d := newDesk(t)
 	// The tone is at -21 LKFS. The last part is wrong, although the whole is near enough to its dialnorm.
-	d.ffmpeg(tone(1000, 2), "-dialnorm -21 a.ac3 -af volume=-8dB -dialnorm -29 b.ac3 -af volume=-6dB -dialnorm -23 c.ac3")
+	d.ffmpeg(tone(1000, 2), "-dialnorm -21 a.ac3 -af volume=-8dB -dialnorm -29 b.ac3",
+		"-af volume=-6dB -dialnorm -23 c.ac3")
 	d.ffmpeg("-i concat:a.ac3|b.ac3|c.ac3 -c copy in.ts")
 	_, messages := decodeFindings(d.judgeDecoded(d.read("in.ts"), "h222"))
 	d.contains(messages, "from dialnorm from 4.03 s to 6.05 s (-27.|with dialnorm -23).")

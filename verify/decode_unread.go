@@ -38,7 +38,7 @@ func newUnreadFeeder(d *streamDecoder) *unreadFeeder { return &unreadFeeder{stre
 
 // decodeUnread takes the payload of a transport packet, or a whole PES packet.
 func (s *stream) decodeUnread(payload []byte, unitStart bool, at place) {
-	if len(payload) == 0 {
+	if s.log.decoding == nil || len(payload) == 0 {
 		return
 	}
 	f, ok := feederOf(s, newUnreadFeeder)

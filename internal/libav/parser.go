@@ -3,7 +3,19 @@ package libav
 /*
 #include <libavcodec/avcodec.h>
 #include <stdlib.h>
-#include <string.h>
+
+typedef struct {
+	uint8_t *data;
+	int size, used;
+} pack_parsed;
+
+static pack_parsed pack_parse(AVCodecParserContext *p, AVCodecContext *c, uint8_t *data, int size, int64_t tag) {
+	pack_parsed out;
+	out.used = av_parser_parse2(p, c, &out.data, &out.size, data, size, tag, tag, 0);
+	return out;
+}
+
+static void pack_free_context(AVCodecContext *c) { avcodec_free_context(&c); }
 */
 import "C"
 
@@ -47,14 +59,12 @@ func (p *Parser) Parse(data []byte, tag int64, found func(Parsed)) {
 	defer C.free(padded)
 	copy(unsafe.Slice((*byte)(padded), len(data)), data)
 	for done := 0; ; tag = astiav.NoPtsValue {
-		var unit *C.uint8_t
-		var size C.int
 		rest := (*C.uint8_t)(unsafe.Add(padded, done))
-		stamp := C.int64_t(tag)
-		done += int(C.av_parser_parse2(p.c, p.codec, &unit, &size, rest, C.int(len(data)-done), stamp, stamp, 0))
-		if size > 0 {
+		unit := C.pack_parse(p.c, p.codec, rest, C.int(len(data)-done), C.int64_t(tag))
+		done += int(unit.used)
+		if unit.size > 0 {
 			found(Parsed{
-				Data:  view(unit, C.size_t(size)),
+				Data:  view(unit.data, C.size_t(unit.size)),
 				Tag:   int64(p.c.pts),
 				Type:  astiav.PictureType(p.c.pict_type),
 				Sized: p.c.width > 0 || p.codec.width > 0,
@@ -70,7 +80,6 @@ func (p *Parser) Parse(data []byte, tag int64, found func(Parsed)) {
 func (p *Parser) Free() {
 	if p != nil {
 		C.av_parser_close(p.c)
-		codec := p.codec
-		C.avcodec_free_context(&codec)
+		C.pack_free_context(p.codec)
 	}
 }

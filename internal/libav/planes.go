@@ -20,7 +20,8 @@ func ViewPicture(f *astiav.Frame, p *playback.Picture) {
 	d := C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(c.format))
 	p.Depth = int(d.comp[0].depth)
 	p.FullRange = c.color_range == C.AVCOL_RANGE_JPEG
-	p.Visible = image.Rect(int(c.crop_left), int(c.crop_top), f.Width()-int(c.crop_right), f.Height()-int(c.crop_bottom))
+	p.Visible.Min = image.Pt(int(c.crop_left), int(c.crop_top))
+	p.Visible.Max = image.Pt(f.Width()-int(c.crop_right), f.Height()-int(c.crop_bottom))
 	p.Planes = p.Planes[:0]
 	for i := range int(d.nb_components) {
 		plane := playback.Plane{
