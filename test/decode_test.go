@@ -213,6 +213,9 @@ func TestLoudnessAgreesWithFFmpeg(t *testing.T) {
 		d.ffmpeg(lavfi("anoisesrc=d=4:c=pink:a=0.3:seed=1"), encode, "in.ts")
 		said := d.run("ffmpeg", "-nostdin -i in.ts -af ebur128=framelog=verbose -f null -").stderr
 		measured := d.judgeDecoded(d.read("in.ts"), "h222").Streams[0].Loudness
+		if measured == nil {
+			d.Fatal("the report has no loudness")
+		}
 		near(d, "loudness", float64(*measured), number(integrated.FindStringSubmatch(said)[1]), 0.15)
 	})
 }

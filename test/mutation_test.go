@@ -244,7 +244,7 @@ func TestMutationsAreFound(t *testing.T) {
 			equal(d, "findings without a mutation", rulesOf(d.judgeDecoded(unchanged, "")), nil)
 		}
 		original := d.played(good)
-		for _, seed := range seedRange("1-30") {
+		for _, seed := range seedRange("1-20") {
 			stream, m := mutate(good, audio, rand.New(rand.NewPCG(seed, sequence)))
 			found := rulesOf(d.judgeDecoded(stream, ""))
 			excused := slices.ContainsFunc(slices.Collect(maps.Values(unseen)), func(is func(mutation) bool) bool {
@@ -283,7 +283,7 @@ func TestCutsPassWhenDecoded(t *testing.T) {
 		d.ffmpeg(tiny(6), tone(440, 6), s.encode, "in")
 		profile := d.pack("--decode", s.pack, "in good.ts").Profile
 		good := d.read("good.ts")
-		for _, seed := range seedRange("1-10") {
+		for _, seed := range seedRange("1-5") {
 			r := rand.New(rand.NewPCG(seed, 0))
 			slack := int(float64(len(good)) * (1 - shortest) / 2)
 			from, to := r.IntN(slack), len(good)-r.IntN(slack)

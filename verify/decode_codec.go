@@ -20,6 +20,7 @@ var playbackCodecs = map[string]playback.Codec{
 	"AAC":          playback.AAC,
 	"AAC (LATM)":   playback.LATM,
 	"MPEG audio":   playback.MPEGAudio,
+	"DTS":          playback.DTS,
 }
 
 // playbackCodec reports false for a stream that cannot be decoded.
@@ -33,17 +34,12 @@ func (s *stream) playbackCodec() (playback.Codec, bool) {
 
 // privateAudioCodec finds the audio that the other rules take for private data.
 func (s *stream) privateAudioCodec() (playback.Codec, bool) {
-	const (
-		tagDVBDTS, tagDVBExtension mpegts.Tag        = 0x7B, 0x7F // EN 300 468 6.1
-		typeBluRayDTS              mpegts.StreamType = 0x82
-	)
+	const tagDVBDTS, tagDVBExtension mpegts.Tag = 0x7B, 0x7F // EN 300 468 6.1
 	// Opus of other layouts needs a channel map, which only libav's own demultiplexer makes.
 	stereoOpus := []byte{0x80, 2} // descriptor_tag_extension and channel_config_code
 	loop := s.entry.Descriptors
 	extension, _ := loop.Find(tagDVBExtension)
 	switch {
-	case s.entry.Type == typeBluRayDTS:
-		return playback.DTS, s.program.pmt.Descriptors.Registered("HDMV")
 	case s.entry.Type != mpegts.TypePrivatePES:
 		return "", false
 	case loop.Has(tagDVBDTS) || slices.ContainsFunc([]string{"DTS1", "DTS2", "DTS3"}, loop.Registered):
