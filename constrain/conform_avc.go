@@ -27,7 +27,7 @@ func (plan Plan) ConformAVC(source media.Source) *AVCConformer {
 	return &AVCConformer{
 		source:     source,
 		leastLevel: plan.LevelIDC,
-		uneven:     plan.uneven,
+		uneven:     plan.uneven && !plan.cutShort,
 	}
 }
 

@@ -18,6 +18,8 @@ type Copy struct {
 	PeakRate     media.FrameRate
 	// Gaps says that they keep to the frame rate, but that some are missing.
 	Gaps bool
+	// CutShort says that those are only among the last, where the video was cut.
+	CutShort bool
 	// DPBSize is the least number of pictures that the SPS must make room for.
 	DPBSize int
 	// Delay is how many pictures decoding runs ahead of display.
@@ -36,6 +38,7 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 	plan.MuxRate = p.MuxRate
 	plan.copied = true
 	plan.uneven = c.VariableRate || c.Gaps
+	plan.cutShort = c.CutShort && !c.VariableRate
 	plan.variableRate = c.VariableRate
 	plan.fastest = c.PeakRate
 	plan.dpbSize = c.DPBSize

@@ -53,6 +53,8 @@ type Plan struct {
 	copied bool
 	// uneven is set when they are not evenly spaced.
 	uneven bool
+	// cutShort is set when that is only because the video was cut among reordered pictures.
+	cutShort bool
 	// variableRate is set when they do not even keep to the frame rate's places. fastest is then their highest rate.
 	variableRate bool
 	fastest      media.FrameRate

@@ -34,12 +34,13 @@ type Reader struct {
 	// statedRate is that of the first SPS that has one.
 	statedRate media.FrameRate
 
-	pending  queue.Queue[*accessUnit] // read and not yet returned, in decoding order
-	unranked []*accessUnit            // those of them that have no place in display order yet
-	times    queue.Queue[media.Ticks] // the PTSs in display order; each serves later as a DTS
-	ranked   int64
-	returned int64
-	ended    bool
+	pending   queue.Queue[*accessUnit] // read and not yet returned, in decoding order
+	unranked  []*accessUnit            // those of them that have no place in display order yet
+	times     queue.Queue[media.Ticks] // the PTSs in display order; each serves later as a DTS
+	ranked    int64
+	beforeGap int64 // pictures that are shown before the first gap
+	returned  int64
+	ended     bool
 }
 
 // NewReader reads HEVC, or AVC with any layers.
@@ -71,7 +72,11 @@ func (r *Reader) Measure() *Reader {
 }
 
 // Timing is what the pictures so far need.
-func (r *Reader) Timing() Timing { return r.seen }
+func (r *Reader) Timing() Timing {
+	t := r.seen
+	t.CutShort = t.Gaps && r.ended && r.beforeGap >= r.ranked-t.Delay
+	return t
+}
 
 // Format is valid once a unit has been read.
 func (r *Reader) Format() Format { return r.grouper.codec.format() }
@@ -174,4 +179,7 @@ func (r *Reader) rankEarliest() {
 	au.ranked = true
 	r.times.Push(au.pts)
 	r.ranked++
+	if !r.seen.Gaps {
+		r.beforeGap = r.ranked
+	}
 }

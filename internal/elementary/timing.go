@@ -13,6 +13,8 @@ type Timing struct {
 	Rate media.FrameRate
 	// Gaps says that some of the places which Rate gives have no picture.
 	Gaps bool
+	// CutShort says that they all lie among the last pictures shown, as where reordered video was cut.
+	CutShort bool
 	// Variable says that the pictures are not evenly spaced, and Peak how close they come.
 	Variable bool
 	Peak     media.FrameRate

@@ -175,6 +175,7 @@ func (p *planner) copyRates(request constrain.Request) (constrain.Plan, error) {
 		VariableRate: timing.Variable,
 		PeakRate:     timing.Peak,
 		Gaps:         timing.Gaps,
+		CutShort:     timing.CutShort,
 		DPBSize:      timing.DPBSize,
 		Delay:        int(timing.Delay),
 	}
