@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math/bits"
 )
 
 // ErrShort means that the data ended inside a field.
@@ -84,7 +85,15 @@ func (r *Reader) I64(n int) int64 { return int64(r.U64(n)) }
 func (r *Reader) Byte(n int) uint8 { return uint8(r.U64(n)) }
 
 // Flag reads one bit.
-func (r *Reader) Flag() bool { return r.U64(1) == 1 }
+func (r *Reader) Flag() bool {
+	if r.err != nil || r.pos>>3 >= len(r.data) {
+		r.Skip(1) // which fails
+		return false
+	}
+	bit := r.data[r.pos>>3] << (r.pos & 7) >> 7
+	r.pos++
+	return bit == 1
+}
 
 // Bytes returns the next n bytes, without copying. The reader must be at a byte boundary.
 func (r *Reader) Bytes(n int) []byte {
@@ -97,6 +106,14 @@ func (r *Reader) Bytes(n int) []byte {
 
 // UE reads ue(v), an Exp-Golomb code (H.265 9.2).
 func (r *Reader) UE() int64 {
+	// Most codes lie within the next 8 bytes, of which at least 57 bits are unread.
+	if at := r.pos >> 3; r.err == nil && at+8 <= len(r.data) {
+		window := binary.BigEndian.Uint64(r.data[at:]) << (r.pos & 7)
+		if width := 2*bits.LeadingZeros64(window) + 1; width <= 57 {
+			r.pos += width
+			return int64(window>>(64-width)) - 1
+		}
+	}
 	zeros := 0
 	for !r.Flag() {
 		if zeros++; zeros > 31 || r.err != nil {
