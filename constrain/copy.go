@@ -18,7 +18,7 @@ type Copy struct {
 	PeakRate     media.FrameRate
 	// Gaps says that they keep to the frame rate, but that some are missing.
 	Gaps bool
-	// CutShort says that those are only among the last, where the video was cut.
+	// CutShort says that they are uneven only among the last, where the video was cut.
 	CutShort bool
 	// DPBSize is the least number of pictures that the SPS must make room for.
 	DPBSize int
@@ -38,7 +38,7 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 	plan.MuxRate = p.MuxRate
 	plan.copied = true
 	plan.uneven = c.VariableRate || c.Gaps
-	plan.cutShort = c.CutShort && !c.VariableRate
+	plan.cutShort = c.CutShort
 	plan.variableRate = c.VariableRate
 	plan.fastest = c.PeakRate
 	plan.dpbSize = c.DPBSize

@@ -101,7 +101,7 @@ func (a *avcSyntax) describeShowing(p *picture, order avc.POC, secondField bool)
 	s.checkOrder = true
 	s.shortest = p.duration
 	s.longest = p.duration
-	if p.duration > 0 {
+	if p.duration > 0 && a.fields > 0 {
 		s.longest = max(p.duration, instantOfClockTicks(nal.ClockTicks(a.fields), sps.Timing))
 	}
 	if a.group != nil && a.layers.isSVC() {
@@ -116,5 +116,7 @@ func (a *avcSyntax) describeShowing(p *picture, order avc.POC, secondField bool)
 		s.promise = rateFixedWithoutHRD
 	case p.pes.entry.AllowsVariableRate():
 		s.promise = rateVariable
+	default:
+		s.promise = rateUnstated
 	}
 }

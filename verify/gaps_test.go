@@ -81,7 +81,7 @@ func TestFaultsThatCouldHide(t *testing.T) {
 			slice := synth.HEVCSlice(hevc.Header{Type: hevc.TypeTrailR}, 1, 1, []int{-1}, 1000)
 			f.video[26].Units[len(f.video[26].Units)-1] = slice
 		})},
-		"a higher level at an IDR that is no SHRAP": {"descriptor.profile video.vps", from(withoutHRD, func(f *fixture) {
+		"a higher level at an IDR, not a SHRAP": {"descriptor.profile video.vps", from(withoutHRD, func(f *fixture) {
 			copy(f.video[25:], hevcFixture(synth.HEVC{Level: 120}, 50).video[25:])
 			f.video[25].remove(hevc.TypeVPS)
 			f.video[25].RandomAccess = false

@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 )
@@ -92,14 +91,16 @@ func (t *pictureTimeline) add(p *picture) {
 	}
 	t.started = true
 	t.newest = pts
-	i, _ := slices.BinarySearchFunc(t.waiting, pts+1, func(s outputPicture, pts instant) int {
-		return cmp.Compare(s.pts, pts)
-	})
-	t.waiting = slices.Insert(t.waiting, i, outputPicture{
+	i := len(t.waiting)
+	t.waiting = append(t.waiting, outputPicture{})
+	for ; i > 0 && t.waiting[i-1].pts > pts; i-- {
+		t.waiting[i] = t.waiting[i-1]
+	}
+	t.waiting[i] = outputPicture{
 		showing: p.showing,
 		pts:     pts,
 		at:      p.at,
-	})
+	}
 	for len(t.waiting) > maxWaiting || len(t.waiting) > 0 && t.waiting[0].pts <= p.dts {
 		t.show(t.waiting[0])
 		t.waiting = slices.Delete(t.waiting, 0, 1)
@@ -157,7 +158,7 @@ func (t *pictureTimeline) checkStep(last, next *outputPicture) {
 	}
 }
 
-// checkMissing judges a step by the rate that the stream states, and reports whether that showed pictures to be missing.
+// checkMissing judges a step by the rate that the stream states, and reports whether pictures are missing.
 func (t *pictureTimeline) checkMissing(last, next *outputPicture) bool {
 	gap := next.pts - last.pts - last.longest
 	if last.longest == 0 || 2*gap < last.shortest {
@@ -167,7 +168,8 @@ func (t *pictureTimeline) checkMissing(last, next *outputPicture) bool {
 	// The order counts show that pictures were coded for the gap.
 	lost := sameSequence && last.orderStep > 0 && next.order-last.order >= 2*last.orderStep
 	promise := min(last.promise, next.promise)
-	forbidden := promise == rateFixed && last.shortest == next.shortest || promise >= rateFixedInSequence && sameSequence
+	fixedAcross := promise == rateFixed && last.shortest == next.shortest
+	forbidden := fixedAcross || promise >= rateFixedInSequence && sameSequence
 	missing := int64((gap + last.shortest/2) / last.shortest)
 
 	const format = "%v of video are missing, which is %d of its pictures"

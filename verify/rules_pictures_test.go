@@ -130,16 +130,26 @@ func TestPictureRules(t *testing.T) {
 		rules string
 		make  func() built
 	}{
-		"a fixed rate":             {"", just(fixedRate)},
-		"several slices":           {"", just(sliced)},
-		"a picture just in MinCr":  {"", func() built { return onePictureOf(110_000) }},
-		"a lost reference":         {"video.missing-reference video.gap", from(reordered, func(f *fixture) { f.dropPictures(9, 1) })},
-		"a lost GOP":               {"video.gap pes.pts-interval", from(reordered, func(f *fixture) { f.dropPictures(25, 25) })},
-		"a late sequence":          {"video.gap", from(reordered, func(f *fixture) { f.shiftPictures(25, 30*ms) })},
-		"a repeated picture":       {"video.repeated video.output-order", from(withoutHRD, func(f *fixture) { f.repeatPicture(24) })},
-		"AVC without a reference":  {"video.missing-reference video.gap", from(plainAVC, func(f *fixture) { f.dropPictures(9, 1) })},
-		"AVC without a b picture":  {"video.gap", from(plainAVC, func(f *fixture) { f.dropPictures(10, 1) })},
-		"AVC with a picture twice": {"video.repeated video.output-order video.gap", from(plainAVC, func(f *fixture) { f.repeatPicture(24) })},
+		"a fixed rate":            {"", just(fixedRate)},
+		"several slices":          {"", just(sliced)},
+		"a picture just in MinCr": {"", func() built { return onePictureOf(110_000) }},
+		"a lost reference": {"video.missing-reference video.gap", from(reordered, func(f *fixture) {
+			f.dropPictures(9, 1)
+		})},
+		"a lost GOP": {"video.gap pes.pts-interval", from(reordered, func(f *fixture) {
+			f.dropPictures(25, 25)
+		})},
+		"a late sequence": {"video.gap", from(reordered, func(f *fixture) { f.shiftPictures(25, 30*ms) })},
+		"a repeated picture": {"video.repeated video.output-order", from(withoutHRD, func(f *fixture) {
+			f.repeatPicture(24)
+		})},
+		"AVC without a reference": {"video.missing-reference video.gap", from(plainAVC, func(f *fixture) {
+			f.dropPictures(9, 1)
+		})},
+		"AVC without a b picture": {"video.gap", from(plainAVC, func(f *fixture) { f.dropPictures(10, 1) })},
+		"AVC with a picture twice": {"video.repeated video.output-order video.gap", from(plainAVC, func(f *fixture) {
+			f.repeatPicture(24)
+		})},
 		"AVC shown as it is decoded": {"video.output-order", from(plainAVC, func(f *fixture) {
 			for _, p := range f.video {
 				p.Picture.PTS = p.Picture.DTS
@@ -167,9 +177,15 @@ func TestPictureRules(t *testing.T) {
 			f.under("h222")
 		})},
 
-		"a VPS with bits left over":  {"video.syntax", from(withoutHRD, func(f *fixture) { f.editSets(vpsPlace, garble) })},
-		"an SPS with bits left over": {"video.syntax", from(withoutHRD, func(f *fixture) { f.editSets(spsPlace, garble) })},
-		"a PPS that ends early":      {"video.syntax", from(withoutHRD, func(f *fixture) { f.editSets(ppsPlace, shorten) })},
+		"a VPS with bits left over": {"video.syntax", from(withoutHRD, func(f *fixture) {
+			f.editSets(vpsPlace, garble)
+		})},
+		"an SPS with bits left over": {"video.syntax", from(withoutHRD, func(f *fixture) {
+			f.editSets(spsPlace, garble)
+		})},
+		"a PPS that ends early": {"video.syntax", from(withoutHRD, func(f *fixture) {
+			f.editSets(ppsPlace, shorten)
+		})},
 		"an AVC PPS that ends early": {"video.syntax", from(plainAVC, func(f *fixture) { f.editSets(2, shorten) })},
 		"no VPS": {"video.parameter-sets ts.random-access", from(withoutHRD, func(f *fixture) {
 			f.video[0].remove(hevc.TypeVPS)
@@ -178,24 +194,38 @@ func TestPictureRules(t *testing.T) {
 		"a VPS in a sub-layer": {"video.nal-header", from(withoutHRD, func(f *fixture) {
 			f.editSets(vpsPlace, func(vps []byte) []byte { return slices.Replace(vps, 1, 2, 2) })
 		})},
-		"a sub-layer beyond the SPS": {"video.nal-header", from(reordered, func(f *fixture) { f.video[10].lastUnit()[1] = 2 })},
-		"slices of two types":        {"video.nal-header", from(sliced, func(f *fixture) { f.video[20].lastUnit()[0] = 0 })},
+		"a sub-layer beyond the SPS": {"video.nal-header", from(reordered, func(f *fixture) {
+			f.video[10].lastUnit()[1] = 2
+		})},
+		"slices of two types": {"video.nal-header", from(sliced, func(f *fixture) {
+			f.video[20].lastUnit()[0] = 0
+		})},
 		"an undeclared layer": {"video.reserved-nal", from(withoutHRD, func(f *fixture) {
 			f.video[3].insert([]byte{2, 1<<3 | 1, 0x80})
 		})},
-		"a unit of an unspecified type": {"", from(withoutHRD, func(f *fixture) { f.video[3].insert([]byte{62 << 1, 1, 0x80}) })},
+		"a unit of an unspecified type": {"", from(withoutHRD, func(f *fixture) {
+			f.video[3].insert([]byte{62 << 1, 1, 0x80})
+		})},
 		"an AVC delimiter as a reference": {"video.nal-header", from(plainAVC, func(f *fixture) {
 			f.video[3].Units[0] = []byte{0x20 | byte(avc.TypeAUD), 0xF0}
 		})},
 
 		"a second descriptor that agrees": {"", descriptor(func(*mpegts.HEVCVideo) {})},
-		"a second descriptor's level":     {"descriptor.profile", descriptor(func(d *mpegts.HEVCVideo) { d.PTL.Level = 30 })},
-		"a second descriptor's flag":      {"descriptor.24-hour", descriptor(func(d *mpegts.HEVCVideo) { d.DayPictures = true })},
-		"no compatibility flags":          {"descriptor.profile", descriptor(func(d *mpegts.HEVCVideo) { d.PTL.Compatibility = 0 })},
+		"a second descriptor's level": {"descriptor.profile", descriptor(func(d *mpegts.HEVCVideo) {
+			d.PTL.Level = 30
+		})},
+		"a second descriptor's flag": {"descriptor.24-hour", descriptor(func(d *mpegts.HEVCVideo) {
+			d.DayPictures = true
+		})},
+		"no compatibility flags": {"descriptor.profile", descriptor(func(d *mpegts.HEVCVideo) {
+			d.PTL.Compatibility = 0
+		})},
 		"a false compatibility flag": {"descriptor.profile", descriptor(func(d *mpegts.HEVCVideo) {
 			d.PTL.Compatibility |= hevc.MainStill.Flag()
 		})},
-		"a false constraint bit": {"descriptor.profile", descriptor(func(d *mpegts.HEVCVideo) { d.PTL.Constraints = 1 << 36 })},
+		"a false constraint bit": {"descriptor.profile", descriptor(func(d *mpegts.HEVCVideo) {
+			d.PTL.Constraints = 1 << 36
+		})},
 		"a temporal id beyond the SPS": {"descriptor.temporal-id", descriptor(func(d *mpegts.HEVCVideo) {
 			d.Subset = true
 			d.MaxTemporalID = 2
@@ -209,7 +239,9 @@ func TestPictureRules(t *testing.T) {
 		"Main AVC described as Baseline too": {"descriptor.constraints", from(plainAVC, func(f *fixture) {
 			f.set(0, mpegts.AVCVideo{Profile: avc.Profile{IDC: 77, Constraints: 0x80, Level: 30}}.Descriptor())
 		})},
-		"a lone base layer": {"", from(withoutHRD, func(f *fixture) { f.set(0, mpegts.BaseHierarchy().Descriptor()) })},
+		"a lone base layer": {"", from(withoutHRD, func(f *fixture) {
+			f.set(0, mpegts.BaseHierarchy().Descriptor())
+		})},
 		"a second hierarchy descriptor": {"layer.hierarchy", from(withoutHRD, func(f *fixture) {
 			f.addVideoDescriptor(mpegts.BaseHierarchy().Descriptor())
 			f.addVideoDescriptor(mpegts.Hierarchy{Type: mpegts.HierarchyTemporal}.Descriptor())

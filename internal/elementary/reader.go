@@ -34,13 +34,14 @@ type Reader struct {
 	// statedRate is that of the first SPS that has one.
 	statedRate media.FrameRate
 
-	pending   queue.Queue[*accessUnit] // read and not yet returned, in decoding order
-	unranked  []*accessUnit            // those of them that have no place in display order yet
-	times     queue.Queue[media.Ticks] // the PTSs in display order; each serves later as a DTS
-	ranked    int64
-	beforeGap int64 // pictures that are shown before the first gap
-	returned  int64
-	ended     bool
+	pending  queue.Queue[*accessUnit] // read and not yet returned, in decoding order
+	unranked []*accessUnit            // those of them that have no place in display order yet
+	times    queue.Queue[media.Ticks] // the PTSs in display order; each serves later as a DTS
+	ranked   int64
+	returned int64
+	// evenlySpaced counts the pictures, in display order, that keep to the nominal rate from the start.
+	evenlySpaced int64
+	ended        bool
 }
 
 // NewReader reads HEVC, or AVC with any layers.
@@ -74,7 +75,7 @@ func (r *Reader) Measure() *Reader {
 // Timing is what the pictures so far need.
 func (r *Reader) Timing() Timing {
 	t := r.seen
-	t.CutShort = t.Gaps && r.ended && r.beforeGap >= r.ranked-t.Delay
+	t.CutShort = r.ended && r.evenlySpaced < r.ranked && r.evenlySpaced >= r.ranked-t.Delay
 	return t
 }
 
@@ -179,7 +180,7 @@ func (r *Reader) rankEarliest() {
 	au.ranked = true
 	r.times.Push(au.pts)
 	r.ranked++
-	if !r.seen.Gaps {
-		r.beforeGap = r.ranked
+	if !r.seen.Gaps && !r.seen.Variable {
+		r.evenlySpaced = r.ranked
 	}
 }

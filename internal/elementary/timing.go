@@ -13,11 +13,11 @@ type Timing struct {
 	Rate media.FrameRate
 	// Gaps says that some of the places which Rate gives have no picture.
 	Gaps bool
-	// CutShort says that they all lie among the last pictures shown, as where reordered video was cut.
-	CutShort bool
 	// Variable says that the pictures are not evenly spaced, and Peak how close they come.
 	Variable bool
 	Peak     media.FrameRate
+	// CutShort says that the spacing is uneven only among the last pictures shown, as where reordered video was cut.
+	CutShort bool
 	// Delay is how many pictures decoding runs ahead of display.
 	Delay int64
 	// DPBSize is how many pictures a decoder must hold, where that is more than the SPS says; otherwise 0.
