@@ -109,6 +109,7 @@ func TestCopyThatCannotFitOrHasNoUseForAFlag(t *testing.T) {
 
 	o = d.run(packPath, "-q --copy --preset slow in.mp4 out.ts")
 	equal(d, "warnings", strings.Count(o.stderr, "pack: warning: --preset has no effect"), 1)
+	d.contains(o.stderr, "pack: note: dropped the encoder's settings SEI")
 }
 
 // The program is the one in docs/go.md.

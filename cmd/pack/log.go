@@ -8,12 +8,17 @@ import (
 	"github.com/sirupsen/logrus"
 )
 
+// routineField marks a routine note, which has the level of a warning only so that --quiet shows it.
+const routineField = "routine"
+
 // plainFormat writes one readable line for each entry. Fields are for the JSON format.
 type plainFormat struct{}
 
 func (plainFormat) Format(e *logrus.Entry) ([]byte, error) {
 	prefix := "pack: "
-	if e.Level <= logrus.WarnLevel {
+	if _, routine := e.Data[routineField]; routine {
+		prefix += "note: "
+	} else if e.Level <= logrus.WarnLevel {
 		prefix += e.Level.String() + ": "
 	}
 	return []byte(prefix + printable(e.Message) + "\n"), nil

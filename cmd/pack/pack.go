@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -140,7 +141,11 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 	if a.quiet && !asJSON && err == nil {
 		// Nothing changes silently, even when all else is quiet.
 		for _, note := range result.Notes {
-			a.progress.warnOnce(note)
+			if slices.Contains(result.Warnings, note) {
+				a.progress.warnOnce(note)
+			} else {
+				a.log.WithField(routineField, true).Warn(spell(note))
+			}
 		}
 		return nil
 	}

@@ -19,8 +19,9 @@ import (
 )
 
 const (
-	// LogsDir and ScriptFile are what a submission adds to the work folder.
-	LogsDir    = "logs"
+	// LogsDir holds the tasks' logs, in the work folder.
+	LogsDir = "logs"
+	// ScriptFile is what sbatch is given, in the work folder.
 	ScriptFile = "slurm.sh"
 	// Rounds is how often work that may succeed another time is submitted.
 	Rounds = 4

@@ -81,7 +81,7 @@ func (s *Sources) codedStart(ctx context.Context) (*facts.Coded, error) {
 		Format: video.Format(),
 		Timing: video.Timing(),
 	}
-	coded.Cropped = s.Video.CroppedSize(coded.Format.Video.Size)
+	coded.Cropped = s.Video.CroppedSize(coded.Format.Size)
 	container := &coded.Container
 	container.Aspect = s.Video.Aspect()
 	container.Colour, container.Mastering, container.LightLevel = s.Video.Declared()
