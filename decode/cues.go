@@ -143,8 +143,8 @@ func (c *cuePlacer) placeNext(next *landmark) {
 	section := c.sections[len(c.units)]
 	around := slices.DeleteFunc([]*landmark{c.last, next}, func(l *landmark) bool { return l == nil })
 	unit := media.Unit{Data: section.Data}
-	if len(around) > 0 {
-		unit.DTS = around[0].dts
+	if c.last != nil { // one that comes before any picture counts as coming at the start
+		unit.DTS = c.last.dts
 	}
 	unit.PTS = unit.DTS
 	switch {

@@ -26,9 +26,9 @@ const maxFramesInDecoder = 256
 // extrasReader finds the captions and AFD of a decoder's pictures.
 type extrasReader struct {
 	reader captions.Reader
-	// frames holds what the latest packets carried, by their tag. tag is that of the last.
+	latest *captions.Frame
+	// frames holds what a decoder's latest packets carried, by their numbers.
 	frames [maxFramesInDecoder]*captions.Frame
-	tag    int64
 }
 
 // read returns nil for a codec that is left to libav. isNew is false for the second field of a frame.
@@ -42,26 +42,23 @@ func (e *extrasReader) read(params *astiav.CodecParameters, p *astiav.Packet) (f
 		}
 		frame = e.reader.Read(libav.PacketData(p))
 	}
-	isNew = frame != e.frames[e.tag%maxFramesInDecoder]
-	if isNew {
-		e.tag++
-		e.frames[e.tag%maxFramesInDecoder] = frame
-	}
+	isNew = frame != e.latest
+	e.latest = frame
 	return frame, isNew
 }
 
-// readExtras looks at a packet that is about to be decoded.
+// readExtras looks at a packet that is about to be given its number, and decoded.
 func (d *decoder) readExtras(p *astiav.Packet) {
 	if d.video {
-		d.extras.read(d.codec, p)
-		libav.TagNext(d.cc, d.extras.tag)
+		frame, _ := d.extras.read(d.codec, p)
+		d.extras.frames[d.sent.count%maxFramesInDecoder] = frame
 	}
 }
 
 // takeExtras removes the captions and AFD from the latest frame, and returns them.
 func (d *decoder) takeExtras() media.Extras {
 	fromLibav := libav.TakeExtras(d.frame)
-	frame := d.extras.frames[max(libav.Tag(d.frame), 0)%maxFramesInDecoder]
+	frame := d.extras.frames[max(libav.PacketNumber(d.frame), 0)%maxFramesInDecoder]
 	if frame == nil {
 		return fromLibav
 	}
