@@ -8,7 +8,7 @@ export PACK_OUT := $(value OUT)
 export PACK_ROOT := $(value DESTDIR)$(value PREFIX)
 unexport IN OUT
 
-.PHONY: build static run test test-race test-farm test-image fuzz lint apidiff bench pgo install deb clean
+.PHONY: build static run test test-long test-race test-farm test-image fuzz lint apidiff bench pgo install deb clean
 
 build:
 	@scripts/need build
@@ -24,9 +24,13 @@ test:
 	@scripts/need build test
 	scripts/test -timeout 20m ./...
 
+test-long:
+	@scripts/need build test
+	PACK_LONG=1 scripts/test -timeout 30m -run '^TestLong' ./packager ./test
+
 test-race:
 	@scripts/need build test
-	PACK_RACE=1 scripts/test -race -timeout 60m ./...
+	PACK_RACE=1 PACK_LONG=1 scripts/test -race -timeout 60m ./...
 
 test-farm:
 	@scripts/need build test farm

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"pack/constrain"
+	"pack/internal/long"
 	"pack/internal/synth"
 	"pack/media"
 	"pack/packager"
@@ -40,7 +41,8 @@ func steady(t *testing.T, length media.Ticks, mux media.BitRate, pictureBytes in
 
 // The time stamps wrap after 26.5 hours. Drift against the PCR would empty or overfill a buffer, and
 // the audio's holds a third of a second; but the margins are also held against those of the first minutes.
-func TestTwentySevenHoursThroughAPipe(t *testing.T) {
+func TestLongTwentySevenHoursThroughAPipe(t *testing.T) {
+	long.Only(t)
 	if os.Getenv("PACK_RACE") != "" {
 		t.Skip("too slow under the race detector")
 	}
@@ -101,7 +103,8 @@ func TestPacketsDoNotAllocate(t *testing.T) {
 	}
 }
 
-func TestReportOfTwoHoursIsSmall(t *testing.T) {
+func TestLongReportOfTwoHoursIsSmall(t *testing.T) {
+	long.Only(t)
 	t.Parallel()
 	c := steady(t, 2*3600*media.Second, 1_000_000, 400)
 	for i := range 7 {

@@ -79,6 +79,8 @@ func (d *desk) coded(name string, minutes int) {
 	d.run("rm", "all.265 all.ts")
 }
 
+func init() { profileGuidance = "auto" }
+
 const copyFlags = "--copy --mux-rate 3.75M"
 
 func benchCopy(d *desk) {

@@ -5,12 +5,15 @@ package test
 import (
 	"strings"
 	"testing"
+
+	"pack/internal/long"
 )
 
 // A small size keeps these quick. Decoding and everything after the encoder are as without it.
-func TestCorpusPacks(t *testing.T) {
+func TestLongCorpusPacks(t *testing.T) {
+	long.Only(t)
 	files := shared(t, "corpus/sources/*", "corpus/ts/*", "corpus/ps/*")
-	delete(files, "avc_scte35_80s.ts") // TestCuesWithoutRegistration has it
+	delete(files, "avc_scte35_80s.ts") // TestLongCuesWithoutRegistration has it
 	each(t, files, func(d *desk, path string) {
 		if strings.Contains(path, "eac3_only") {
 			d.refuse(3, "has no video", []string{path}, "out.ts")
@@ -21,7 +24,8 @@ func TestCorpusPacks(t *testing.T) {
 	})
 }
 
-func TestCorpusCopies(t *testing.T) {
+func TestLongCorpusCopies(t *testing.T) {
+	long.Only(t)
 	tooLong := "SCTE 215-2 6.4.2.3"
 	refused := map[string]string{
 		"x265_cra_rasl.265": tooLong, "nvenc_hrd.265": tooLong, "dolby_vision_rpu_hrd.265": tooLong, "hevc_hdr10plus.mkv": tooLong, "hev1_1080p_aac_10s.mp4": tooLong,

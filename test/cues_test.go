@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"pack/internal/long"
 )
 
 type splice struct {
@@ -73,7 +75,8 @@ func TestCuesLandOnIDRPictures(t *testing.T) {
 	})
 }
 
-func TestCuesWithoutRegistration(t *testing.T) {
+func TestLongCuesWithoutRegistration(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	d.pack("--size 128x72 --audio-tracks none", shared(t, "corpus/ts/avc_scte35*")["avc_scte35_80s.ts"], "out.ts")
 	equal(d, "cues", len(d.spliced("out.ts")), 1)

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"pack/farm"
+	"pack/internal/long"
 )
 
 func (d *desk) status(dir string) farm.Status {
@@ -75,7 +76,8 @@ func TestJoinsKeepSync(t *testing.T) {
 	d.inSync("out.ts", 1.96, 4, 6.04)
 }
 
-func TestJoinsKeepQuality(t *testing.T) {
+func TestLongJoinsKeepQuality(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	d.ffmpeg("-i", cockatoo, "-vf scale=320:180,settb=1/25,setpts=N -r 25 -an -pix_fmt yuv420p in.y4m")
 	d.pack("--video-rate 150k in.y4m whole.ts")

@@ -9,6 +9,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"pack/internal/long"
 )
 
 // slowJobs each run for some seconds.
@@ -17,7 +19,8 @@ var slowJobs = map[string]string{
 	"a local farm": "--preset slow --size 640x360 --farm local --chunk 1s --work-dir w in.ts out.ts",
 }
 
-func TestSignalsAtRandomMoments(t *testing.T) {
+func TestLongSignalsAtRandomMoments(t *testing.T) {
+	long.Only(t)
 	each(t, slowJobs, func(d *desk, command string) {
 		d.ffmpeg(pattern(20), tone(440, 20), x265+":keyint=25 -c:a ac3 in.ts")
 		random := rand.New(rand.NewPCG(8, uint64(len(command))))

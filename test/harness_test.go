@@ -24,11 +24,15 @@ const cockatoo = "/usr/lib/python3/dist-packages/imageio/resources/images/cockat
 
 var packPath string
 
+// profileGuidance is -pgo for the build of pack. It compiles everything again, so only the benchmarks turn it on.
+var profileGuidance = "off"
+
 func TestMain(m *testing.M) {
 	dir, err := os.MkdirTemp("", "pack-test-")
 	if err == nil {
 		packPath = filepath.Join(dir, "pack")
-		build := exec.Command("go", "build", "-buildvcs=false", fmt.Sprint("-race=", os.Getenv("PACK_RACE") != ""), "-o", packPath, "../cmd/pack")
+		build := exec.Command("go", "build", "-buildvcs=false", "-pgo="+profileGuidance,
+			fmt.Sprint("-race=", os.Getenv("PACK_RACE") != ""), "-o", packPath, "../cmd/pack")
 		build.Stderr = os.Stderr
 		err = errors.Join(build.Run(), os.Chmod(dir, 0o755))
 	}

@@ -11,9 +11,12 @@ import (
 	"testing"
 
 	"github.com/creack/pty"
+
+	"pack/internal/long"
 )
 
-func TestRealClip(t *testing.T) {
+func TestLongRealClip(t *testing.T) {
+	long.Only(t)
 	each(t, map[string]string{"no rate": "", "3.75M": "--mux-rate 3.75M", "qam256": "--mux-rate qam256"}, func(d *desk, rate string) {
 		d.ffmpeg("-i", cockatoo, "-t 2.5 -vf scale=480:270 -r 24000/1001 -pix_fmt yuv422p10", bt709, prores, "-ac 2 -metadata:s:a language=eng in.mov")
 		r := d.pack(rate, "in.mov out.ts")
@@ -79,7 +82,8 @@ func TestAwkwardPictures(t *testing.T) {
 	})
 }
 
-func TestHardContentGetsTheRate(t *testing.T) {
+func TestLongHardContentGetsTheRate(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	d.ffmpeg(lavfi("testsrc2=s=480x270:r=30000/1001:d=8,noise=alls=30:allf=t"), tone(440, 8), "-ac 2 -c:v rawvideo -c:a pcm_s16le in.nut")
 	d.pack("--mux-rate 3.75M in.nut out.ts")
