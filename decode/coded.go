@@ -103,6 +103,9 @@ func appendUnits(units [][]byte, byteStream []byte) [][]byte {
 // and its time in the container if it has one.
 func (c *Coded) Next() (units [][]byte, pts media.Ticks, timed bool, err error) {
 	c.freePacket()
+	if c.damage.cutEnd {
+		return nil, 0, false, io.EOF // a picture after the one that was left out may depend on it
+	}
 	c.packet, err = c.feed.next()
 	if c.packet == nil {
 		return nil, 0, false, c.explain(err)

@@ -51,3 +51,11 @@ func TestLongCorpusCopies(t *testing.T) {
 		}
 	})
 }
+
+// The last PES packet of this capture's video is cut, and libav marks the picture before it, on which it depends.
+func TestCopyOfACutEndKeepsNoOrphan(t *testing.T) {
+	each(t, shared(t, "corpus/multiplex/*"), func(d *desk, path string) {
+		d.pack("--copy --profile h222", []string{path}, "out.ts")
+		equal(d, "pictures", len(d.hashes("out.ts")), 57)
+	})
+}
