@@ -9,8 +9,8 @@ import (
 	"pack/media"
 )
 
-// Each case gives the last value that conforms, worked out by hand. One more packet, or one slot later, must break the
-// rule.
+// Each case gives the last value that conforms, worked out from the model. One more packet, or one slot later,
+// must break the rule.
 func TestBufferLimitsOnePacketEitherSide(t *testing.T) {
 	alone := func(h synth.HEVC, pictures int) *fixture {
 		f := hevcFixture(h, pictures).under("h222")

@@ -32,7 +32,7 @@ const rateWindow = 2 * media.Second
 
 // Append adds the stretch that follows.
 func (p *Pictures) Append(next Pictures) {
-	p.Reading.append(next.Reading)
+	p.join(next.Reading)
 	p.Decoded += next.Decoded
 	p.Delivered += next.Delivered
 	if p.Overtaken == 0 {

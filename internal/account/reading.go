@@ -36,7 +36,7 @@ func (r Reading) Within(s Span) Reading {
 	return r
 }
 
-func (r *Reading) append(next Reading) {
+func (r *Reading) join(next Reading) {
 	for _, s := range next.Packets {
 		r.Packets.Add(s)
 	}

@@ -106,7 +106,8 @@ func (p *planner) assumedTiming() elementary.Timing {
 	timing.Rate = coded.Format.FrameRate
 	if timing.Rate == (media.FrameRate{}) {
 		timing.Rate = assumedRate
-		p.notes.Addf("the stream does not state its frame rate, so %v is assumed; [FrameRate] says otherwise", assumedRate)
+		p.notes.Warnf("the stream does not state its frame rate, so %v is assumed; [FrameRate] says otherwise",
+			assumedRate)
 	}
 	return timing
 }
@@ -125,7 +126,7 @@ func (p *planner) copiedFormat(rate media.FrameRate) media.Video {
 	}
 	container := p.facts.Coded.Container
 	if container.Aspect.Num > 0 && math.Abs(ratio(container.Aspect)/ratio(format.Aspect)-1) > aspectTolerance {
-		p.notes.Addf("only the container gives the sample aspect ratio of %d:%d, and a copy cannot carry that: "+
+		p.notes.Warnf("only the container gives the sample aspect ratio of %d:%d, and a copy cannot carry that: "+
 			"leave out [Copy]", container.Aspect.Num, container.Aspect.Den)
 	}
 	switch {
@@ -133,7 +134,7 @@ func (p *planner) copiedFormat(rate media.FrameRate) media.Video {
 		format.Mastering = container.Mastering
 		format.LightLevel = container.LightLevel
 	case container.Colour.HDR() && format.Colour.Transfer == unspecified:
-		p.notes.Addf("only the container says that the video is HDR, and a copy cannot carry that: leave out [Copy]")
+		p.notes.Warnf("only the container says that the video is HDR, and a copy cannot carry that: leave out [Copy]")
 	}
 	return format
 }
