@@ -127,10 +127,13 @@ func accountOf(entries []run.Entry) []Entry {
 	}
 	var account []Entry
 	for _, e := range entries {
-		account = append(
-			account,
-			Entry{Kind: e.Kind, Track: e.Source, PID: e.PID, Source: amount(e.In), Output: amount(e.Out)},
-		)
+		account = append(account, Entry{
+			Kind:   e.Kind,
+			Track:  e.Source,
+			PID:    e.PID,
+			Source: amount(e.In),
+			Output: amount(e.Out),
+		})
 	}
 	return account
 }

@@ -113,17 +113,24 @@ func (t *title) foresee(ctx context.Context, p plan.Plan) error {
 // decide makes the whole plan. What can fail is tried before the audio is measured, which takes long.
 func (t *title) decide(ctx context.Context, caution plan.Caution) (plan.Plan, error) {
 	p, err := t.tryDraft(ctx, caution)
-	for err == nil {
-		if t.facts, err = t.sources.MeasureLevels(ctx, t.facts, p.Program()); err != nil {
-			break
+	if err != nil {
+		return plan.Plan{}, err
+	}
+	// The draft is made again even if nothing is to be measured, since the encoder is now known.
+	// A track that proves wider than its start is measured a second time.
+	for {
+		t.facts, err = t.sources.MeasureLevels(ctx, t.facts, p.Program())
+		if err != nil {
+			return plan.Plan{}, err
 		}
-		// A track that has proved wider than its start is measured again.
 		p, err = t.draft(ctx, caution)
-		if err == nil && p.Program().Measured() {
-			break
+		if err != nil {
+			return plan.Plan{}, err
+		}
+		if p.Program().Measured() {
+			return p, nil
 		}
 	}
-	return p, err
 }
 
 func checkRoom(p plan.Plan) error {
