@@ -13,6 +13,7 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/fault"
+	"pack/internal/picture"
 	"pack/media"
 )
 
@@ -30,6 +31,8 @@ type Options struct {
 	TracksChosen bool
 	// SkipSurvey opens a file for its pictures alone, where [Source.NeedsSurvey] has been found false.
 	SkipSurvey bool
+	// Stated is what the user says of the pictures.
+	Stated picture.Stated
 }
 
 // Source is an open file or pipe.

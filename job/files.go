@@ -12,7 +12,7 @@ import (
 // Files lists the paths that the job reads: the input, and then those that the settings name.
 func (j Job) Files() []string {
 	s := j.Settings
-	named := []string{s.Captions, s.Cues, s.AudioFile}
+	named := append([]string{s.Captions, s.Cues}, s.audioFiles()...)
 	if _, err := constrain.ProfileText(s.Profile); err != nil {
 		named = append(named, s.Profile)
 	}

@@ -33,7 +33,7 @@ func (j Job) spec() (plan.Spec, error) {
 	}
 	spec := plan.Spec{
 		Input:  j.Input,
-		Output: plan.Destination{Path: j.Output, Direct: outfile.IsDirect(j.Output)},
+		Output: plan.Destination{Path: j.Output, Direct: outfile.IsDirect(j.Output), Format: plan.Format(s.Format)},
 		Stated: plan.Stated{
 			AudioPID:   s.AudioPID != 0 || profile.States("transport.audio_pid"),
 			AudioCodec: s.AudioCodec != "" || profile.States("audio.codec"),
@@ -57,7 +57,7 @@ func (j Job) spec() (plan.Spec, error) {
 		Duration:        s.Duration,
 		Segment:         s.EBP,
 		StartPTS:        s.StartPTS,
-		AudioFile:       s.AudioFile,
+		AudioFiles:      s.audioFiles(),
 		AudioTracks:     s.AudioTracks,
 		AudioLanguages:  s.AudioLanguage,
 		CaptionFile:     s.Captions,
@@ -65,6 +65,9 @@ func (j Job) spec() (plan.Spec, error) {
 		CueFile:         s.Cues,
 		TimecodeStart:   s.TimecodeStart,
 		Given:           s.given(),
+	}
+	if spec.Source, err = s.stated(); err != nil {
+		return plan.Spec{}, fault.Usage.Wrap(err)
 	}
 	spec.Notes.Warn(s.idleProfileKeys(profile)...)
 	spec.Profile = s.over(profile)
@@ -76,6 +79,24 @@ func (j Job) spec() (plan.Spec, error) {
 		return plan.Spec{}, err
 	}
 	return spec, spec.Mode.Request().Check(spec.Profile)
+}
+
+// stated is what the settings say of the source's pictures.
+func (s *Settings) stated() (stated picture.Stated, err error) {
+	stated.Scan = picture.StatedScan(s.Scan)
+	stated.Colour = picture.StatedColour(s.SourceColour)
+	stated.FrameRate = s.FrameRate
+	if s.Crop != "" {
+		stated.Crop, err = picture.ParseCrop(s.Crop)
+	}
+	return stated, err
+}
+
+func (s *Settings) audioFiles() []string {
+	if s.AudioFile == "" {
+		return nil
+	}
+	return []string{s.AudioFile}
 }
 
 // over returns p with each value that the settings give.

@@ -20,6 +20,13 @@ type Settings struct {
 	// Buffer is the longest initial buffering delay.
 	Buffer media.Ticks
 
+	// Crop is the part of the source's picture to keep, as in "1440x1080+240+0".
+	Crop string
+	// Scan overrules the source's flags: "progressive", "tff", "bff" or "telecine".
+	Scan string
+	// SourceColour overrules the source's flags: "bt601", "bt709", "bt2020", "pq" or "hlg".
+	SourceColour string
+
 	// Size is the frame into which the picture is fitted.
 	Size      media.Size
 	FrameRate media.FrameRate
@@ -69,6 +76,8 @@ type Settings struct {
 	// Conceal goes on past damage and lost programme, and reports them.
 	Conceal bool
 
+	// Format is "ts" for a transport stream, or "ps" for a program stream.
+	Format        string
 	ProgramNumber uint16
 	PMTPID        media.PID
 	VideoPID      media.PID

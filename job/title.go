@@ -4,6 +4,7 @@ package job
 
 import (
 	"context"
+	"slices"
 
 	"pack/internal/libav"
 	"pack/internal/outfile"
@@ -35,7 +36,7 @@ func (j Job) open(ctx context.Context, skipSurvey bool) (*title, error) {
 		return nil, err
 	}
 	images, _ := slides.List(j.Input) // the survey reports a folder that has none
-	files := survey.TakeSnapshot(append(images, j.Input, j.Settings.AudioFile)...)
+	files := survey.TakeSnapshot(slices.Concat(images, []string{j.Input}, spec.AudioFiles)...)
 	spec.SkipSurvey = skipSurvey
 	sources, err := survey.Open(ctx, spec)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"pack/internal/mpegts"
 	"pack/internal/parse"
+	"pack/internal/picture"
 	"pack/internal/timecode"
 	"pack/media"
 )
@@ -22,6 +23,9 @@ var table = []Setting{
 	rate("video-rate", "VideoRate"),
 	duration("gop", "GOP"),
 	duration("buffer", "Buffer"),
+	checked("crop", "Crop", "WxH+X+Y", picture.ParseCrop),
+	checked("scan", "Scan", "SCAN", picture.ParseScan),
+	checked("source-colour", "SourceColour", "NAME", picture.ParseColour),
 	define("size", "Size", "WxH", media.ParseSize, media.Size.String),
 	define("frame-rate", "FrameRate", FPS, media.ParseFrameRate, fraction),
 	define("bit-depth", "BitDepth", "BITS", parseBitDepth, strconv.Itoa),
@@ -50,6 +54,7 @@ var table = []Setting{
 	onOff("hrd-managed", "HRDManaged"),
 	onOff("conceal", "Conceal"),
 
+	checked("format", "Format", "FORMAT", parseFormat),
 	define("program-number", "ProgramNumber", "N", parse.Program, plain),
 	pid("pmt-pid", "PMTPID"),
 	pid("video-pid", "VideoPID"),
@@ -63,6 +68,15 @@ var table = []Setting{
 
 func verbatim(name, field string, kind Kind) Setting {
 	return define(name, field, kind, func(text string) (string, error) { return text, nil }, plain)
+}
+
+// checked is for a field that holds text, which it keeps in the one spelling that its value has.
+func checked[T any](name, field string, kind Kind, parse func(string) (T, error)) Setting {
+	spell := func(text string) (string, error) {
+		value, err := parse(text)
+		return plain(value), err
+	}
+	return define(name, field, kind, spell, plain)
 }
 
 func rate(name, field string) Setting {
@@ -86,6 +100,14 @@ func parseBitDepth(text string) (int, error) {
 		return 0, fmt.Errorf("%q is not 8 or 10", text)
 	}
 	return strconv.Atoi(text)
+}
+
+func parseFormat(text string) (string, error) {
+	format := strings.ToLower(text)
+	if format != "ts" && format != "ps" {
+		return "", fmt.Errorf("%q is not ts or ps", text)
+	}
+	return format, nil
 }
 
 var languageSyntax = regexp.MustCompile(`^[A-Za-z]{3}$`)

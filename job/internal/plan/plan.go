@@ -7,9 +7,7 @@ import (
 	"strings"
 
 	"pack/constrain"
-	"pack/internal/elementary"
 	"pack/internal/notes"
-	"pack/internal/sound"
 	"pack/job/internal/facts"
 	"pack/media"
 )
@@ -48,19 +46,6 @@ type Program struct {
 	Audio    []Track
 	Captions Captions
 	Cues     Cues
-}
-
-// Questions is what the survey must find out before the plan can be made.
-type Questions struct {
-	// WholeVideo asks for a pass over coded video, which starts from this timing.
-	WholeVideo *elementary.Timing
-	// TrackStarts asks for the first frames of each track of the output.
-	TrackStarts []sound.Track
-	// WholeTracks asks for all the frames of some tracks, by their place in the output.
-	WholeTracks map[int]sound.Track
-	// Widest asks for the most channels that some source tracks have, in a programme of about this Length.
-	Widest []int
-	Length media.Ticks
 }
 
 // Make returns the plan, or else the questions that must be answered first. The plan is whole without

@@ -148,7 +148,7 @@ func TestDecisions(t *testing.T) {
 			start, 2 * media.Second},
 		{"stills cover the audio file", func(f *facts.Title, s *Spec) {
 			s.Mode.Still = true
-			s.AudioFile = "a.wav"
+			s.AudioFiles = []string{"a.wav"}
 			f.Sound.Duration = 2500 * media.Millisecond
 		}, func(p *Program) any { return p.Video.Stills.Count }, int64(3)},
 	}

@@ -25,6 +25,8 @@ type Spec struct {
 	// Decode has the verifier decode the output.
 	Decode bool
 
+	// Source is what the user says of the source's pictures, and Picture what is wanted of the output's.
+	Source  picture.Stated
 	Picture picture.Want
 	Encoder Encoder
 	// Duration is the length of a stream of still pictures, or 0 to follow the sources.
@@ -34,9 +36,14 @@ type Spec struct {
 	// StartPTS is that of the first picture, or nil to follow the buffer.
 	StartPTS *media.Ticks
 
-	AudioFile      string
+	// AudioFiles replace the source's audio. Their tracks are counted through, in this order.
+	AudioFiles     []string
 	AudioTracks    string
 	AudioLanguages []string
+	// AudioCodecs and AudioRates have an entry for each track of the output, or none if the profile's serves all.
+	// A zero entry follows the profile too.
+	AudioCodecs []media.AudioCodec
+	AudioRates  []media.BitRate
 
 	CaptionFile     string
 	CaptionLanguage string
@@ -60,7 +67,17 @@ type Destination struct {
 	Path string
 	// Direct says that bytes which have been written cannot be taken back.
 	Direct bool
+	Format Format
 }
+
+// Format is the kind of multiplex, or "" to go by the name and the video.
+type Format string
+
+// The multiplexes of H.222.0.
+const (
+	TransportStream Format = "ts"
+	ProgramStream   Format = "ps"
+)
 
 // Stated tells the values that the user chose from defaults, which may give way.
 type Stated struct {

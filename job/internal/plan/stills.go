@@ -21,7 +21,7 @@ func (p *planner) chooseStills() error {
 	switch {
 	case p.spec.Duration > 0:
 		p.program.Length = p.spec.Duration
-	case p.spec.AudioFile != "" && p.facts.Sound.Duration > 0:
+	case len(p.spec.AudioFiles) > 0 && p.facts.Sound.Duration > 0:
 		p.program.Length = p.facts.Sound.Duration
 	case slides == nil && p.facts.Duration >= media.Second:
 		p.program.Length = p.facts.Duration

@@ -40,8 +40,8 @@ func Open(ctx context.Context, spec plan.Spec) (*Sources, error) {
 
 func (s *Sources) open(ctx context.Context) (err error) {
 	spec := s.spec
-	if spec.AudioFile != "" {
-		s.Sound, err = decode.OpenContext(ctx, spec.AudioFile, decode.Options{
+	if len(spec.AudioFiles) > 0 {
+		s.Sound, err = decode.OpenContext(ctx, spec.AudioFiles[0], decode.Options{
 			Conceal:      spec.Conceal,
 			SoundOnly:    true,
 			TracksChosen: spec.AudioTracks != "",
@@ -54,8 +54,9 @@ func (s *Sources) open(ctx context.Context) (err error) {
 	options := decode.Options{
 		Conceal:      spec.Conceal,
 		Copy:         spec.Mode.Copy,
-		TracksChosen: spec.AudioTracks != "" || spec.AudioFile != "",
+		TracksChosen: spec.AudioTracks != "" || len(spec.AudioFiles) > 0,
 		SkipSurvey:   spec.SkipSurvey,
+		Stated:       spec.Source,
 	}
 	switch {
 	case spec.Mode.Copy && outfile.IsStream(path):
