@@ -69,8 +69,8 @@ func (s *Settings) limits(p constrain.Profile) verify.Limits {
 	dropIf(s.GOP != 0 || s.Copy, &l.GOP)
 	dropIf(s.over(p).MaxGOP == 0, &l.MaxGOP)
 	dropIf(s.Buffer != 0, &l.Buffer)
-	dropIf(s.AudioCodec != "", &l.AudioCodec)
-	dropIf(s.AudioRate != 0, &l.AudioRate)
+	dropIf(s.AudioCodec != "" || len(s.AudioCodecs) > 0, &l.AudioCodec)
+	dropIf(s.AudioRate != 0 || len(s.AudioRates) > 0, &l.AudioRate)
 	// Without decoding there is only the run's own measurement, of which its notes speak.
 	dropIf(s.Loudness != 0 || !s.Decode, &l.Loudness)
 	return l

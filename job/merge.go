@@ -19,6 +19,11 @@ const defaultPreset = "medium"
 
 // spec checks the settings, and lays them over the profile. It is the only place where the two meet.
 func (j Job) spec() (plan.Spec, error) {
+	for _, each := range setting.All() {
+		if each.Doubled(j.Settings) {
+			return plan.Spec{}, fault.Usage.Errorf("[%s] is given both as one value and as a list", each.Field)
+		}
+	}
 	// Going through their text holds a Go caller's values to the same limits as a flag's.
 	var s Settings
 	if err := setting.Apply(&s, setting.Texts(j.Settings)); err != nil {
@@ -58,6 +63,8 @@ func (j Job) spec() (plan.Spec, error) {
 		Segment:         s.EBP,
 		StartPTS:        s.StartPTS,
 		AudioFiles:      s.audioFiles(),
+		AudioCodecs:     s.AudioCodecs,
+		AudioRates:      s.AudioRates,
 		AudioTracks:     s.AudioTracks,
 		AudioLanguages:  s.AudioLanguage,
 		CaptionFile:     s.Captions,
@@ -94,7 +101,7 @@ func (s *Settings) stated() (stated picture.Stated, err error) {
 
 func (s *Settings) audioFiles() []string {
 	if s.AudioFile == "" {
-		return nil
+		return s.AudioFiles
 	}
 	return []string{s.AudioFile}
 }
@@ -138,11 +145,15 @@ func (s *Settings) given() []string {
 func (s *Settings) checkModes(p constrain.Profile) error {
 	shapesPicture := s.VideoRate != 0 || s.GOP != 0 || s.Size != media.Size{} || s.BitDepth != 0
 	choosesEncoder := s.X265Params != "" || cmp.Or(s.Encoder, plan.X265) != plan.X265
+	restatesSource := s.Crop != "" || s.Scan != "" || s.SourceColour != ""
 	needsMotion := s.FrameRate != media.FrameRate{} || s.GOP != 0 || s.Captions != "" || s.LowDelay
 	switch {
 	case s.Copy && (shapesPicture || choosesEncoder):
 		return fault.Usage.Errorf("[Copy] does not encode, so it does not go with " +
 			"[VideoRate], [GOP], [Size], [BitDepth], [Encoder] or [X265Params]")
+	case s.Copy && restatesSource:
+		return fault.Usage.Errorf("[Copy] leaves the pictures as they are, so it does not go with " +
+			"[Crop], [Scan] or [SourceColour]")
 	case s.Copy && s.Still:
 		return fault.Usage.Errorf("[Copy] does not go with [Still]")
 	case s.Duration != 0 && !s.Still:

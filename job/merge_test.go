@@ -136,7 +136,13 @@ func TestEverySettingSurvivesItsText(t *testing.T) {
 		StartPTS:        &start,
 	}
 	texts := setting.Texts(all)
-	if fields := reflect.TypeFor[Settings]().NumField(); len(texts) != fields {
+	fields := reflect.TypeFor[Settings]().NumField()
+	for _, each := range setting.All() {
+		if each.ListField != "" {
+			fields-- // its two fields share a text
+		}
+	}
+	if len(texts) != fields {
 		t.Errorf("%d of %d fields have a text", len(texts), fields)
 	}
 	var back Settings

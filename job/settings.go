@@ -43,12 +43,18 @@ type Settings struct {
 	AudioCodec media.AudioCodec
 	// AudioRate is that of each track.
 	AudioRate media.BitRate
+	// AudioCodecs and AudioRates take the place of those two, with an entry for each track of the output.
+	// A zero entry follows the profile, and a list of one entry serves all tracks.
+	AudioCodecs []media.AudioCodec
+	AudioRates  []media.BitRate
 	// AudioTracks chooses and groups the source's tracks, as in "2,1", "1+2", "1.3+1.4" or "none".
 	AudioTracks string
 	// AudioLanguage has an ISO 639-2 code for each track of the output.
 	AudioLanguage []string
 	// AudioFile is the path of audio that replaces the source's.
 	AudioFile string
+	// AudioFiles takes the place of AudioFile for several files. AudioTracks counts through them in this order.
+	AudioFiles []string
 	// Loudness is what each track is normalised to.
 	Loudness media.Loudness
 

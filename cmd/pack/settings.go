@@ -29,11 +29,11 @@ var settingHelp = map[string]string{
 	"preset":        "from ultrafast to placebo (default medium)",
 	"x265-params":   "further x265 settings",
 
-	"audio-codec":    "ac3, eac3 or aac (default ac3)",
-	"audio-rate":     "rate of each audio track (default 192k for stereo AC-3, 384k for 5.1)",
+	"audio-codec":    "ac3, eac3 or aac, or one for each track: eac3,aac (default ac3)",
+	"audio-rate":     "rate of every audio track, or one for each: 384k,192k (default 192k for stereo AC-3, 384k for 5.1)",
 	"audio-tracks":   "tracks from 1: 2,1 or 1+2,3+4 or channels 1.1+1.2, or none (default: all)",
 	"audio-language": "language of each output track: eng,spa",
-	"audio-file":     "take the audio from this file instead",
+	"audio-file":     "take the audio from this file instead; repeat it for more files",
 	"loudness":       "normalise each track to this loudness, such as -24",
 
 	"captions":         "CEA-608 captions from this SCC file",
@@ -71,6 +71,14 @@ func declareSettings(fs *pflag.FlagSet, s *job.Settings) {
 			continue
 		}
 		set := func(text string) error { return each.Set(s, text) }
+		if each.Name == setting.AudioFile {
+			set = func(path string) error {
+				if earlier := each.Text(s); earlier != "" {
+					path = setting.JoinFiles(earlier, path)
+				}
+				return each.Set(s, path)
+			}
+		}
 		flag := fs.VarPF(textFlag{kind: each.Kind, set: set}, each.Name, "", help)
 		if each.Kind == setting.Switch {
 			flag.NoOptDefVal = "true"

@@ -30,7 +30,9 @@ func (k Kind) Decimal() bool { return k == Rate || k == Time || k == FPS || k ==
 type Setting struct {
 	Name  string // "mux-rate"
 	Field string // "MuxRate"
-	Kind  Kind
+	// ListField takes the place of Field when there are several values, or is "".
+	ListField string
+	Kind      Kind
 
 	parse  func(string) (any, error)
 	format func(any) string
@@ -71,12 +73,19 @@ func (s Setting) Set(settings any, text string) error {
 	if err != nil {
 		return err
 	}
-	s.field(settings).Set(reflect.ValueOf(value))
+	if s.ListField != "" {
+		s.setList(settings, reflect.ValueOf(value))
+	} else {
+		s.field(settings).Set(reflect.ValueOf(value))
+	}
 	return nil
 }
 
 // Text is the field as Set reads it, or "" if it has its zero value.
 func (s Setting) Text(settings any) string {
+	if s.ListField != "" {
+		return s.listText(settings)
+	}
 	field := s.field(settings)
 	if field.IsZero() {
 		return ""

@@ -16,6 +16,9 @@ import (
 // Decode names the one setting that changes no byte of the output, so jobs that differ only in it are the same.
 const Decode = "decode"
 
+// AudioFile names the setting that may be repeated, to give several files.
+const AudioFile = "audio-file"
+
 // The names are stored in job folders and batch records, so none is ever changed.
 var table = []Setting{
 	verbatim("profile", "Profile", File),
@@ -33,11 +36,11 @@ var table = []Setting{
 	verbatim("preset", "Preset", "NAME"),
 	verbatim("x265-params", "X265Params", "NAME=VALUE:..."),
 
-	define("audio-codec", "AudioCodec", "CODEC", parse.AudioCodec, plain),
-	rate("audio-rate", "AudioRate"),
+	oneOrMore("audio-codec", "AudioCodec", "CODEC", parse.AudioCodecs, plain, ","),
+	oneOrMore("audio-rate", "AudioRate", Rate, parse.AudioRates, bitsPerSecond, ","),
 	verbatim("audio-tracks", "AudioTracks", "LIST"),
 	define("audio-language", "AudioLanguage", "LIST", parseLanguages, commaList),
-	verbatim("audio-file", "AudioFile", File),
+	oneOrMore(AudioFile, "AudioFile", File, parseFiles, plain, fileSeparator),
 	define("loudness", "Loudness", Loudness, parse.Loudness, plain),
 
 	verbatim("captions", "Captions", File),
@@ -80,7 +83,7 @@ func checked[T any](name, field string, kind Kind, parse func(string) (T, error)
 }
 
 func rate(name, field string) Setting {
-	return define(name, field, Rate, media.ParseBitRate, func(r media.BitRate) string { return plain(int64(r)) })
+	return define(name, field, Rate, media.ParseBitRate, bitsPerSecond)
 }
 
 func duration(name, field string) Setting { return define(name, field, Time, parse.Duration, seconds) }
@@ -90,10 +93,11 @@ func onOff(name, field string) Setting {
 	return define(name, field, Switch, strconv.ParseBool, strconv.FormatBool)
 }
 
-func plain[T any](value T) string       { return fmt.Sprint(value) }
-func commaList(list []string) string    { return strings.Join(list, ",") }
-func fraction(r media.FrameRate) string { return fmt.Sprintf("%d/%d", r.Num, r.Den) }
-func seconds(t media.Ticks) string      { return strconv.FormatFloat(t.Seconds(), 'f', -1, 64) + "s" }
+func plain[T any](value T) string          { return fmt.Sprint(value) }
+func bitsPerSecond(r media.BitRate) string { return plain(int64(r)) }
+func commaList(list []string) string       { return strings.Join(list, ",") }
+func fraction(r media.FrameRate) string    { return fmt.Sprintf("%d/%d", r.Num, r.Den) }
+func seconds(t media.Ticks) string         { return strconv.FormatFloat(t.Seconds(), 'f', -1, 64) + "s" }
 
 func parseBitDepth(text string) (int, error) {
 	if text != "8" && text != "10" {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
@@ -20,7 +21,7 @@ import (
 const maxSize = 32 << 20
 
 // Read returns the file's text, with "\n" for every line end. Bytes that are not Unicode are
-// left as they are: see Valid.
+// left as they are: see FromCodePage and Valid.
 func Read(path string) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -65,4 +66,26 @@ func Valid(s string) error {
 		return fmt.Errorf("%q is not UTF-8 or UTF-16: save the file as CSV UTF-8", s)
 	}
 	return nil
+}
+
+// CodePage is what FromCodePage takes text to be in, as messages name it.
+const CodePage = "Windows-1252"
+
+// FromCodePage returns s in UTF-8, with each line that is not so already read as Windows-1252. No file says which
+// code page it has, so guessed tells the caller to show the user any such text that reaches the output.
+func FromCodePage(s string) (text string, guessed bool) {
+	if utf8.ValidString(s) {
+		return s, false
+	}
+	var b strings.Builder
+	for line := range strings.Lines(s) {
+		if utf8.ValidString(line) {
+			b.WriteString(line)
+			continue
+		}
+		for i := range len(line) {
+			b.WriteRune(charmap.Windows1252.DecodeByte(line[i]))
+		}
+	}
+	return b.String(), true
 }
