@@ -27,6 +27,9 @@ type Result struct {
 	Planned
 	// Account has an entry for each stream.
 	Account []Entry `json:"account"`
+	// SizeBytes and MD5 are those of the output as it was written. MD5 is in lower-case hexadecimal.
+	SizeBytes int64  `json:"size_bytes"`
+	MD5       string `json:"md5"`
 }
 
 // Outline has the decisions of a plan.

@@ -103,7 +103,13 @@ func (t *title) publish(stream *run.Stream, p plan.Plan) (*Result, error) {
 	if err != nil && fault.KindOf(err) != fault.Nonconforming {
 		return nil, err
 	}
-	result := &Result{Report: stream.Report, Planned: describe(p, stream.Notes), Account: accountOf(stream.Account)}
+	result := &Result{
+		Report:    stream.Report,
+		Planned:   describe(p, stream.Notes),
+		Account:   accountOf(stream.Account),
+		SizeBytes: stream.Digest.Bytes(),
+		MD5:       stream.Digest.MD5(),
+	}
 	return result, cmp.Or(t.writeReport(result), err)
 }
 

@@ -17,7 +17,7 @@ const (
 )
 
 // useTransportStream is the way out of whatever a program stream cannot carry.
-const useTransportStream = "name the output .ts"
+const useTransportStream = "name the output .ts, or set [Format] to ts"
 
 // WriteProgram is Write for a program stream of AVC or SVC, which follows the P-STD (H.222.0 2.5.2, 2.14.3.6).
 // It uses no PIDs.

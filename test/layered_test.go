@@ -146,7 +146,7 @@ func TestPlainAVC(t *testing.T) {
 func TestProgramStreamRefusals(t *testing.T) {
 	d := newDesk(t)
 	d.clip(0.4)
-	d.refuse(2, "no program stream carriage for HEVC", "--profile h222 in.mov out.mpg")
+	d.refuse(2, "no program stream carriage for HEVC", "--profile h222 --format ps in.mov out.mpg")
 	d.ffmpeg(pattern(1), x264, "-level 5.1 high.mp4")
 	d.refuse(2, "P-STD_buffer_size", "--copy --profile h222 high.mp4 out.mpg")
 	// FFmpeg's has no map, and states too small a buffer.

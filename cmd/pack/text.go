@@ -37,6 +37,7 @@ func (p *page) notes(planned *job.Planned) {
 func summaryText(r *job.Result) string {
 	var out page
 	out.verdict(r.Report)
+	out.file(r.SizeBytes, r.MD5)
 	for _, s := range r.Streams {
 		if s.Kind == "video" {
 			out.line("video", "PID %d: %s %s, %d pictures, %v", s.PID, s.Codec, s.Format, s.Units, s.BitRate)
@@ -60,6 +61,13 @@ func summaryText(r *job.Result) string {
 	out.notes(&r.Planned)
 	out.findings(r.Report)
 	return out.String()
+}
+
+// file leaves out a checksum that a farm's result from the first release does not have.
+func (p *page) file(bytes int64, md5 string) {
+	if md5 != "" {
+		p.line("file", "%d bytes, MD5 %s", bytes, md5)
+	}
 }
 
 // account gives a line to each stream, under one that says whether anything is lost.

@@ -1,4 +1,4 @@
-// Package relay hands a byte stream from one goroutine to a writer on another, so that the two overlap.
+// Package relay hands a byte stream from one goroutine to writers on others, so that their work overlaps.
 package relay
 
 import (
@@ -14,40 +14,48 @@ import (
 const (
 	// bufferSize makes a hand-over cheap beside the work on it, and stays in the processor's cache.
 	bufferSize = 1024 * mpegts.PacketSize
-	buffers    = 4
+	// buffersPerWriter lets a writer fall behind for a moment without holding up the rest.
+	buffersPerWriter = 4
 )
 
 // Writer copies what it is given, and writes it later. A failure shows in a later Write, or in Close.
 type Writer struct {
 	full    chan []byte
 	empty   chan []byte
-	done    chan struct{}
 	failure atomic.Pointer[error]
 }
 
-// New starts the goroutine that writes to w. Close ends it.
-func New(w io.Writer) *Writer {
+// New starts a goroutine for each writer. Every buffer passes through them in turn. Close ends them.
+func New(writers ...io.Writer) *Writer {
+	buffers := buffersPerWriter * len(writers)
 	r := &Writer{
 		full:  make(chan []byte, buffers),
 		empty: make(chan []byte, buffers),
-		done:  make(chan struct{}),
 	}
 	for range buffers {
 		r.empty <- make([]byte, 0, bufferSize)
 	}
-	go r.drain(w)
+	next := r.full
+	for i, w := range writers {
+		in := next
+		next = make(chan []byte, buffers)
+		if i == len(writers)-1 {
+			next = r.empty
+		}
+		go r.drain(w, in, next)
+	}
 	return r
 }
 
-func (r *Writer) drain(w io.Writer) {
-	defer close(r.done)
-	for b := range r.full {
+func (r *Writer) drain(w io.Writer, in <-chan []byte, out chan<- []byte) {
+	defer close(out)
+	for b := range in {
 		if r.err() == nil {
 			if _, err := w.Write(b); err != nil {
-				r.failure.Store(&err)
+				r.failure.CompareAndSwap(nil, &err)
 			}
 		}
-		r.empty <- b[:0]
+		out <- b
 	}
 }
 
@@ -62,20 +70,22 @@ func (r *Writer) Write(b []byte) (int, error) {
 	if err := r.err(); err != nil {
 		return 0, err
 	}
-	r.full <- append(<-r.empty, b...)
+	buffer := <-r.empty
+	r.full <- append(buffer[:0], b...)
 	return len(b), nil
 }
 
 // Close waits until everything is written.
 func (r *Writer) Close() error {
 	close(r.full)
-	<-r.done
+	for range r.empty { //nolint:revive // the last writer closes it when it has finished
+	}
 	return r.err()
 }
 
-// Copy passes all of an input to w, and reads while w works.
-func Copy(ctx context.Context, w io.Writer, input io.Reader) error {
-	r := New(w)
+// Copy passes all of an input to w and any other writers, and reads while they work.
+func Copy(ctx context.Context, w io.Writer, input io.Reader, others ...io.Writer) error {
+	r := New(append([]io.Writer{w}, others...)...)
 	readErr := r.fill(ctx, input)
 	if err := r.Close(); err != nil {
 		return err

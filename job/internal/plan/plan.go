@@ -2,10 +2,6 @@
 package plan
 
 import (
-	"path/filepath"
-	"slices"
-	"strings"
-
 	"pack/constrain"
 	"pack/internal/notes"
 	"pack/job/internal/facts"
@@ -87,19 +83,10 @@ type planner struct {
 	questions *Questions
 }
 
-var (
-	programStreamExtensions = []string{".mpg", ".mpeg"}
-	otherContainers         = []string{".mp4", ".mov", ".mkv", ".mxf", ".avi"}
-)
-
 func (p *planner) output() (Output, error) {
-	extension := strings.ToLower(filepath.Ext(p.spec.Output.Path))
-	if slices.Contains(otherContainers, extension) {
-		p.notes.Addf("the output is a transport stream, although its name ends in %s", extension)
-	}
 	o := Output{
 		Destination:   p.spec.Output,
-		ProgramStream: slices.Contains(programStreamExtensions, extension),
+		ProgramStream: p.chooseFormat() == ProgramStream,
 		Profile:       p.profile,
 		MuxRate:       p.program.Video.Rates.MuxRate,
 		Programs:      []Program{p.program},

@@ -196,7 +196,7 @@ func TestRefusals(t *testing.T) {
 		}, fault.Usage, "a pipe does not allow"},
 		{
 			"HEVC in a program stream",
-			func(_ *facts.Title, s *Spec) { s.Output.Path = "out.MPEG" },
+			func(_ *facts.Title, s *Spec) { s.Output.Format = ProgramStream },
 			fault.Usage,
 			"no program stream",
 		},

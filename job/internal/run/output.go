@@ -39,6 +39,7 @@ type Runner struct {
 // Stream is an output that has been written and judged, but has no name yet.
 type Stream struct {
 	Report *verify.Report
+	Digest *relay.Digest
 	// Notes has the losses too.
 	Notes   notes.List
 	Account []Entry
@@ -52,7 +53,11 @@ func (r *Runner) Write(ctx context.Context, o plan.Output) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Stream{path: o.Path, file: file}
+	s := &Stream{
+		Digest: relay.NewDigest(),
+		path:   o.Path,
+		file:   file,
+	}
 	if err := r.fill(ctx, s, o); err != nil {
 		s.Discard()
 		return nil, err
@@ -65,7 +70,7 @@ func (r *Runner) fill(ctx context.Context, s *Stream, o plan.Output) error {
 	if err != nil {
 		return err
 	}
-	w := relay.New(io.MultiWriter(s.file, verifier))
+	w := relay.New(io.MultiWriter(s.file, verifier), s.Digest)
 	ledger, err := r.multiplex(ctx, o, w, &s.Notes)
 	if err := cmp.Or(err, w.Close()); err != nil {
 		return err
