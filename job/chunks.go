@@ -77,7 +77,9 @@ func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, er
 
 func (c Chunked) encode(ctx context.Context, s chunk.Split, task chunk.Task, emit func(media.Unit) error) (chunk.Info, error) {
 	j := Job(c)
-	j.Settings.AudioFile = "" // the join adds the audio
+	// The join adds the audio.
+	j.Settings.AudioFile = ""
+	j.Settings.AudioFiles = nil
 	t, err := j.open(ctx, !s.NeedsSurvey)
 	if err != nil {
 		return chunk.Info{}, err

@@ -41,7 +41,11 @@ func OrderOf(j job.Job) Order {
 func (o Order) Set(dir, name, text string) {
 	o.Settings[name] = Path(text)
 	if NamesFile(name, text) {
-		o.Settings[name] = Resolve(dir, text)
+		paths := setting.SplitFiles(text)
+		for i, path := range paths {
+			paths[i] = string(Resolve(dir, path))
+		}
+		o.Settings[name] = Path(setting.JoinFiles(paths...))
 	}
 }
 
