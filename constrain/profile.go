@@ -20,6 +20,8 @@ type Profile struct {
 	PATInterval, PMTInterval           media.Ticks
 	ServiceName                        string
 
+	Size        media.Size
+	FrameRate   media.FrameRate
 	VideoRate   media.BitRate
 	GOP, MaxGOP media.Ticks
 	// Buffer is the longest initial buffering delay.
@@ -28,6 +30,12 @@ type Profile struct {
 	AudioCodec media.AudioCodec
 	AudioRate  media.BitRate
 	Loudness   media.Loudness // 0 leaves the level alone
+	// AudioLanguages has an ISO 639-2 code for each track.
+	AudioLanguages  []string
+	CaptionLanguage string
+
+	// Warnings is what the user should know of how the file was read.
+	Warnings []string
 
 	// The highest levels that receivers decode for HD and for larger pictures, or 0 for any.
 	hdLevel, uhdLevel level

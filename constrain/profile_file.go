@@ -11,6 +11,7 @@ import (
 
 	"pack/internal/hevc"
 	"pack/internal/parse"
+	"pack/internal/spelling"
 	"pack/media"
 )
 
@@ -31,12 +32,15 @@ type profileFile struct {
 	}
 	Video struct {
 		Rate, GOP, Buffer any
+		Size              any
+		FrameRate         any `toml:"frame_rate"`
 		MaxGOP            any `toml:"max_gop"`
 		MaxBuffer         any `toml:"max_buffer"`
 		HDLevel           any `toml:"hd_level"`
 		UHDLevel          any `toml:"uhd_level"`
 	}
-	Audio struct{ Codec, Rate, Loudness any }
+	Audio    struct{ Codec, Rate, Loudness, Language, Languages any }
+	Captions struct{ Language any }
 }
 
 func decodeProfile(text string) (*profileFile, error) {
@@ -49,9 +53,25 @@ func decodeProfile(text string) (*profileFile, error) {
 	}
 	if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ := syntax.Position()
-		return nil, fmt.Errorf("line %d: %s", line, strings.TrimPrefix(syntax.Error(), "toml: "))
+		cause := strings.TrimPrefix(syntax.Error(), "toml: ")
+		return nil, fmt.Errorf("line %d: %s%s", line, cause, quotingHint(text, line))
 	}
 	return file, err
+}
+
+var unquotedValue = regexp.MustCompile(`^\s*([\w.]+)\s*=\s*([^\s"'\[{#][^"#]*)`)
+
+// quotingHint helps with a line such as: size = 1080p.
+func quotingHint(text string, line int) string {
+	lines := strings.Split(text, "\n")
+	if line < 1 || line > len(lines) {
+		return ""
+	}
+	m := unquotedValue.FindStringSubmatch(lines[line-1])
+	if m == nil {
+		return ""
+	}
+	return fmt.Sprintf("; text needs straight quotation marks, as in %s = %q", m[1], strings.Trim(m[2], " \t“”‘’"))
 }
 
 // lineOf finds a key for an error message, or gives 1.
@@ -84,6 +104,9 @@ func (f *profileFile) apply(p *Profile, text string) error {
 	p.Waive = f.Waive
 	p.stated = nil
 	t, v, a := &f.Transport, &f.Video, &f.Audio
+	if a.Language != nil && a.Languages != nil {
+		return fmt.Errorf("line %d: language and languages are one key: keep one", lineOf(text, "audio", "languages"))
+	}
 	settings := []struct {
 		table, key string
 		value      any
@@ -98,6 +121,8 @@ func (f *profileFile) apply(p *Profile, text string) error {
 		{"transport", "pat_interval", t.PATInterval, into(&p.PATInterval, parse.Duration)},
 		{"transport", "pmt_interval", t.PMTInterval, into(&p.PMTInterval, parse.Duration)},
 		{"transport", "service_name", t.ServiceName, into(&p.ServiceName, parse.ServiceName)},
+		{"video", "size", v.Size, into(&p.Size, media.ParseSize)},
+		{"video", "frame_rate", v.FrameRate, into(&p.FrameRate, media.ParseFrameRate)},
 		{"video", "rate", v.Rate, into(&p.VideoRate, media.ParseBitRate)},
 		{"video", "gop", v.GOP, into(&p.GOP, parse.Duration)},
 		{"video", "max_gop", v.MaxGOP, into(&p.MaxGOP, parse.Duration)},
@@ -108,6 +133,9 @@ func (f *profileFile) apply(p *Profile, text string) error {
 		{"audio", "codec", a.Codec, into(&p.AudioCodec, parse.AudioCodec)},
 		{"audio", "rate", a.Rate, into(&p.AudioRate, media.ParseBitRate)},
 		{"audio", "loudness", a.Loudness, into(&p.Loudness, parse.Loudness)},
+		{"audio", "language", a.Language, into(&p.AudioLanguages, parse.Languages)},
+		{"audio", "languages", a.Languages, into(&p.AudioLanguages, parse.Languages)},
+		{"captions", "language", f.Captions.Language, into(&p.CaptionLanguage, parse.Language)},
 	}
 	for _, setting := range settings {
 		if setting.value == nil {
@@ -126,11 +154,18 @@ func valueText(value any) string {
 	if number, ok := value.(float64); ok {
 		return strconv.FormatFloat(number, 'f', -1, 64) // never with an exponent
 	}
+	if list, ok := value.([]any); ok {
+		var texts []string
+		for _, entry := range list {
+			texts = append(texts, valueText(entry))
+		}
+		return strings.Join(texts, ";") // a comma could join two numbers into one
+	}
 	return strings.TrimSpace(fmt.Sprint(value))
 }
 
 func parseLevel(s string) (level, error) {
-	name := strings.TrimSuffix(s, ".0")
+	name := strings.TrimSuffix(spelling.Point(s), ".0")
 	for _, l := range hevc.Levels {
 		if l.IDC.String() == name {
 			return l.IDC, nil

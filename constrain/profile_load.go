@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pack/internal/fault"
+	"pack/internal/parse"
 	"pack/internal/textfile"
 	"pack/media"
 )
@@ -18,7 +19,7 @@ var builtIn embed.FS
 
 // ProfileText returns a built-in profile in the form that LoadProfile reads.
 func ProfileText(name string) (string, error) {
-	b, err := builtIn.ReadFile("profiles/" + name + ".toml")
+	b, err := builtIn.ReadFile("profiles/" + parse.Profile(name) + ".toml")
 	if err != nil {
 		return "", fault.Usage.Errorf("unknown profile %q: choose scte215, dvb or h222, or name a profile file", name)
 	}
@@ -39,12 +40,24 @@ func LoadProfile(nameOrPath string) (Profile, error) {
 	text, err = textfile.Read(nameOrPath)
 	var p Profile
 	if err == nil {
-		p, err = parseProfile(text)
+		p, err = parseSaved(text)
 	}
 	if err != nil {
 		return Profile{}, fault.Usage.Errorf("profile %q: %w", nameOrPath, err)
 	}
 	return p, nil
+}
+
+// parseSaved is parseProfile for text that may be in a Windows code page.
+func parseSaved(saved string) (Profile, error) {
+	text, guessed := textfile.FromCodePage(saved)
+	p, err := parseProfile(text)
+	// The name is the only free text, and so the only value that a wrong guess could change.
+	if guessed && !strings.Contains(saved, p.ServiceName) {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("the profile is not UTF-8, so service_name is read as %s: %q",
+			textfile.CodePage, p.ServiceName))
+	}
+	return p, err
 }
 
 // looksLikeFile tells a path, whether or not it exists, from a misspelt profile name.
@@ -62,7 +75,8 @@ func parseProfile(text string) (Profile, error) {
 	if file.Extends == "" {
 		return Profile{}, errors.New(`line 1: it must name the profile that it extends, as in: extends = "scte215"`)
 	}
-	baseText, err := ProfileText(file.Extends)
+	baseName := parse.ProfileName(file.Extends)
+	baseText, err := ProfileText(baseName)
 	if err != nil {
 		return Profile{}, fmt.Errorf("line %d: extends must be scte215, dvb or h222, not %q",
 			lineOf(text, "", "extends"), file.Extends)
@@ -71,7 +85,7 @@ func parseProfile(text string) (Profile, error) {
 	if err != nil {
 		return Profile{}, err
 	}
-	base := Profile{Base: file.Extends}
+	base := Profile{Base: baseName}
 	if err := baseFile.apply(&base, baseText); err != nil {
 		return Profile{}, err
 	}

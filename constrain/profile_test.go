@@ -38,6 +38,32 @@ func TestWhatAProfileFileStates(t *testing.T) {
 	}
 }
 
+func TestAProfileInAWindowsCodePage(t *testing.T) {
+	tests := []struct {
+		name, text, service string
+		warnings            int
+	}{
+		{"a comment", "# op\xE9rateur \x96 \x81\nextends = 'DVB'\ntransport.service_name = 'One'", "One", 0},
+		{"the name", "extends = 'dvb'\ntransport.service_name = 'T\xE9l\xE9 \x80'", "Télé €", 1},
+		{"UTF-8", "extends = 'dvb'\ntransport.service_name = 'Télé'", "Télé", 0},
+	}
+	for _, test := range tests {
+		p, err := parseSaved(test.text)
+		if err != nil || p.Base != DVB || p.ServiceName != test.service || len(p.Warnings) != test.warnings {
+			t.Errorf("%s: %+v, %v", test.name, p, err)
+		}
+	}
+}
+
+func TestProfileNamesAsTyped(t *testing.T) {
+	names := map[string]string{"SCTE215": SCTE215, "SCTE-215": SCTE215, "SCTE 215-2": SCTE215, "DVB": DVB, "H.222.0": H222}
+	for name, want := range names {
+		if p, err := LoadProfile(name); err != nil || p.Base != want {
+			t.Errorf("%s gives %q, %v", name, p.Base, err)
+		}
+	}
+}
+
 // Any profile that is accepted gives a plan that adds up, or a refusal.
 func FuzzProfile(f *testing.F) {
 	seeds := []string{`extends = 'scte215'

@@ -36,6 +36,7 @@ func (j Job) spec() (plan.Spec, error) {
 	if err := s.checkModes(profile); err != nil {
 		return plan.Spec{}, err
 	}
+	merged := s.over(profile)
 	spec := plan.Spec{
 		Input:  j.Input,
 		Output: plan.Destination{Path: j.Output, Direct: outfile.IsDirect(j.Output), Format: plan.Format(s.Format)},
@@ -53,7 +54,7 @@ func (j Job) spec() (plan.Spec, error) {
 		},
 		Conceal: s.Conceal,
 		Decode:  s.Decode,
-		Picture: picture.Want{Size: s.Size, FrameRate: s.FrameRate, BitDepth: s.BitDepth},
+		Picture: picture.Want{Size: merged.Size, FrameRate: merged.FrameRate, BitDepth: s.BitDepth},
 		Encoder: plan.Encoder{
 			Name:       cmp.Or(s.Encoder, plan.X265),
 			Preset:     cmp.Or(s.Preset, defaultPreset),
@@ -66,9 +67,9 @@ func (j Job) spec() (plan.Spec, error) {
 		AudioCodecs:     s.AudioCodecs,
 		AudioRates:      s.AudioRates,
 		AudioTracks:     s.AudioTracks,
-		AudioLanguages:  s.AudioLanguage,
+		AudioLanguages:  merged.AudioLanguages,
 		CaptionFile:     s.Captions,
-		CaptionLanguage: s.CaptionLanguage,
+		CaptionLanguage: merged.CaptionLanguage,
 		CueFile:         s.Cues,
 		TimecodeStart:   s.TimecodeStart,
 		Given:           s.given(),
@@ -76,8 +77,10 @@ func (j Job) spec() (plan.Spec, error) {
 	if spec.Source, err = s.stated(); err != nil {
 		return plan.Spec{}, fault.Usage.Wrap(err)
 	}
+	spec.Source.FrameRate = merged.FrameRate
+	spec.Notes.Warn(profile.Warnings...)
 	spec.Notes.Warn(s.idleProfileKeys(profile)...)
-	spec.Profile = s.over(profile)
+	spec.Profile = merged
 	spec.Limits = s.limits(profile)
 	if s.LowDelay && !spec.Stated.Buffer {
 		spec.Profile = spec.Profile.WithLowDelay()
@@ -92,7 +95,6 @@ func (j Job) spec() (plan.Spec, error) {
 func (s *Settings) stated() (stated picture.Stated, err error) {
 	stated.Scan = picture.StatedScan(s.Scan)
 	stated.Colour = picture.StatedColour(s.SourceColour)
-	stated.FrameRate = s.FrameRate
 	if s.Crop != "" {
 		stated.Crop, err = picture.ParseCrop(s.Crop)
 	}
@@ -109,6 +111,18 @@ func (s *Settings) audioFiles() []string {
 // over returns p with each value that the settings give.
 func (s *Settings) over(p constrain.Profile) constrain.Profile {
 	p.Waive = slices.Concat(p.Waive, s.Ignore)
+	if s.Copy {
+		p.Size = media.Size{}
+	}
+	if s.Copy || s.Still {
+		p.FrameRate = media.FrameRate{}
+	}
+	if len(s.AudioLanguage) > 0 {
+		p.AudioLanguages = s.AudioLanguage
+	}
+	p.Size = cmp.Or(s.Size, p.Size)
+	p.FrameRate = cmp.Or(s.FrameRate, p.FrameRate)
+	p.CaptionLanguage = cmp.Or(s.CaptionLanguage, p.CaptionLanguage)
 	p.MuxRate = cmp.Or(s.MuxRate, p.MuxRate)
 	p.VideoRate = cmp.Or(s.VideoRate, p.VideoRate)
 	p.GOP = cmp.Or(s.GOP, p.GOP)
@@ -177,10 +191,14 @@ func (s *Settings) idleProfileKeys(p constrain.Profile) []string {
 		}
 	}
 	idle(s.Copy, "video.rate", "a copy does not encode the video")
+	idle(s.Copy, "video.size", "a copy keeps the source's size")
+	idle(s.Copy, "video.frame_rate", "a copy keeps the source's frame rate")
 	idle(s.Copy, "video.gop", "a copy keeps the source's GOPs")
 	idle(s.Copy, "video.hd_level", "a copy takes the level that its video needs")
 	idle(s.Copy, "video.uhd_level", "a copy takes the level that its video needs")
 	idle(s.Still, "video.gop", "every still picture is a GOP")
+	idle(s.Still, "video.frame_rate", "still pictures come once a second")
+	idle(s.Still, "captions.language", "still pictures carry no captions")
 	idle(p.Base != constrain.DVB, "transport.service_name", "only dvb has an SDT")
 	return warnings
 }

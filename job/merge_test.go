@@ -13,6 +13,7 @@ import (
 
 	"pack/constrain"
 	"pack/internal/fault"
+	"pack/internal/picture"
 	"pack/internal/setting"
 	"pack/job/internal/plan"
 	"pack/media"
@@ -30,6 +31,10 @@ func TestAValueActsTheSameFromAProfile(t *testing.T) {
 		{"buffer in low delay", "[video]\nbuffer = '1s'", Settings{Buffer: media.Second}, Settings{LowDelay: true}},
 		{"codec in a copy", "[audio]\ncodec = 'ac3'", Settings{AudioCodec: media.AC3}, Settings{Copy: true}},
 		{"waiver", "waive = ['shrap.interval']", Settings{Ignore: []string{"shrap.interval"}}, Settings{Copy: true}},
+		{"size", "video.size = '720p'", Settings{Size: media.Size{Width: 1280, Height: 720}}, Settings{}},
+		{"frame rate", "video.frame_rate = 29.97", Settings{FrameRate: media.FrameRate{Num: 30000, Den: 1001}}, Settings{}},
+		{"languages", "audio.language = ['en', 'es']", Settings{AudioLanguage: []string{"eng", "spa"}}, Settings{}},
+		{"caption language", "captions.language = 'French'", Settings{CaptionLanguage: "fre"}, Settings{}},
 		{"nothing", "", Settings{}, Settings{LowDelay: true}},
 	}
 	for _, test := range tests {
@@ -55,6 +60,41 @@ func TestAValueActsTheSameFromAProfile(t *testing.T) {
 	}
 }
 
+func TestKeysThatTheModeCannotUse(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "p.toml")
+	if err := os.WriteFile(path, []byte("extends = 'dvb'\n[video]\nsize = '720p'\nframe_rate = 50"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	tests := []struct {
+		name     string
+		settings Settings
+		want     picture.Want
+		warnings int
+	}{
+		{"copy", Settings{Profile: path, Copy: true}, picture.Want{}, 2},
+		{"still", Settings{Profile: path, Still: true}, picture.Want{Size: media.Size{Width: 1280, Height: 720}}, 1},
+	}
+	for _, test := range tests {
+		spec := specOf(t, test.settings)
+		if diff := cmp.Diff(test.want, spec.Picture); diff != "" || len(spec.Notes.Warnings) != test.warnings {
+			t.Errorf("%s: warnings %q; %s", test.name, spec.Notes.Warnings, diff)
+		}
+	}
+}
+
+func TestAudioListsReachTheSpec(t *testing.T) {
+	s := Settings{
+		AudioFiles:  []string{"a,b;c.wav", " \n\xE9.wav "},
+		AudioRates:  []media.BitRate{384_000, 0, 96_000},
+		AudioCodecs: []media.AudioCodec{"", media.AAC},
+	}
+	spec := specOf(t, s)
+	got := Settings{AudioFiles: spec.AudioFiles, AudioRates: spec.AudioRates, AudioCodecs: spec.AudioCodecs}
+	if diff := cmp.Diff(s, got); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func specOf(t *testing.T, s Settings) plan.Spec {
 	t.Helper()
 	spec, err := Job{Settings: s}.spec()
@@ -66,16 +106,20 @@ func specOf(t *testing.T, s Settings) plan.Spec {
 
 func TestBadSettingsFromGo(t *testing.T) {
 	tests := map[string]Settings{
-		"reserved PID":   {VideoPID: 0x20},
-		"negative rate":  {MuxRate: -1},
-		"negative time":  {GOP: -media.Second},
-		"odd size":       {Size: media.Size{Width: 101, Height: 100}},
-		"no denominator": {FrameRate: media.FrameRate{Num: 25}},
-		"language":       {AudioLanguage: []string{"english"}},
-		"loudness":       {Loudness: 3},
-		"codec":          {AudioCodec: "mp3"},
-		"rule":           {Ignore: []string{"no.such-rule"}},
-		"modes":          {Copy: true, Still: true},
+		"reserved PID":     {VideoPID: 0x20},
+		"negative rate":    {MuxRate: -1},
+		"negative time":    {GOP: -media.Second},
+		"odd size":         {Size: media.Size{Width: 101, Height: 100}},
+		"no denominator":   {FrameRate: media.FrameRate{Num: 25}},
+		"language":         {AudioLanguage: []string{"englisch"}},
+		"loudness":         {Loudness: 3},
+		"codec":            {AudioCodec: "mp3"},
+		"rule":             {Ignore: []string{"no.such-rule"}},
+		"one and a list":   {AudioFile: "a.wav", AudioFiles: []string{"b.wav"}},
+		"crop in a copy":   {Copy: true, Crop: "64x64+0+0"},
+		"scan in a copy":   {Copy: true, Scan: "tff"},
+		"colour in a copy": {Copy: true, SourceColour: "pq"},
+		"modes":            {Copy: true, Still: true},
 	}
 	for name, settings := range tests {
 		t.Run(name, func(t *testing.T) {

@@ -1,24 +1,9 @@
 package media
 
-import (
-	"fmt"
-	"strconv"
-	"strings"
-)
+import "fmt"
 
 // Size is a picture size in luma samples.
 type Size struct{ Width, Height int }
-
-// ParseSize reads "1280x720". 4:2:0 needs both numbers even.
-func ParseSize(s string) (Size, error) {
-	ws, hs, _ := strings.Cut(strings.ToLower(strings.TrimSpace(s)), "x")
-	w, errW := strconv.Atoi(ws)
-	h, errH := strconv.Atoi(hs)
-	if errW != nil || errH != nil || min(w, h) < 64 || max(w, h) > 8192 || w%2 != 0 || h%2 != 0 {
-		return Size{}, fmt.Errorf("%q is not a size such as 1280x720, with even numbers from 64 to 8192", s)
-	}
-	return Size{w, h}, nil
-}
 
 func (s Size) String() string { return fmt.Sprintf("%dx%d", s.Width, s.Height) }
 

@@ -3,9 +3,7 @@ package media
 import (
 	"fmt"
 	"math"
-	"math/big"
 	"strconv"
-	"strings"
 	"time"
 
 	"pack/internal/exact"
@@ -40,25 +38,6 @@ func (t Ticks) String() string {
 
 // FrameRate is Num/Den pictures a second. The zero value means unknown.
 type FrameRate struct{ Num, Den int64 }
-
-// ParseFrameRate reads "25", "30000/1001" or "29.97". The usual roundings of the
-// /1.001 rates stand for the exact rate.
-func ParseFrameRate(s string) (FrameRate, error) {
-	r, ok := new(big.Rat), false
-	if !strings.ContainsAny(s, "eEpP") { // an exponent could ask for a huge number
-		_, ok = r.SetString(strings.TrimSpace(s))
-	}
-	if !ok || r.Cmp(big.NewRat(1, 1)) < 0 || r.Cmp(big.NewRat(300, 1)) > 0 || r.Num().BitLen() > 24 {
-		return FrameRate{}, fmt.Errorf("%q is not a frame rate from 1 to 300, such as 25, 29.97 or 30000/1001", s)
-	}
-	rate := FrameRate{r.Num().Int64(), r.Denom().Int64()}
-	for _, n := range []int64{24000, 30000, 48000, 60000, 120000} {
-		if ntsc := (FrameRate{n, 1001}); math.Abs(ntsc.PerSecond()-rate.PerSecond()) < 0.005 {
-			return ntsc, nil
-		}
-	}
-	return rate, nil
-}
 
 // Time is when frame n starts, to the nearest tick.
 func (r FrameRate) Time(n int64) Ticks { return Ticks(exact.Round(n, r.Den*int64(Second), r.Num)) }

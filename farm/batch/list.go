@@ -7,7 +7,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,9 +95,6 @@ func parseRow(in textfile.Row, dir string, defaults store.Order) (row, error) {
 	return r, err
 }
 
-// decimalComma leaves three digits after the comma alone, since those may be thousands.
-var decimalComma = regexp.MustCompile(`^(-?\d+),(\d{1,2}(?:\D.*)?)$`)
-
 // setCell takes a value as a spreadsheet writes it.
 func (r *row) setCell(dir, name, text string) (err error) {
 	s, isSetting := setting.Find(name)
@@ -109,8 +105,6 @@ func (r *row) setCell(dir, name, text string) (err error) {
 		var on bool
 		on, err = parseSwitch(text)
 		r.Set(dir, name, strconv.FormatBool(on))
-	case s.Kind.Decimal():
-		r.Set(dir, name, decimalComma.ReplaceAllString(text, "$1.$2"))
 	case isSetting:
 		r.Set(dir, name, text)
 	}

@@ -3,11 +3,14 @@ package parse
 
 import (
 	"fmt"
+	"os"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"pack/internal/mpegts"
+	"pack/internal/spelling"
 	"pack/internal/timecode"
 	"pack/media"
 )
@@ -38,9 +41,32 @@ func Program(s string) (uint16, error) {
 	return uint16(n), err
 }
 
+var (
+	// thousandsOrFraction is a number such as 1,500.
+	thousandsOrFraction = regexp.MustCompile(`^[1-9]\d{0,2},\d{3}(\D|$)`)
+	unitWord            = regexp.MustCompile(`(ms|s)ec(?:ond)?s?\b|(m)in(?:ute)?s?\b`)
+)
+
+// Time reads seconds, a clock time or a duration with units. It takes a decimal comma, unless that could
+// mark the thousands.
+func Time(s string) (media.Ticks, error) {
+	text := spelling.Fold(s)
+	if thousandsOrFraction.MatchString(text) {
+		return 0, fmt.Errorf("the comma of %q could mark the thousands or the fraction: write it without one", s)
+	}
+	t, err := timecode.Clock(unitWord.ReplaceAllString(spelling.Point(text), "$1$2"))
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a time such as 90.5, 1.5s or 00:01:30.500", s)
+	}
+	return t, nil
+}
+
 // Duration reads a time above zero.
 func Duration(s string) (media.Ticks, error) {
-	d, err := timecode.Clock(s)
+	d, err := Time(s)
+	if thousandsOrFraction.MatchString(s) {
+		return 0, err
+	}
 	if err != nil || d <= 0 {
 		return 0, fmt.Errorf("%q is not a duration such as 2s, 500ms or 00:01:30", s)
 	}
@@ -49,16 +75,23 @@ func Duration(s string) (media.Ticks, error) {
 
 // AudioCodec reads a codec's name.
 func AudioCodec(s string) (media.AudioCodec, error) {
-	switch c := media.AudioCodec(strings.ReplaceAll(strings.ToLower(s), "-", "")); c {
+	switch c := media.AudioCodec(spelling.Name(s)); c {
 	case media.AC3, media.EAC3, media.AAC:
 		return c, nil
+	case "dd", "dolbydigital":
+		return media.AC3, nil
+	case "ec3", "dd+", "ddp", "dolbydigitalplus":
+		return media.EAC3, nil
+	case "aaclc":
+		return media.AAC, nil
 	}
 	return "", fmt.Errorf("%q is not ac3, eac3 or aac", s)
 }
 
 // Loudness reads a target in the range that dialnorm can state.
 func Loudness(s string) (media.Loudness, error) {
-	v, err := strconv.ParseFloat(s, 64)
+	number := spelling.CutUnit(spelling.CutUnit(spelling.Fold(s), "lkfs", "lufs"), "db")
+	v, err := strconv.ParseFloat(spelling.Point(strings.Replace(number, "- ", "-", 1)), 64)
 	if inRange := v >= -31 && v <= -5; err != nil || !inRange {
 		return 0, fmt.Errorf("%q is not a loudness from -31 to -5 LKFS", s)
 	}
@@ -71,4 +104,26 @@ func ServiceName(s string) (string, error) {
 		return "", fmt.Errorf("%q is not a name of up to 128 bytes on one line", s)
 	}
 	return s, nil
+}
+
+// profileNames gives the built-in profiles by the names of their standards.
+var profileNames = map[string]string{
+	"scte215":  "scte215",
+	"scte2152": "scte215",
+	"dvb":      "dvb",
+	"h222":     "h222",
+	"h2220":    "h222",
+}
+
+// ProfileName gives the built-in profile that a spelling such as "SCTE-215" means, or "".
+func ProfileName(s string) string { return profileNames[spelling.Name(s)] }
+
+// Profile is ProfileName for text that may also be a path, which it leaves as it is. Only the exact name of a built-in
+// profile goes before a file of that name.
+func Profile(s string) string {
+	name := ProfileName(s)
+	if info, err := os.Stat(s); name == "" || err == nil && !info.IsDir() {
+		return s
+	}
+	return name
 }

@@ -13,7 +13,7 @@ import (
 // Kind is the form of a setting's text, as help pages name it.
 type Kind string
 
-// The kinds that their users treat specially.
+// The kinds that several settings have, or that their users treat specially.
 const (
 	Switch   Kind = "bool"
 	File     Kind = "FILE"
@@ -22,9 +22,6 @@ const (
 	FPS      Kind = "FPS"
 	Loudness Kind = "LKFS"
 )
-
-// Decimal reports whether the text is a number that may have a fraction.
-func (k Kind) Decimal() bool { return k == Rate || k == Time || k == FPS || k == Loudness }
 
 // Setting describes one field of job.Settings.
 type Setting struct {

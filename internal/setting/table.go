@@ -2,13 +2,13 @@ package setting
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"pack/internal/mpegts"
 	"pack/internal/parse"
 	"pack/internal/picture"
+	"pack/internal/spelling"
 	"pack/internal/timecode"
 	"pack/media"
 )
@@ -21,7 +21,7 @@ const AudioFile = "audio-file"
 
 // The names are stored in job folders and batch records, so none is ever changed.
 var table = []Setting{
-	verbatim("profile", "Profile", File),
+	respelt("profile", "Profile", File, parse.Profile),
 	rate("mux-rate", "MuxRate"),
 	rate("video-rate", "VideoRate"),
 	duration("gop", "GOP"),
@@ -32,19 +32,19 @@ var table = []Setting{
 	define("size", "Size", "WxH", media.ParseSize, media.Size.String),
 	define("frame-rate", "FrameRate", FPS, media.ParseFrameRate, fraction),
 	define("bit-depth", "BitDepth", "BITS", parseBitDepth, strconv.Itoa),
-	verbatim("encoder", "Encoder", "NAME"),
-	verbatim("preset", "Preset", "NAME"),
+	respelt("encoder", "Encoder", "NAME", strings.ToLower),
+	respelt("preset", "Preset", "NAME", strings.ToLower),
 	verbatim("x265-params", "X265Params", "NAME=VALUE:..."),
 
 	oneOrMore("audio-codec", "AudioCodec", "CODEC", parse.AudioCodecs, plain, ","),
 	oneOrMore("audio-rate", "AudioRate", Rate, parse.AudioRates, bitsPerSecond, ","),
 	verbatim("audio-tracks", "AudioTracks", "LIST"),
-	define("audio-language", "AudioLanguage", "LIST", parseLanguages, commaList),
+	define("audio-language", "AudioLanguage", "LIST", parse.Languages, commaList),
 	oneOrMore(AudioFile, "AudioFile", File, parseFiles, plain, fileSeparator),
 	define("loudness", "Loudness", Loudness, parse.Loudness, plain),
 
 	verbatim("captions", "Captions", File),
-	define("caption-language", "CaptionLanguage", "CODE", parseLanguage, plain),
+	define("caption-language", "CaptionLanguage", "CODE", parse.Language, plain),
 	verbatim("cues", "Cues", File),
 	define("timecode-start", "TimecodeStart", "CODE", parseTimecode, plain),
 	duration("ebp", "EBP"),
@@ -71,6 +71,10 @@ var table = []Setting{
 
 func verbatim(name, field string, kind Kind) Setting {
 	return define(name, field, kind, func(text string) (string, error) { return text, nil }, plain)
+}
+
+func respelt(name, field string, kind Kind, spell func(string) string) Setting {
+	return define(name, field, kind, func(text string) (string, error) { return spell(text), nil }, plain)
 }
 
 // checked is for a field that holds text, which it keeps in the one spelling that its value has.
@@ -100,10 +104,11 @@ func fraction(r media.FrameRate) string    { return fmt.Sprintf("%d/%d", r.Num, 
 func seconds(t media.Ticks) string         { return strconv.FormatFloat(t.Seconds(), 'f', -1, 64) + "s" }
 
 func parseBitDepth(text string) (int, error) {
-	if text != "8" && text != "10" {
+	bits := spelling.CutUnit(spelling.Fold(text), "-bit", "bits", "bit")
+	if bits != "8" && bits != "10" {
 		return 0, fmt.Errorf("%q is not 8 or 10", text)
 	}
-	return strconv.Atoi(text)
+	return strconv.Atoi(bits)
 }
 
 func parseFormat(text string) (string, error) {
@@ -112,27 +117,6 @@ func parseFormat(text string) (string, error) {
 		return "", fmt.Errorf("%q is not ts or ps", text)
 	}
 	return format, nil
-}
-
-var languageSyntax = regexp.MustCompile(`^[A-Za-z]{3}$`)
-
-func parseLanguage(text string) (string, error) {
-	if !languageSyntax.MatchString(text) {
-		return "", fmt.Errorf("%q is not a three-letter ISO 639-2 code such as eng", text)
-	}
-	return strings.ToLower(text), nil
-}
-
-func parseLanguages(text string) ([]string, error) {
-	var list []string
-	for item := range strings.SplitSeq(text, ",") {
-		code, err := parseLanguage(strings.TrimSpace(item))
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, code)
-	}
-	return list, nil
 }
 
 // parseRules leaves it to the verifier to say which rules exist.
@@ -155,7 +139,7 @@ func parseTimecode(text string) (string, error) {
 }
 
 func parseStart(text string) (*media.Ticks, error) {
-	t, err := timecode.Clock(text)
+	t, err := parse.Time(text)
 	if err != nil {
 		return nil, err
 	}
