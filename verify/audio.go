@@ -119,6 +119,7 @@ func (a *audioReader) readFrame(f audio.Frame, frame []byte) {
 		a.checkTime(f, t, coded, pes.at)
 		a.checkFormat(f, pes)
 		a.checkOperatorFrame(f, pes.at)
+		a.logFrame(f)
 		a.frame = f
 		a.frameTime = t
 		a.units++

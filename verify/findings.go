@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"pack/internal/essence"
 	"pack/internal/fault"
 	"pack/internal/mpegts"
 	"pack/internal/plot"
@@ -54,7 +55,8 @@ type findings struct {
 	// subject is set during the checks that are about one program.
 	subject int
 
-	decoding *decoding // nil unless the streams are decoded
+	decoding *decoding    // nil unless the streams are decoded
+	essence  *essence.Log // may be nil
 
 	plotting   bool
 	seriesLeft int
@@ -80,6 +82,7 @@ func newFindings(o Options) (*findings, error) {
 		only:      o.Program,
 		plotting:  o.Plots,
 		decoding:  newDecoding(o.Decoder),
+		essence:   o.Essence,
 	}
 	if o.Plots {
 		f.seriesLeft = maxSeries

@@ -147,6 +147,7 @@ func (r *pictureRules) judge(au *accessUnit) {
 		r.hrd.check(p, &u)
 		if r.carriesWholeAccessUnits() {
 			r.timeline.add(p)
+			r.logPicture(p)
 			r.program.splices.addPicture(p)
 		}
 	}

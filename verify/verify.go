@@ -9,6 +9,7 @@ import (
 	"errors"
 	"slices"
 
+	"pack/internal/essence"
 	"pack/internal/fault"
 	"pack/internal/mpegps"
 	"pack/internal/mpegts"
@@ -29,6 +30,8 @@ type Options struct {
 	Limits Limits
 	// Decoder, unless it is nil, decodes every picture and audio frame, and the decode.* rules are judged.
 	Decoder Decoder
+	// Essence, unless it is nil, is told the formats of the pictures and the sound. It is for pack's own commands.
+	Essence *essence.Log
 }
 
 // Verifier judges the bytes written to it, in bounded memory.

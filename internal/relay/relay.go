@@ -83,9 +83,9 @@ func (r *Writer) Close() error {
 	return r.err()
 }
 
-// Copy passes all of an input to w and any other writers, and reads while they work.
-func Copy(ctx context.Context, w io.Writer, input io.Reader, others ...io.Writer) error {
-	r := New(append([]io.Writer{w}, others...)...)
+// Copy passes all of an input to w, and reads while w works.
+func Copy(ctx context.Context, w io.Writer, input io.Reader) error {
+	r := New(w)
 	readErr := r.fill(ctx, input)
 	if err := r.Close(); err != nil {
 		return err

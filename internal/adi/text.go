@@ -1,0 +1,94 @@
+package adi
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// legible replaces the characters that XML 1.0 (2.2) cannot hold, even as references.
+func legible(s string) string {
+	const controlPictures = 0x2400 // the block that has a symbol for each C0 control
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\t', r == '\n', r == '\r':
+			return r
+		case r < ' ':
+			return controlPictures + r
+		case r == 0xFFFE, r == 0xFFFF:
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
+}
+
+// shorten cuts text to at most limit characters, between words if that keeps half of them.
+func shorten(text string, limit int) string {
+	runes := []rune(text)
+	if len(runes) <= limit {
+		return text
+	}
+	end := limit
+	for i := limit; i > limit/2; i-- {
+		if unicode.IsSpace(runes[i]) {
+			end = i
+			break
+		}
+	}
+	return strings.TrimSpace(string(runes[:end]))
+}
+
+// fold leaves what tells two names or values apart: their letters and digits, in one case.
+func fold(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, s)
+}
+
+// distance counts the letters that must be added, dropped, changed or swapped to turn a into b.
+func distance(a, b string) int {
+	rows := make([][]int, len(a)+1)
+	for i := range rows {
+		rows[i] = make([]int, len(b)+1)
+		for j := range rows[i] {
+			if i == 0 || j == 0 {
+				rows[i][j] = i + j
+				continue
+			}
+			change := rows[i-1][j-1]
+			if a[i-1] != b[j-1] {
+				change++
+			}
+			rows[i][j] = min(change, rows[i-1][j]+1, rows[i][j-1]+1)
+			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+				rows[i][j] = min(rows[i][j], rows[i-2][j-2]+1)
+			}
+		}
+	}
+	return rows[len(a)][len(b)]
+}
+
+// quoted lists values for a message, and cuts long ones short.
+func quoted(values []string) string {
+	const maxShown = 80
+	var list []string
+	for _, value := range values {
+		if short := shorten(value, maxShown); short != value {
+			value = short + "…"
+		}
+		list = append(list, fmt.Sprintf("%q", value))
+	}
+	return strings.Join(list, ", ")
+}
+
+// appendNew passes over "", and what the list has already.
+func appendNew(list []string, s string) []string {
+	if s == "" || slices.Contains(list, s) {
+		return list
+	}
+	return append(list, s)
+}
