@@ -43,12 +43,28 @@ const (
 	crcLen = 4
 	// lengthUnstated is the splice_command_length of early equipment.
 	lengthUnstated = 0xFFF
+	// fixedLen is what section_length counts, without the command and the descriptors.
+	fixedLen = 11 + 2 + crcLen
+	// maxSectionLength is the limit of SCTE 35 9.6.1.
+	maxSectionLength = 4093
 )
 
-// Parse reads a whole section. It does not check the CRC.
+// MaxBreak is the longest break_duration, which has 33 bits.
+const MaxBreak media.Ticks = 1<<33 - 1
+
+// extent is a run of a section's bytes.
+type extent struct{ start, end int }
+
+// Parse reads a whole section. It does not check the CRC, or look inside the descriptor loop.
 func Parse(section []byte) (Cue, error) {
+	c, _, err := parse(section)
+	return c, err
+}
+
+// parse also finds the descriptor loop, where that can be done.
+func parse(section []byte) (Cue, extent, error) {
 	if len(section) < crcLen || mpegts.TableID(section[0]) != mpegts.TableSplice {
-		return Cue{}, errors.New("the section is not a splice_info_section")
+		return Cue{}, extent{}, errors.New("the section is not a splice_info_section")
 	}
 	r := bits.NewReader(section[:len(section)-crcLen])
 	r.Skip(24)
@@ -60,19 +76,20 @@ func Parse(section []byte) (Cue, error) {
 	adjustment := media.Ticks(r.I64(33))
 	r.Skip(8 + 12) // cw_index, tier
 	length := r.U(12)
+	var loop extent
 	if !c.Encrypted {
-		c.readCommand(r, length)
+		loop = c.readCommand(r, length)
 	}
 	if r.Err() != nil {
-		return Cue{}, fmt.Errorf("splice_info_section: %w", r.Err())
+		return Cue{}, extent{}, fmt.Errorf("splice_info_section: %w", r.Err())
 	}
 	if c.Timed {
 		c.Time = mpegts.StampOf(media.Ticks(c.Time) + adjustment)
 	}
-	return c, nil
+	return c, loop, nil
 }
 
-func (c *Cue) readCommand(r *bits.Reader, length int) {
+func (c *Cue) readCommand(r *bits.Reader, length int) (loop extent) {
 	c.Command = Command(r.U(8))
 	start := r.Pos()
 	switch c.Command {
@@ -84,8 +101,24 @@ func (c *Cue) readCommand(r *bits.Reader, length int) {
 	}
 	if length != lengthUnstated {
 		r.Skip(start + 8*length - r.Pos())
-		r.Skip(8 * r.U(16)) // the descriptor loop
+		return readLoop(r)
 	}
+	// With no length to go by, only a command that has been read shows where its descriptors are.
+	if c.Command != SpliceNull && c.Command != SpliceInsert && c.Command != TimeSignal {
+		return extent{}
+	}
+	rest := *r // early equipment may have no loop at all
+	return readLoop(&rest)
+}
+
+func readLoop(r *bits.Reader) extent {
+	length := r.U(16) // descriptor_loop_length
+	start := r.Pos() / 8
+	r.Skip(8 * length)
+	if r.Err() != nil {
+		return extent{}
+	}
+	return extent{start, start + length}
 }
 
 func (c *Cue) readInsert(r *bits.Reader) {
@@ -148,18 +181,21 @@ func (c Cue) Insert() []byte {
 	}
 	command.U(16, 1) // unique_program_id
 	command.U(16, 0) // no avail numbering
+	return marshalSection(SpliceInsert, command.Bytes(), nil)
+}
 
-	const fixedLen = 11 + 2 + crcLen // after section_length, without the command
-	body := command.Bytes()
+func marshalSection(command Command, body, descriptors []byte) []byte {
 	var w bits.Writer
 	w.U(8, int64(mpegts.TableSplice))
 	w.U(4, 3) // short form, SAP type not stated
-	w.U(12, int64(fixedLen+len(body)))
+	w.U(12, int64(fixedLen+len(body)+len(descriptors)))
 	w.U(8+1+6+33, 0) // version, not encrypted, no adjustment
 	w.Ones(8 + 12)   // cw_index, every tier
 	w.U(12, int64(len(body)))
-	w.U(8, int64(SpliceInsert))
-	return mpegts.AppendCRC(append(append(w.Bytes(), body...), 0, 0))
+	w.U(8, int64(command))
+	w.Copy(body, 0, 8*len(body))
+	w.U(16, int64(len(descriptors)))
+	return mpegts.AppendCRC(append(w.Bytes(), descriptors...))
 }
 
 // Restamp returns a copy of a section that Parse accepts, with its times later by shift.
