@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"sync/atomic"
 
 	"github.com/sirupsen/logrus"
@@ -23,6 +22,11 @@ type app struct {
 
 	quiet, verbose bool
 	logFormat      string
+	line           commandLine
+	// warnings are about the command line.
+	warnings []string
+	// answered is set once the JSON of the work in hand has been printed.
+	answered atomic.Bool
 	// running is set once the command line has been accepted.
 	running atomic.Bool
 	// patience is the nanoseconds that a command needs, beyond the usual, to stop cleanly.
@@ -40,9 +44,6 @@ func newApp(stdout io.Writer, stderr *os.File) *app {
 func (a *app) command(args []string) *cobra.Command {
 	root := a.packCommand()
 	root.SetArgs(args)
-	if asksForJSONLog(args) { // so that an error in the command line itself is JSON too
-		a.log.SetFormatter(&logrus.JSONFormatter{})
-	}
 	root.SetOut(a.stdout)
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
@@ -55,23 +56,11 @@ func (a *app) command(args []string) *cobra.Command {
 	root.PersistentPreRunE = func(*cobra.Command, []string) error { return a.setUp() }
 	root.AddCommand(a.verifyCommand(), a.extractCommand(), a.batchCommand(), a.farmCommand())
 	root.AddCommand(a.profilesCommand(), a.rulesCommand(), a.encodersCommand(), a.versionCommand(), a.manualCommand())
-	return root
-}
-
-// asksForJSONLog looks through arguments that may not parse.
-func asksForJSONLog(args []string) bool {
-	format := ""
-	for i, arg := range args {
-		if arg == "--" {
-			break
-		}
-		if value, found := strings.CutPrefix(arg, "--log-format="); found {
-			format = value
-		} else if arg == "--log-format" && i+1 < len(args) {
-			format = args[i+1]
-		}
+	a.line = readLine(root, args)
+	if a.line.last("log-format") == "json" { // so that an error in the command line itself is JSON too
+		a.log.SetFormatter(&logrus.JSONFormatter{})
 	}
-	return format == "json"
+	return root
 }
 
 func (a *app) setUp() error {
@@ -87,6 +76,10 @@ func (a *app) setUp() error {
 	}
 	if a.quiet {
 		a.log.SetLevel(logrus.WarnLevel)
+	}
+	a.warnings = a.line.repeats()
+	for _, warning := range a.warnings {
+		a.progress.Warn(warning)
 	}
 	a.running.Store(true)
 	return nil
@@ -121,5 +114,6 @@ func (a *app) printJSON(w io.Writer, v any) error {
 	if err != nil {
 		return err
 	}
+	a.answered.Store(true)
 	return a.print(w, string(b)+"\n")
 }

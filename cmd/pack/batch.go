@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -13,19 +14,21 @@ import (
 )
 
 const batchHelp = `Run a list of jobs. Its columns are input, output, and any of pack's flags by name; flags given here
-are for the cells that are empty. Paths start from the list's folder. One bad job does not stop
-the rest, and a second run skips what is finished. The exit code is the highest of any job.`
+are for the cells that are empty. Other columns are passed over. Paths start from the list's folder.
+One bad job does not stop the rest, and a second run skips what is finished. The exit code is the
+highest of any job.`
 
 func (a *app) batchCommand() *cobra.Command {
 	var (
-		settings      job.Settings
-		flags         farmFlags
-		force, asJSON bool
+		settings              job.Settings
+		flags                 farmFlags
+		force, asJSON, dryRun bool
 	)
 	c := &cobra.Command{Use: "batch [flags] JOBS.csv", Short: "Run a list of jobs", Long: batchHelp, Args: exactly(1)}
 	c.Flags().SortFlags = false
 	c.Flags().BoolVar(&force, "force", false, "replace outputs that are not what their row would make")
 	c.Flags().BoolVar(&asJSON, "json", false, "print the results as JSON")
+	c.Flags().BoolVar(&dryRun, "dry-run", false, "check every row, and write nothing")
 	flags.declareEngine(
 		c,
 		"`ENGINE`: local, or slurm for one array task a job",
@@ -38,27 +41,41 @@ func (a *app) batchCommand() *cobra.Command {
 			return err
 		}
 		defaults := job.Job{Settings: settings, Force: force, Verbose: a.verbose, Observer: a.progress}
-		b, err := batch.Read(args[0], cmp.Or(flags.dir, args[0]+".work"), defaults)
+		read := batch.Read
+		if dryRun {
+			read = batch.Inspect
+		}
+		b, err := read(args[0], cmp.Or(flags.dir, args[0]+".work"), defaults)
 		if err != nil {
 			return err
 		}
+		for _, note := range b.Notes() {
+			a.log.WithField(routineField, true).Warn(note)
+		}
+		begin := func(i int, output string) {
+			a.progress.finish()
+			a.log.Infof("job %d of %d: %q", i+1, b.Len(), output)
+		}
 		var results []batch.Result
-		if flags.engine == "slurm" {
+		switch {
+		case dryRun:
+			results, err = b.DryRun(c.Context(), begin)
+		case flags.engine == "slurm":
 			a.patience.Store(int64(farm.CancelTime))
 			results, err = b.RunSlurm(c.Context(), slurm, func(r batch.Result) {
-				a.log.Infof("line %d: %s",
-					r.Line, r.Outcome)
+				a.log.Infof("line %d: %s", r.Line, r.Outcome)
 			})
-		} else {
-			results, err = b.RunLocal(c.Context(), func(i int, output string) {
-				a.progress.finish()
-				a.log.Infof("job %d of %d: %q", i+1, b.Len(), output)
-			})
+		default:
+			results, err = b.RunLocal(c.Context(), begin)
 		}
 		if len(results) == 0 {
 			return err
 		}
-		return cmp.Or(err, a.printBatch(results, asJSON), worstOf(results))
+		spellResults(results)
+		if asJSON {
+			return cmp.Or(err, a.printBatchJSON(results, b.Notes()), worstOf(results))
+		}
+		return cmp.Or(err, a.print(a.stdout, batchText(results, dryRun)), worstOf(results))
 	}
 	return c
 }
@@ -74,21 +91,34 @@ func worstOf(results []batch.Result) error {
 	return reported(fault.Kind(worst))
 }
 
-func (a *app) printBatch(results []batch.Result, asJSON bool) error {
+func spellResults(results []batch.Result) {
 	for i := range results {
 		results[i].Error = spell(results[i].Error)
 		results[i].Notes = spellAll(results[i].Notes)
 		results[i].Warnings = spellAll(results[i].Warnings)
+		results[i].Losses = spellLosses(results[i].Losses)
 	}
-	if asJSON {
-		return a.printJSON(a.stdout, results)
+}
+
+// printBatchJSON has only rows to print, so each of them carries what holds for the whole list.
+func (a *app) printBatchJSON(results []batch.Result, notes []string) error {
+	for i := range results {
+		results[i].Notes = append(results[i].Notes, slices.Concat(a.warnings, notes)...)
+		results[i].Warnings = append(results[i].Warnings, a.warnings...)
 	}
+	return a.printJSON(a.stdout, results)
+}
+
+func batchText(results []batch.Result, dryRun bool) string {
 	rows, counts := []string{"LINE\tRESULT\tOUTPUT\tREMARKS"}, map[batch.Outcome]int{}
 	for _, r := range results {
 		counts[r.Outcome]++
 		remarks := r.Notes
 		if r.Outcome == batch.Failed {
 			remarks = append([]string{fmt.Sprintf("exit %d: %s", r.ExitCode, r.Error)}, remarks...)
+		}
+		if r.MD5 != "" {
+			remarks = append([]string{fmt.Sprintf("%d bytes, MD5 %s", r.SizeBytes, r.MD5)}, remarks...)
 		}
 		start := fmt.Sprintf("%d\t%s\t%s\t", r.Line, r.Outcome, printable(string(r.Output)))
 		if len(remarks) == 0 {
@@ -98,6 +128,10 @@ func (a *app) printBatch(results []batch.Result, asJSON bool) error {
 			rows, start = append(rows, start+printable(remark)), "\t\t\t"
 		}
 	}
-	return a.print(a.stdout, table(rows)+fmt.Sprintf("%d done, %d skipped, %d failed\n",
-		counts[batch.Done], counts[batch.Skipped], counts[batch.Failed]))
+	good := batch.Done
+	if dryRun {
+		good = batch.Ready
+	}
+	return table(rows) + fmt.Sprintf("%d %s, %d skipped, %d failed\n",
+		counts[good], good, counts[batch.Skipped], counts[batch.Failed])
 }

@@ -57,10 +57,16 @@ func (f *farmFlags) declareEngine(c *cobra.Command, usage, dirUsage string) {
 
 func (f *farmFlags) declareChunk(c *cobra.Command) {
 	set := func(text string) (err error) {
-		f.chunk, err = parse.Duration(strings.TrimSpace(text))
+		f.chunk, err = parse.Duration(text)
 		return err
 	}
-	c.Flags().Var(textFlag{kind: setting.Time, set: set}, "chunk", "length of a farm's chunks (default 60s)")
+	get := func() string {
+		if f.chunk == 0 {
+			return ""
+		}
+		return f.chunk.String()
+	}
+	c.Flags().Var(textFlag{kind: setting.Time, set: set, get: get}, "chunk", "length of a farm's chunks (default 60s)")
 }
 
 func (f *farmFlags) workDir(j job.Job) string { return cmp.Or(f.dir, j.Output+".work") }

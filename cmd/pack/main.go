@@ -38,7 +38,8 @@ func main() {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	a := newApp(os.Stdout, os.Stderr)
 	done := make(chan error, 1)
-	go func() { done <- a.command(os.Args[1:]).ExecuteContext(ctx) }()
+	command := a.command(os.Args[1:])
+	go func() { done <- command.ExecuteContext(ctx) }()
 
 	var err error
 	select {
@@ -68,12 +69,11 @@ func (a *app) exit(err error) int {
 	if r, ok := errors.AsType[reported](err); ok {
 		return int(r)
 	}
-	a.log.Error(spell(err.Error()))
-	if i, ok := errors.AsType[interrupted](err); ok {
-		return 128 + int(i.signal)
-	}
 	if !a.running.Load() {
-		return int(fault.Usage) // cobra has refused the command line
+		err = fault.Usage.Errorf("%w", err) // cobra has refused the command line
 	}
-	return int(fault.KindOf(err))
+	f := failureOf(err)
+	a.log.Error(f.Error)
+	a.printFailure(f)
+	return f.ExitCode
 }

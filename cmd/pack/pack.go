@@ -118,19 +118,18 @@ func (a *app) dryRun(ctx context.Context, j job.Job, flags *farmFlags, asJSON bo
 	if err != nil {
 		return err
 	}
-	spellNotes(planned)
+	a.completeNotes(planned)
 	if asJSON {
 		return a.printJSON(a.stdout, planned)
 	}
 	return a.print(a.stdout, planText(planned))
 }
 
-func spellNotes(p *job.Planned) {
-	p.Notes = spellAll(p.Notes)
-	p.Warnings = spellAll(p.Warnings)
-	for i := range p.Losses {
-		p.Losses[i].Cause = spell(p.Losses[i].Cause)
-	}
+// completeNotes words a job's notes for the command line, and adds the warnings about that line.
+func (a *app) completeNotes(p *job.Planned) {
+	p.Notes = spellAll(slices.Concat(a.warnings, p.Notes))
+	p.Warnings = spellAll(slices.Concat(a.warnings, p.Warnings))
+	p.Losses = spellLosses(p.Losses)
 }
 
 // conclude prints a job's result, if it has one, and passes on its error.
@@ -149,7 +148,7 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 		}
 		return nil
 	}
-	spellNotes(&result.Planned)
+	a.completeNotes(&result.Planned)
 	result.Reword(spell)
 	w := a.stdout
 	if streamOnStdout {
@@ -158,7 +157,7 @@ func (a *app) conclude(result *job.Result, err error, asJSON, streamOnStdout boo
 	var printErr error
 	switch {
 	case asJSON:
-		printErr = a.printJSON(w, result)
+		printErr = a.printResult(w, result, err)
 	case streamOnStdout && a.logFormat == "json":
 		for line := range strings.Lines(summaryText(result)) {
 			a.log.Info(strings.TrimSpace(line))

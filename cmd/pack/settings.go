@@ -22,7 +22,7 @@ var settingHelp = map[string]string{
 	"crop":          "keep only this part of the source's picture",
 	"scan":          "what the source really is: auto, progressive, tff, bff or telecine (default auto)",
 	"source-colour": "what the source really is: bt601, bt709, bt2020, pq or hlg (default: as it is flagged)",
-	"size":          "fit the picture into this size, and pad it",
+	"size":          "fit the picture into this size, and pad it: 1280x720, 1080p, UHD",
 	"frame-rate":    "25, 29.97, 30000/1001 and so on (default: the nearest broadcast rate)",
 	"bit-depth":     "8 for Main or 10 for Main 10 (default: 10 for HDR and for deeper sources)",
 	"encoder":       "x265, nvenc, qsv, vaapi or auto (default x265)",
@@ -32,7 +32,7 @@ var settingHelp = map[string]string{
 	"audio-codec":    "ac3, eac3 or aac, or one for each track: eac3,aac (default ac3)",
 	"audio-rate":     "rate of every audio track, or one for each: 384k,192k (default 192k for stereo AC-3, 384k for 5.1)",
 	"audio-tracks":   "tracks from 1: 2,1 or 1+2,3+4 or channels 1.1+1.2, or none (default: all)",
-	"audio-language": "language of each output track: eng,spa",
+	"audio-language": "language of each output track: eng,spa or en,es",
 	"audio-file":     "take the audio from this file instead; repeat it for more files",
 	"loudness":       "normalise each track to this loudness, such as -24",
 
@@ -79,7 +79,8 @@ func declareSettings(fs *pflag.FlagSet, s *job.Settings) {
 				return each.Set(s, path)
 			}
 		}
-		flag := fs.VarPF(textFlag{kind: each.Kind, set: set}, each.Name, "", help)
+		get := func() string { return each.Text(s) }
+		flag := fs.VarPF(textFlag{kind: each.Kind, set: set, get: get}, each.Name, "", help)
 		if each.Kind == setting.Switch {
 			flag.NoOptDefVal = "true"
 		}
@@ -90,11 +91,13 @@ func declareSettings(fs *pflag.FlagSet, s *job.Settings) {
 type textFlag struct {
 	kind setting.Kind
 	set  func(string) error
+	// get gives "" until the flag is set.
+	get func() string
 }
 
 func (f textFlag) Set(text string) error { return f.set(text) }
 func (f textFlag) Type() string          { return string(f.kind) }
-func (textFlag) String() string          { return "" }
+func (f textFlag) String() string        { return f.get() }
 
 // flagError drops pflag's repetition of the value, which our own messages quote.
 func flagError(err error) error {

@@ -3,6 +3,8 @@ package main
 import (
 	"regexp"
 	"strings"
+
+	"pack/job"
 )
 
 // mention matches a setting as the library's messages name it, such as [MuxRate]. It also matches
@@ -32,4 +34,12 @@ func spellAll(messages []string) []string {
 		spelt[i] = spell(message)
 	}
 	return spelt
+}
+
+// spellLosses changes the list in place, and returns it.
+func spellLosses(losses []job.Loss) []job.Loss {
+	for i := range losses {
+		losses[i].Cause = spell(losses[i].Cause)
+	}
+	return losses
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -108,27 +109,38 @@ func (a *app) verifyFile(
 	asJSON bool,
 	page string,
 ) (fault.Kind, error) {
+	a.answered.Store(false) // each file has an answer of its own
 	r, err := judge(ctx, file, o)
 	if kind := fault.KindOf(err); err != nil && (kind == fault.Input || errors.Is(err, verify.ErrNoProgram)) {
-		a.log.Error(fmt.Errorf("%q: %w", file, err))
+		f := failureOf(fmt.Errorf("%q: %w", file, err))
+		f.File = file
+		a.log.Error(f.Error)
+		a.printFailure(f)
 		return kind, nil
 	} else if err != nil {
 		return 0, err
 	}
 	r.Reword(spell)
+	err = writePage(page, r)
 	if asJSON {
-		err = a.printJSON(a.stdout, r)
+		err = cmp.Or(a.printResult(a.stdout, r, err), err)
 	} else if !a.quiet || r.Verdict != verify.Pass {
-		err = a.print(a.stdout, reportText(r))
-	}
-	if page != "" && err == nil {
-		var b bytes.Buffer
-		if err = r.WriteHTML(&b); err == nil {
-			err = outfile.WriteFile(page, b.Bytes())
-		}
+		err = cmp.Or(a.print(a.stdout, reportText(r)), err)
 	}
 	if r.Verdict != verify.Pass {
 		return fault.Nonconforming, err
 	}
 	return 0, err
+}
+
+// writePage writes the HTML report, unless path is "".
+func writePage(path string, r *verify.Report) error {
+	if path == "" {
+		return nil
+	}
+	var b bytes.Buffer
+	if err := r.WriteHTML(&b); err != nil {
+		return err
+	}
+	return outfile.WriteFile(path, b.Bytes())
 }

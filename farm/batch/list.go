@@ -1,20 +1,19 @@
 package batch
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"pack/farm/internal/store"
 	"pack/internal/setting"
-	"pack/internal/slides"
 	"pack/internal/textfile"
+	"pack/job"
 )
 
 // row is one job of a list.
@@ -23,54 +22,67 @@ type row struct {
 	store.Order
 	// Invalid says why the row cannot be run, or is "".
 	Invalid string `json:"invalid,omitempty"`
+	// Warnings are about how the row was read.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
-var (
-	jobColumns    = []string{"input", "output", "report", "force"}
-	remarkColumns = []string{"note", "notes", "comment", "comments", "remark", "remarks"}
-)
+// refuse adds a reason why the row cannot be run.
+func (r *row) refuse(err error) {
+	if r.Invalid != "" {
+		r.Invalid += "; "
+	}
+	r.Invalid += err.Error()
+}
 
-func readList(path string, defaults store.Order) ([]row, error) {
+func readList(path string, defaults store.Order) (rows []row, notes []string, err error) {
 	text, err := textfile.Read(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	rows, err := parseList(text, filepath.Dir(path), defaults)
+	rows, notes, err = parseList(text, filepath.Dir(path), defaults)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	guard(rows, store.Resolve("", path))
-	return rows, nil
+	return rows, notes, nil
 }
 
-func parseList(text, dir string, defaults store.Order) ([]row, error) {
-	table, err := textfile.ParseTable(text, "input", "output")
+func parseList(saved, dir string, defaults store.Order) (rows []row, notes []string, err error) {
+	text, guessed := textfile.FromCodePage(saved)
+	table, err := textfile.Layout{Required: []string{"input", "output"}, MayRepeat: mayRepeat}.Parse(text)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	for _, name := range table.Columns {
-		_, isSetting := setting.Find(name)
-		if name != "" && !isSetting && !slices.Contains(jobColumns, name) && !slices.Contains(remarkColumns, name) {
-			return nil, fmt.Errorf("line %d: the column %q is not input, output or one of pack's settings; "+
-				"for remarks, name it notes", table.HeaderLine, name)
-		}
+	sorted, err := sortColumns(table.Columns)
+	if err != nil {
+		return nil, nil, fmt.Errorf("line %d: %w", table.HeaderLine, err)
 	}
-	var rows []row
+	if len(table.Rows) == 0 {
+		return nil, nil, fmt.Errorf("line %d: no jobs follow the header", table.HeaderLine)
+	}
 	for _, cells := range table.Rows {
-		r, err := parseRow(cells, dir, defaults)
-		if err != nil {
-			r.Invalid = err.Error()
+		r := parseRow(cells, sorted, dir, defaults)
+		if guessed {
+			r.Warnings = guessedCells(cells, sorted)
 		}
 		rows = append(rows, r)
 	}
-	if len(rows) == 0 {
-		return nil, fmt.Errorf("line %d: no jobs follow the header", table.HeaderLine)
-	}
-	return rows, nil
+	return rows, sorted.notes(), nil
 }
 
-// parseRow returns as much of the row as it could read, even with an error.
-func parseRow(in textfile.Row, dir string, defaults store.Order) (row, error) {
+// guessedCells shows the user each value that another code page would have changed.
+func guessedCells(in textfile.Row, c columns) (warnings []string) {
+	for _, key := range slices.Concat(c.values, c.audioFiles) {
+		if text := in.Cells[key]; len(text) != utf8.RuneCountInString(text) {
+			warnings = append(warnings, fmt.Sprintf("the list is not UTF-8, so %s is read as %s: %q",
+				textfile.HeadingOf(key), textfile.CodePage, text))
+		}
+	}
+	return warnings
+}
+
+// parseRow reads as much of the row as it can, and gives every reason why it cannot be run.
+func parseRow(in textfile.Row, c columns, dir string, defaults store.Order) row {
 	r := row{Line: in.Line, Order: store.Order{
 		Input:    store.Resolve(dir, in.Cells["input"]),
 		Output:   store.Resolve(dir, in.Cells["output"]),
@@ -79,20 +91,33 @@ func parseRow(in textfile.Row, dir string, defaults store.Order) (row, error) {
 		Settings: map[string]store.Path{},
 	}}
 	maps.Copy(r.Settings, defaults.Settings)
-	for _, name := range slices.Sorted(maps.Keys(in.Cells)) {
-		if slices.Contains(remarkColumns, name) {
+	for _, name := range c.values {
+		text, filled := in.Cells[name]
+		if !filled {
 			continue
 		}
-		text := in.Cells[name]
-		if err := cmp.Or(textfile.Valid(text), r.setCell(dir, name, text)); err != nil {
-			return r, fmt.Errorf("%s: %w", name, err)
+		if err := r.setCell(dir, name, text); err != nil {
+			r.refuse(fmt.Errorf("%s: %w", name, err))
 		}
 	}
-	if r.Input == "" || r.Input == "-" || r.Output == "" || r.Output == "-" {
-		return r, errors.New("the row needs an input file and an output file")
+	var audioFiles []string
+	for _, key := range c.audioFiles {
+		if path, filled := in.Cells[key]; filled {
+			audioFiles = append(audioFiles, string(store.Resolve(dir, path)))
+		}
 	}
-	_, err := r.Job()
-	return r, err
+	if len(audioFiles) > 0 {
+		r.Set(dir, setting.AudioFile, setting.JoinFiles(audioFiles...))
+	}
+	if r.Input == "" || r.Input == "-" || r.Output == "" || r.Output == "-" {
+		r.refuse(errors.New("the row needs an input file and an output file"))
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Settings)) {
+		if err := setting.Apply(new(job.Settings), map[string]string{name: string(r.Settings[name])}); err != nil {
+			r.refuse(err)
+		}
+	}
+	return r
 }
 
 // setCell takes a value as a spreadsheet writes it.
@@ -119,49 +144,4 @@ func parseSwitch(text string) (bool, error) {
 		return false, nil
 	}
 	return false, fmt.Errorf("%q is not yes or no", text)
-}
-
-// guard keeps a row from writing over the list, or over a file that another row reads or writes.
-func guard(rows []row, list store.Path) {
-	used := map[string]string{realPath(list): "is the list"}
-	for _, r := range rows {
-		for _, path := range r.reads() {
-			used[realPath(path)] = fmt.Sprint("is read on line ", r.Line)
-		}
-	}
-	for i := range rows {
-		r := &rows[i]
-		for _, path := range []store.Path{r.Output, r.Report} {
-			if path == "" || r.Invalid != "" {
-				continue
-			}
-			if use, taken := used[realPath(path)]; taken {
-				r.Invalid = fmt.Sprintf("%q %s: choose another name for the output", path, use)
-			} else {
-				used[realPath(path)] = fmt.Sprint("is also written on line ", r.Line)
-			}
-		}
-	}
-}
-
-// reads lists the row's input, the images in it if it is a folder, and the files that its settings name.
-func (r *row) reads() []store.Path {
-	paths := []store.Path{r.Input}
-	images, _ := slides.List(string(r.Input)) // running the row reports a folder that has none
-	for _, image := range images {
-		paths = append(paths, store.Path(image))
-	}
-	for name, text := range r.Settings {
-		if _, err := os.Stat(string(text)); err == nil && store.NamesFile(name, string(text)) {
-			paths = append(paths, text)
-		}
-	}
-	return paths
-}
-
-func realPath(path store.Path) string {
-	if resolved, err := filepath.EvalSymlinks(string(path)); err == nil {
-		return resolved
-	}
-	return filepath.Clean(string(path))
 }

@@ -19,6 +19,16 @@ const (
 	Environment   Kind = 4 // disk, device or scheduler; worth a retry
 )
 
+// Name is the kind as JSON gives it.
+func (k Kind) Name() string {
+	return map[Kind]string{
+		Nonconforming: "nonconforming",
+		Usage:         "usage",
+		Input:         "input",
+		Environment:   "environment",
+	}[k]
+}
+
 type classed struct {
 	kind Kind
 	error

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -37,25 +38,50 @@ const maxTitleRows = 50
 // ParseTable finds the row that has the required columns, whichever separator it uses, and reads
 // the rows below it. It passes over title rows, blank rows and comments that begin with "#".
 func ParseTable(text string, required ...string) (*Table, error) {
+	return Layout{Required: required}.Parse(text)
+}
+
+// Layout says how to know the header of a table.
+type Layout struct {
+	Required []string
+	// MayRepeat, if set, reports whether several columns may have a heading. [HeadingOf] gives it for the later ones.
+	MayRepeat func(name string) bool
+}
+
+// repeatMark stands between a repeated heading and its column's number. No column name has a space.
+const repeatMark = " "
+
+// HeadingOf gives the name of one of a table's Columns, without what tells it from an earlier one of that name.
+func HeadingOf(column string) string {
+	name, _, _ := strings.Cut(column, repeatMark)
+	return name
+}
+
+// Parse is [ParseTable] for this layout.
+func (l Layout) Parse(text string) (*Table, error) {
 	lines := strings.Split(text, "\n")
 	var stated rune
 	for i, line := range lines[:min(len(lines), maxTitleRows)] {
 		if s, ok := strings.CutPrefix(strings.Trim(line, `"`), "sep="); ok && len(s) == 1 {
 			stated = rune(s[0])
 		}
-		t := findHeader(line, stated, required)
+		t := findHeader(line, stated, l.Required)
 		if t == nil {
 			continue
 		}
 		t.HeaderLine = i + 1
 		for n, name := range t.Columns {
-			if name != "" && slices.Contains(t.Columns[:n], name) {
+			if name == "" || !slices.Contains(t.Columns[:n], name) {
+				continue
+			}
+			if l.MayRepeat == nil || !l.MayRepeat(name) {
 				return nil, fmt.Errorf("line %d: there are two %q columns", i+1, name)
 			}
+			t.Columns[n] = name + repeatMark + strconv.Itoa(n+1)
 		}
 		return t, t.read(strings.Join(lines[i+1:], "\n"))
 	}
-	return nil, fmt.Errorf(`line 1: no header row has the heading "%s"`, strings.Join(required, `" and "`))
+	return nil, fmt.Errorf(`line 1: no header row has the heading "%s"`, strings.Join(l.Required, `" and "`))
 }
 
 func findHeader(line string, stated rune, required []string) (best *Table) {
@@ -86,6 +112,7 @@ func (t *Table) read(body string) error {
 	r := newReader(body, t.Separator)
 	r.LazyQuotes = true
 	for {
+		start := r.InputOffset()
 		cells, err := r.Read()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -101,7 +128,7 @@ func (t *Table) read(body string) error {
 		for i, cell := range cells {
 			switch cell = strings.TrimSpace(cell); {
 			case cell == "":
-			case strings.Count(cell, "\n") > 0 && strings.ContainsRune(cell, t.Separator):
+			case strings.Contains(cell, "\n") && !t.isWellQuoted(body[start:r.InputOffset()]):
 				return fmt.Errorf("line %d: a quotation mark is not closed", row.Line)
 			case i >= len(t.Columns) || t.Columns[i] == "":
 				if i < len(t.Columns) && i == 0 {
@@ -116,4 +143,10 @@ func (t *Table) read(body string) error {
 			t.Rows = append(t.Rows, row)
 		}
 	}
+}
+
+// isWellQuoted tells a row with a cell of several lines from one whose open quotation mark has swallowed the next rows.
+func (t *Table) isWellQuoted(row string) bool {
+	_, err := newReader(row, t.Separator).Read()
+	return err == nil
 }

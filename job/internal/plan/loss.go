@@ -16,5 +16,14 @@ func (s Spec) CheckLosses(list notes.List) error {
 	if n := len(list.Losses) - 1; n > 0 {
 		more = fmt.Sprintf(" (and %d more losses)", n)
 	}
-	return fault.Input.Errorf("%q: %v%s; use [Conceal] to go on without it", s.Input, list.Losses[0], more)
+	err := fault.Input.Errorf("%q: %v%s; use [Conceal] to go on without it", s.Input, list.Losses[0], more)
+	return &LossError{error: err, Losses: list.Losses}
 }
+
+// LossError is the failure of a job that would lose programme. Its message gives only the first loss.
+type LossError struct {
+	error
+	Losses []notes.Loss
+}
+
+func (e *LossError) Unwrap() error { return e.error }

@@ -1,0 +1,29 @@
+package job
+
+import (
+	"errors"
+
+	"pack/internal/notes"
+	"pack/job/internal/plan"
+)
+
+// LossesOf lists the programme whose loss has stopped a job. It is empty for any other error.
+func LossesOf(err error) []Loss {
+	if lost, ok := errors.AsType[*plan.LossError](err); ok {
+		return publicLosses(lost.Losses)
+	}
+	return []Loss{}
+}
+
+func publicLosses(losses []notes.Loss) []Loss {
+	public := []Loss{}
+	for _, loss := range losses {
+		public = append(public, Loss{
+			Stream:  loss.Stream,
+			Seconds: max(loss.At, 0).Seconds(),
+			Amount:  loss.Amount,
+			Cause:   loss.Cause,
+		})
+	}
+	return public
+}
