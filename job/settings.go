@@ -58,7 +58,7 @@ type Settings struct {
 	// Loudness is what each track is normalised to.
 	Loudness media.Loudness
 
-	// Captions is the path of an SCC file that replaces the source's captions.
+	// Captions is the path of an SCC or MCC file that replaces the source's captions.
 	Captions        string
 	CaptionLanguage string
 	// Cues is the path of a list of ad breaks.

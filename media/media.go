@@ -19,12 +19,24 @@ type Extras struct {
 	Captions []byte
 	// AFD is the active_format code, or 0 for none.
 	AFD uint8
+	// Bars is the bar data that goes with it, or the zero value for none.
+	Bars Bars
+}
+
+// Bars says where the black bars of a picture end (ATSC A/53 Part 4, 6.2.3.2).
+type Bars struct {
+	// Flags has those of the top, bottom, left and right bar, from bit 7 down.
+	Flags uint8
+	// Edges has, for each flag that is set, the number of the bar's innermost line or sample.
+	Edges [2]uint16
 }
 
 // CaptionServices has a bit for each caption service that a stream uses.
 type CaptionServices struct {
 	Fields  uint8  // CEA-608: bit 0 is field 1, and bit 1 is field 2
 	Digital uint64 // CEA-708: bit n is service n
+	// Languages has the ISO 639 code of each CEA-708 service that states its own, by its number. Line 21 is 0.
+	Languages [64][3]byte
 }
 
 // Source yields units in decoding order, then io.EOF.

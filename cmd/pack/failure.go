@@ -40,7 +40,7 @@ func (a *app) printFailure(f failure) {
 		return
 	}
 	w := a.stdout
-	if a.line.streamsToStdout() {
+	if a.line.writesToStdout() {
 		w = a.stderr
 	}
 	_ = a.printJSON(w, f) // the log and the exit code tell of the failure too

@@ -79,9 +79,10 @@ func (l commandLine) asksForJSON() bool {
 	return l.isOn("json") || swallowed && l.command.Flag("json") != nil
 }
 
-func (l commandLine) streamsToStdout() bool {
-	makesStream := l.command != nil && !l.command.HasParent() && !l.isOn("dry-run")
-	return makesStream && len(l.operands) >= 2 && outfile.IsStdout(l.operands[len(l.operands)-1])
+// writesToStdout reports whether the command's output file is standard output, which leaves no room for a result.
+func (l commandLine) writesToStdout() bool {
+	writesFile := !l.command.HasParent() && !l.isOn("dry-run") || l.command.Name() == "adi"
+	return writesFile && len(l.operands) >= 2 && outfile.IsStdout(l.operands[len(l.operands)-1])
 }
 
 // repeats warns of each value that a later one has replaced. It is for a line that pflag has accepted.

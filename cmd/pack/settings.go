@@ -36,7 +36,7 @@ var settingHelp = map[string]string{
 	"audio-file":     "take the audio from this file instead; repeat it for more files",
 	"loudness":       "normalise each track to this loudness, such as -24",
 
-	"captions":         "CEA-608 captions from this SCC file",
+	"captions":         "captions from this SCC or MCC file",
 	"caption-language": "language of the captions (default: that of the first audio track, or eng)",
 	"cues":             "ad cues from this CSV file, with columns time, duration and event_id",
 	"timecode-start":   "time code of the first picture, for --cues and --captions (default: the source's)",

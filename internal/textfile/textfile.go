@@ -17,8 +17,8 @@ import (
 	"pack/internal/fault"
 )
 
-// maxSize is far above a day of captions, and stops a video file that was named by mistake.
-const maxSize = 32 << 20
+// maxSize holds seven hours of MCC captions at 59.94 Hz, and stops a video file that was named by mistake.
+const maxSize = 128 << 20
 
 // Read returns the file's text, with "\n" for every line end. Bytes that are not Unicode are
 // left as they are: see FromCodePage and Valid.
