@@ -8,16 +8,16 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 
 	"pack/internal/notes"
 	"pack/internal/parse"
+	"pack/internal/scte35"
 	"pack/internal/textfile"
 	"pack/internal/timecode"
 	"pack/media"
 )
 
-// Break is one row of a cue list.
+// Break is a row without a type, which makes a splice_insert.
 type Break struct {
 	Line     int
 	Time     media.Ticks // from the first picture
@@ -25,211 +25,173 @@ type Break struct {
 	EventID  uint32
 }
 
-// List is a cue list, in order of time.
+// List is a cue list. Each part is in order of time.
 type List struct {
-	Breaks []Break
-	Notes  notes.List
+	Breaks   []Break
+	Segments []Segment
+	Notes    notes.List
 }
 
-const (
-	columnTime     = "time"
-	columnDuration = "duration"
-	columnEvent    = "event-id"
-)
+// entry is a row, before it is held against the others.
+type entry struct {
+	Segment
+	typed bool
+}
 
 // ParseList reads a cue list.
 func ParseList(text string, start timecode.Start) (List, error) {
-	table, err := textfile.ParseTable(text, columnTime)
+	table, err := parseTable(text)
 	if err != nil {
 		return List{}, err
 	}
-	unused, err := checkColumns(table)
+	c, err := chooseColumns(table.Columns)
 	if err != nil {
-		return List{}, err
+		return List{}, fmt.Errorf("line %d: %w", table.HeaderLine, err)
 	}
 	if len(table.Rows) == 0 {
 		return List{}, fmt.Errorf("line %d: no cues follow the header", table.HeaderLine)
 	}
-	list, err := readAtEitherRate(table.Rows, start)
+	t, err := readTiming(table.Rows, &c, start)
 	if err != nil {
 		return List{}, err
 	}
-	for _, name := range unused {
-		list.Notes.Addf("the cue list's column %q is not used", name)
-	}
-	if err := list.number(table.Rows); err != nil {
-		return List{}, err
-	}
-	return list, list.checkOverlaps()
-}
-
-// checkColumns refuses a heading that looks like one of ours, since ignoring it would change the cues.
-func checkColumns(table *textfile.Table) (unused []string, err error) {
-	for _, name := range table.Columns {
-		likeDuration := strings.HasPrefix(name, "dur") || name == "length"
-		likeEvent := name == "id" || strings.HasPrefix(name, "event") && strings.HasSuffix(name, "id")
-		switch {
-		case name == "" || name == columnTime || name == columnDuration || name == columnEvent:
-		case likeDuration || likeEvent:
-			return nil, fmt.Errorf("line %d: the column %q is not known: the columns are time, duration and event_id",
-				table.HeaderLine, name)
-		default:
-			unused = append(unused, name)
-		}
-	}
-	return unused, nil
-}
-
-// readAtEitherRate allows for a source whose time code counts at another rate than its pictures.
-func readAtEitherRate(rows []textfile.Row, start timecode.Start) (List, error) {
-	rates := start.ListRates()
-	list, err := readRows(rows, start, rates[0])
-	if len(rates) == 1 {
-		return list, err
-	}
-	other, otherErr := readRows(rows, start, rates[1])
-	fitsVideo, fitsTrack := err == nil, otherErr == nil
-	if !fitsTrack {
-		return list, err
-	}
-	if !fitsVideo {
-		return other, nil
-	}
-	frame := rates[0].Frame
-	for i, b := range list.Breaks {
-		if frame(b.Time) != frame(other.Breaks[i].Time) || frame(b.Duration) != frame(other.Breaks[i].Duration) {
-			return List{}, fmt.Errorf("line %d: its frames could count at the video's frame rate of %v, "+
-				"or at the %v of the source's time code: count them at %[2]v, and give the first picture's "+
-				"time code with [TimecodeStart]", b.Line, rates[0], rates[1])
-		}
-	}
-	return list, nil
-}
-
-// readRows gives a break for each row, in their order. Time codes count at rate.
-func readRows(rows []textfile.Row, start timecode.Start, rate media.FrameRate) (List, error) {
-	var list List
-	var coded []int // the rows whose time is a time code
-	var codes []timecode.Code
-	for i, row := range rows {
-		b, err := parseRow(row, rate)
+	list := List{Notes: t.notes}
+	list.Notes.Merge(c.notes)
+	var entries []entry
+	for i, row := range table.Rows {
+		e, err := readEntry(row, &c, t.spans[i], &list.Notes)
 		if err != nil {
 			return List{}, fmt.Errorf("line %d: %w", row.Line, err)
 		}
-		list.Breaks = append(list.Breaks, b)
-		if text := row.Cells[columnTime]; timecode.IsSMPTE(text) {
-			code, _ := timecode.Parse(text) // parseRow has checked it
-			coded = append(coded, i)
-			codes = append(codes, code)
-		}
+		entries = append(entries, e)
 	}
-	if len(codes) == 0 {
-		return list, nil
+	if err := list.fill(entries, start.VideoRate); err != nil {
+		return List{}, err
 	}
-	reading, err := start.Read(codes, rate)
-	if err != nil {
-		return List{}, fmt.Errorf("line %d: %w", rows[coded[0]].Line, err)
-	}
-	for i, code := range codes {
-		b := &list.Breaks[coded[i]]
-		frame, err := reading.Frame(code, 0)
-		if reading.Elapsed(code) < 0 {
-			err = reading.Early(code)
-		}
-		if err != nil {
-			return List{}, fmt.Errorf("line %d: %w", b.Line, err)
-		}
-		b.Time = rate.Time(frame)
-	}
-	list.Notes = reading.Notes("the cues'", codes)
 	return list, nil
 }
 
-// parseRow counts a time code from zero.
-func parseRow(row textfile.Row, rate media.FrameRate) (b Break, err error) {
-	b.Line = row.Line
-	if row.Cells[columnTime] == "" {
-		return b, errors.New("the row has no time")
-	}
-	b.Time, err = parseTime(row.Cells[columnTime], rate)
-	if err != nil {
-		return b, err
-	}
-	if text := row.Cells[columnDuration]; text != "" {
-		b.Duration, err = parseTime(text, rate)
-		if err != nil {
-			return b, fmt.Errorf("duration: %w", err)
-		}
-	}
-	if text := row.Cells[columnEvent]; text != "" {
-		// A spreadsheet may give a whole number decimals.
-		id, err := parse.Integer(zeroDecimals.ReplaceAllString(text, ""), "an event_id", 0, math.MaxUint32)
-		if err != nil {
-			return b, err
-		}
-		b.EventID = uint32(id)
-	}
-	return b, nil
+// zeroDecimals is what a spreadsheet may give a whole number.
+var zeroDecimals = regexp.MustCompile(`[.,]0{1,2}$`)
+
+func wholeNumber(text, what string, highest int64) (int64, error) {
+	return parse.Integer(zeroDecimals.ReplaceAllString(text, ""), what, 0, highest)
 }
 
-var (
-	zeroDecimals = regexp.MustCompile(`[.,]0{1,2}$`)
-	twoParts     = regexp.MustCompile(`^\d+:\d\d$`)
-)
-
-func parseTime(text string, rate media.FrameRate) (media.Ticks, error) {
-	if timecode.IsSMPTE(text) {
-		code, _ := timecode.Parse(text) // IsSMPTE is stricter
-		if err := code.Check(rate); err != nil {
-			return 0, fmt.Errorf("%w: write a time code at the video's frame rate, or HH:MM:SS.mmm", err)
+func readEntry(row textfile.Row, c *columns, s span, list *notes.List) (e entry, err error) {
+	e.Line = row.Line
+	e.Time = s.time
+	e.Duration = s.duration
+	if text := c.cell(row, roleEvent); text != "" {
+		id, err := wholeNumber(text, "an event_id", math.MaxUint32)
+		if err != nil {
+			return e, err
 		}
-		return rate.Time(code.Count(rate)), nil
+		e.EventID = uint32(id)
+		e.statedID = true
 	}
-	if twoParts.MatchString(text) {
-		return 0, fmt.Errorf("%q could be hours and minutes, or minutes and seconds: write it as HH:MM:SS", text)
-	}
-	t, err := timecode.Clock(strings.Replace(text, ",", ".", 1))
+	e.Type, e.typed, err = parseType(c.cell(row, roleType), list)
 	if err != nil {
-		return 0, fmt.Errorf("%q is not a time: write seconds (90.5), HH:MM:SS.mmm, or a time code (00:01:30:15)", text)
+		return e, err
 	}
-	return t, nil
+	e.UPID, err = parseUPID(c.cell(row, roleUPID), c.cell(row, roleUPIDType), list)
+	if err != nil {
+		return e, err
+	}
+	return e, e.check()
 }
 
-// number sorts the breaks, and gives an event id to those without.
-func (l *List) number(rows []textfile.Row) error {
-	stated := map[int]bool{}   // by line
-	usedOn := map[uint32]int{} // the line of each id
-	for i, row := range rows {
-		if row.Cells[columnEvent] == "" {
-			continue
-		}
-		id := l.Breaks[i].EventID
-		if usedOn[id] != 0 {
-			return fmt.Errorf("line %d: event_id %d is already used on line %d", row.Line, id, usedOn[id])
-		}
-		stated[row.Line] = true
-		usedOn[id] = row.Line
-	}
-	slices.SortStableFunc(l.Breaks, func(a, b Break) int { return cmp.Compare(a.Time, b.Time) })
-	next := uint32(1)
-	for i := range l.Breaks {
-		b := &l.Breaks[i]
-		if stated[b.Line] {
-			continue
-		}
-		for usedOn[next] != 0 {
-			next++
-		}
-		b.EventID = next
-		usedOn[next] = b.Line
+func (e entry) check() error {
+	hasUPID := e.UPID != scte35.UPID{}
+	switch {
+	case !e.typed && hasUPID:
+		return errors.New("a upid needs a type, such as Provider Placement Opportunity, since a splice_insert has none")
+	case !e.typed && e.Duration > scte35.MaxBreak:
+		return fmt.Errorf("a splice_insert cannot state a duration above %v", scte35.MaxBreak)
+	case !e.typed:
+	case e.Duration > 0 && !e.Type.IsStart():
+		return fmt.Errorf("a %v starts nothing, so it cannot have a duration", e.Type)
+	case e.Type == scte35.ContentIdentification && !hasUPID:
+		return fmt.Errorf("a %v needs a upid", e.Type)
 	}
 	return nil
 }
 
+// fill takes the rows in the order of the file.
+func (l *List) fill(entries []entry, rate media.FrameRate) error {
+	if err := checkBreakIDs(entries); err != nil {
+		return err
+	}
+	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.Time, b.Time) })
+	number(entries)
+	var typed []Segment
+	for _, e := range entries {
+		if e.typed {
+			typed = append(typed, e.Segment)
+			continue
+		}
+		l.Breaks = append(l.Breaks, Break{
+			Line:     e.Line,
+			Time:     e.Time,
+			Duration: e.Duration,
+			EventID:  e.EventID,
+		})
+	}
+	if err := l.checkOverlaps(); err != nil {
+		return err
+	}
+	return l.pair(typed, rate)
+}
+
+func checkBreakIDs(entries []entry) error {
+	usedOn := map[uint32]int{} // the line of each id
+	for _, e := range entries {
+		if e.typed || !e.statedID {
+			continue
+		}
+		if line := usedOn[e.EventID]; line != 0 {
+			return fmt.Errorf("line %d: event_id %d is already used on line %d", e.Line, e.EventID, line)
+		}
+		usedOn[e.EventID] = e.Line
+	}
+	return nil
+}
+
+// number gives an event id to the rows without. An end will take that of its start.
+func number(entries []entry) {
+	ids := idPool{used: map[uint32]bool{}}
+	for _, e := range entries {
+		if e.statedID {
+			ids.used[e.EventID] = true
+		}
+	}
+	for _, ends := range []bool{false, true} {
+		for i, e := range entries {
+			if !e.statedID && e.Type.IsEnd() == ends {
+				entries[i].EventID = ids.take()
+			}
+		}
+	}
+}
+
+// idPool hands out the event ids that are not used, from 1.
+type idPool struct {
+	used map[uint32]bool
+	last uint32
+}
+
+func (p *idPool) take() uint32 {
+	p.last++
+	for p.used[p.last] {
+		p.last++
+	}
+	return p.last
+}
+
 func (l *List) checkOverlaps() error {
 	const rounding = media.Millisecond // of times that are written in seconds
-	for i, b := range l.Breaks[1:] {
-		last := l.Breaks[i]
+	for i := 1; i < len(l.Breaks); i++ {
+		last, b := l.Breaks[i-1], l.Breaks[i]
 		if b.Time == last.Time || b.Time < last.Time+last.Duration-rounding {
 			return fmt.Errorf("line %d: the cue at %v falls within the break on line %d", b.Line, b.Time, last.Line)
 		}

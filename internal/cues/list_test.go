@@ -38,7 +38,7 @@ func TestWaysToWriteAList(t *testing.T) {
 func TestListsThatAreRefused(t *testing.T) {
 	for text, cause := range map[string]string{
 		"time\n1:30\n":                   "line 2: \"1:30\" could be",
-		"time,length\n1,2\n":             "line 1: the column \"length\"",
+		"time,lenght\n1,2\n":             "line 1: the column \"lenght\"",
 		"time,duration\n1,30\n20,\n":     "line 3: the cue at",
 		"time,event_id\n1,5\n2,5\n":      "line 3: event_id 5",
 		"time,duration\n10,5,30\n":       "line 2: \"30\" stands in a column without a heading",

@@ -33,7 +33,8 @@ func (p *planner) chooseCues() error {
 		}
 	}
 	slices.Sort(schedule.Pictures)
-	p.program.Video.Cadence.Splices = schedule.Pictures
+	p.program.Video.Cadence.Splices = slices.Compact(schedule.Pictures)
+	p.program.Video.Rates.CuePackets = schedule.PeakPackets()
 	p.program.Cues.Sections = schedule.Sections
 	p.notes.Merge(schedule.Notes)
 	return nil
