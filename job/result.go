@@ -102,21 +102,12 @@ func describe(p plan.Plan, later notes.List) Planned {
 	var list notes.List
 	list.Merge(p.Notes)
 	list.Merge(later)
-	planned := Planned{
+	return Planned{
 		Plan:     outline(p.Outputs[0]),
 		Notes:    append([]string{}, list.All...),
 		Warnings: append([]string{}, list.Warnings...),
-		Losses:   []Loss{},
+		Losses:   publicLosses(list.Losses),
 	}
-	for _, loss := range list.Losses {
-		planned.Losses = append(planned.Losses, Loss{
-			Stream:  loss.Stream,
-			Seconds: max(loss.At, 0).Seconds(),
-			Amount:  loss.Amount,
-			Cause:   loss.Cause,
-		})
-	}
-	return planned
 }
 
 func outline(output plan.Output) Outline {

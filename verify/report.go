@@ -148,6 +148,9 @@ type Stream struct {
 	// MarginSeconds is the least time by which a unit beat its decoding time; negative if one was late.
 	MarginSeconds *float64     `json:"margin_seconds,omitempty"`
 	Descriptors   []Descriptor `json:"descriptors,omitempty"`
+	// Cues lists the first 1000 of an SCTE 35 stream, in order of arrival. CuesLeftOut counts the rest.
+	Cues        []Cue `json:"cues,omitempty"`
+	CuesLeftOut int64 `json:"cues_left_out,omitempty"`
 }
 
 // Buffer is one buffer of the system target decoder.

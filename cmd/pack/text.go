@@ -176,6 +176,12 @@ func (p *page) streams(r *verify.Report) {
 			text += fmt.Sprintf("; %s %d/%d", b.Name, b.PeakBytes, b.SizeBytes)
 		}
 		p.line(s.Kind, "%s", text)
+		for _, cue := range s.Cues {
+			p.line("", "%v", cue)
+		}
+		if s.CuesLeftOut > 0 {
+			p.line("", "and %d more cues", s.CuesLeftOut)
+		}
 	}
 	p.margins(r)
 	p.decoded(r)
