@@ -60,8 +60,8 @@ type Package struct {
 
 // Describe makes the package for a stream that has passed. It fails if the meta file contradicts the stream.
 func Describe(m *Meta, s Stream, now time.Time) (*Package, error) {
-	if _, programs := s.Report.ByProgram(); programs != nil {
-		return nil, fault.Input.Errorf("%q has %d programs, and an asset has one", s.Path, len(programs))
+	if count := programsIn(s.Report); count > 1 {
+		return nil, fault.Input.Errorf("%q has %d programs, and an asset has one", s.Path, count)
 	}
 	p := &Package{values: map[key][]string{}}
 	p.Notes.Merge(m.notes)

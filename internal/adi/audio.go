@@ -103,7 +103,7 @@ func languageCode(s string) string {
 	if err != nil || confidence != language.Exact || tag == language.Und {
 		return ""
 	}
-	if code := base.String(); !slices.Contains([]string{"und", "mis", "mul", "zxx"}, code) {
+	if code := base.String(); !base.IsPrivateUse() && !slices.Contains([]string{"und", "mis", "mul", "zxx"}, code) {
 		return code
 	}
 	return ""

@@ -81,6 +81,15 @@ func streamsOf(r *verify.Report, kind string) []verify.Stream {
 	})
 }
 
+// programsIn passes over those that the PAT only lists, as it may when one was cut from a multiplex.
+func programsIn(r *verify.Report) int {
+	carried := map[int]bool{}
+	for _, s := range slices.Concat(streamsOf(r, "video"), streamsOf(r, "audio")) {
+		carried[s.Program] = true
+	}
+	return len(carried)
+}
+
 // runTime is from the first picture to the end of the last, to the nearest second. Without video, it is the sound's.
 func runTime(r *verify.Report) time.Duration {
 	streams := streamsOf(r, "video")

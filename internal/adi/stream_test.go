@@ -45,7 +45,7 @@ var (
 	sd  = sample{
 		video:  pictures("AVC", 720, 480, true),
 		fields: true,
-		tracks: []track{{audio.MPEG, 1, "und"}},
+		tracks: []track{{audio.MPEG, 1, "und"}, {audio.MPEG, 1, "qaa"}},
 	}
 )
 
@@ -178,6 +178,14 @@ func TestTechnicalFields(t *testing.T) {
 			}
 			check(t, p, c.want, c.note)
 		})
+	}
+}
+
+func TestMultiplexIsRefused(t *testing.T) {
+	s := hd.stream()
+	s.Report.Streams[1].Program = 2
+	if _, err := describe(least, s); err == nil || !strings.Contains(err.Error(), "has 2 programs") {
+		t.Errorf("got %v", err)
 	}
 }
 
