@@ -4,7 +4,6 @@ package decode
 
 import (
 	"io"
-	"os"
 	"strings"
 
 	"pack/internal/quicktime"
@@ -21,15 +20,7 @@ func (s *Source) onMovie(read func(file quicktime.Box)) {
 // onFile calls read with the source's own bytes, for fields that libav passes over. It does nothing for a pipe,
 // or a file that can no longer be opened, which the readers will report.
 func (s *Source) onFile(read func(file io.ReaderAt, size int64)) {
-	if s.pipe {
-		return
-	}
-	file, err := os.Open(strings.TrimPrefix(s.url, fileScheme))
-	if err != nil {
-		return
-	}
-	defer func() { _ = file.Close() }()
-	if info, err := file.Stat(); err == nil {
-		read(file, info.Size())
+	if !s.pipe {
+		onPath(strings.TrimPrefix(s.url, fileScheme), read)
 	}
 }

@@ -43,6 +43,9 @@ type damageLog struct {
 func (l *damageLog) conceal(at media.Ticks, cause error) error {
 	at = max(at, 0)
 	if !l.source.options.Conceal {
+		if place := l.source.placeOfPicture(at); place != "" && l.stream == videoName {
+			cause = fmt.Errorf("in %s: %w", place, cause)
+		}
 		return fault.Input.Errorf("%q: %s is damaged at %v (%v): get a good copy, or use [Conceal] to go on",
 			l.source.name, l.stream, at, cause)
 	}

@@ -54,6 +54,11 @@ type demuxer struct {
 	capture bool
 	// pieces is set for a track that is read piece by piece, each of which takes its turn as the container.
 	pieces *pieceChain
+	// listed is set for a track of a playlist. The container is then only borrowed, to say what kind it is.
+	listed trackReader
+	// counts is set for images that are given their times by counting, and counted is how many there have been.
+	counts  bool
+	counted int64
 	// retime puts a packet on the time line, or fails if it has no place there. It may be nil.
 	retime func(*astiav.Packet) error
 	// remapped is set if retime counts packets, and so cannot follow a seek.
@@ -80,6 +85,8 @@ type demuxer struct {
 }
 
 type demuxOptions struct {
+	// format names the demuxer to use, if libav is not to choose.
+	format string
 	// skipProbe saves decoding some of each stream, where they are described already.
 	skipProbe bool
 	// unbuffered reads no further than each packet, for a stream that is a small part of the file.
@@ -161,12 +168,15 @@ func (c *container) openInput(url string, o demuxOptions) error {
 	}
 	reader := o.pipe
 	var format *astiav.InputFormat
+	if o.format != "" {
+		format = astiav.FindInputFormat(o.format)
+	}
 	if o.transport != nil {
 		reader = o.transport
 		format = astiav.FindInputFormat(transportFormat)
 	}
 	if reader == nil {
-		return c.fc.OpenInput(url, nil, options)
+		return c.fc.OpenInput(url, format, options)
 	}
 	input, err := libav.NewInput(reader)
 	if err != nil {
@@ -194,6 +204,10 @@ func (d *demuxer) close() {
 	d.stopRecording()
 	for _, f := range d.feeds {
 		f.discardQueue()
+	}
+	if d.listed != nil {
+		d.listed.close()
+		return
 	}
 	d.container.close()
 	if d.pieces != nil {
@@ -257,10 +271,17 @@ func (d *demuxer) subscribe(index int, stream *astiav.Stream) *feed {
 // read takes one packet from the container, or sets err. The caller holds mu.
 func (d *demuxer) read() {
 	p := astiav.AllocPacket()
-	if d.pieces != nil {
+	switch {
+	case d.listed != nil:
+		d.err = d.listed.read(d, p)
+	case d.pieces != nil:
 		d.err = d.pieces.read(d, p)
-	} else {
+	default:
 		d.err = d.readPacket(p)
+	}
+	if d.err == nil && d.counts {
+		stampFrame(p, d.counted)
+		d.counted++
 	}
 	if d.err == nil {
 		d.stamps.correct(d, p)

@@ -76,7 +76,7 @@ func (s *Source) newFeed(stream *astiav.Stream) (*feed, error) {
 
 // firstFeed returns the video for the one reader that may use up the first demuxer, which saves opening another.
 func (s *Source) firstFeed() (*feed, error) {
-	if s.survey.needed {
+	if s.survey.needed || s.playlist != nil {
 		return s.newFeed(s.video)
 	}
 	f := s.demuxer.subscribe(s.video.Index(), s.video)
@@ -86,6 +86,9 @@ func (s *Source) firstFeed() (*feed, error) {
 
 // reopen opens the file again, to read one stream.
 func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
+	if s.playlist != nil {
+		return s.openListed(stream), nil
+	}
 	if pieces := s.survey.pieces[stream]; pieces != nil {
 		return s.openPieces(pieces)
 	}
@@ -108,6 +111,7 @@ func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
 			libav.Discard(other)
 		}
 	}
+	d.counts = s.demuxer.counts
 	d.retime = s.retimer(d, stream)
 	return d, nil
 }
@@ -222,12 +226,17 @@ func (f *feed) ticks(t int64) media.Ticks { return toTicks(t, f.timeBase) }
 // seek moves to a key frame at or before t, or to about t in a capture. It is only for a feed that owns its demuxer.
 func (f *feed) seek(t media.Ticks) error {
 	d := f.demuxer
-	if d.remapped {
+	if d.remapped || d.counts {
 		return errors.New("the stream can only be read from its start")
 	}
 	f.discardQueue()
 	d.err = nil
 	d.latest = nil
+	if d.listed != nil {
+		d.complaint = ""
+		d.listed.seek(t)
+		return nil
+	}
 	if d.pieces != nil {
 		return d.pieces.seek(d, t)
 	}

@@ -32,7 +32,6 @@ func (s *Source) openPipe(path string) (*demuxer, error) {
 	watch := s.watchCues(s.surveyInPassing(s.head))
 	d, err := openDemuxer(s.url, demuxOptions{pipe: watch})
 	if err != nil {
-		s.head.close()
 		return nil, err
 	}
 	s.head.complete = true

@@ -40,12 +40,12 @@ func (s *Source) Extent(ctx context.Context) (duration media.Ticks, seekable boo
 	if s.survey.remapped || s.survey.lateStreams {
 		return s.Duration(), false, nil
 	}
-	if !s.demuxer.capture && s.Duration() > 0 {
+	if !s.demuxer.capture && !s.demuxer.counts && s.Duration() > 0 {
 		// AVI has no presentation times, so a decoder's guesses depend on where it started.
 		return s.Duration(), s.demuxer.format() != "avi", nil
 	}
 	var packets int64
-	seekable = !s.untimed
+	seekable = !s.untimed && !s.demuxer.counts
 	err = s.scan(ctx, s.video, func(f *feed, p *astiav.Packet) bool {
 		packets++
 		timed := p.Pts() != astiav.NoPtsValue

@@ -13,7 +13,9 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/fault"
+	"pack/internal/imf"
 	"pack/internal/picture"
+	"pack/internal/sequence"
 	"pack/media"
 )
 
@@ -46,6 +48,8 @@ type Source struct {
 	demuxer *demuxer
 	notes   noteList
 	survey  survey
+	// playlist is nil for a source that is one container.
+	playlist *playlist
 
 	video  *astiav.Stream
 	audio  []*astiav.Stream
@@ -62,14 +66,56 @@ type Source struct {
 // Open is OpenContext with no way to stop it.
 func Open(path string, o Options) (*Source, error) { return OpenContext(context.Background(), path, o) }
 
-// OpenContext opens a file, or standard input for "-". It reads a file through if no index says what it holds.
+// OpenContext opens a file, an IMF package, a folder of frames, or standard input for "-".
+// It reads a file through if no index says what it holds.
 func OpenContext(ctx context.Context, path string, o Options) (*Source, error) {
 	s := &Source{name: path, options: o}
 	if o.Name != "" {
 		s.name = o.Name
 	}
+	err := s.openPlaylist(ctx, path)
+	if err == nil && s.playlist == nil {
+		err = s.openContainer(path)
+	}
+	if err == nil {
+		err = s.probe(ctx)
+	}
+	if err != nil {
+		s.Close()
+		if s.playlist != nil && s.playlist.hint != "" && s.first == nil {
+			err = fmt.Errorf("%w; %s", err, s.playlist.hint)
+		}
+		return nil, cmp.Or(context.Cause(ctx), fault.Input.Wrap(err))
+	}
+	return s, nil
+}
+
+// openPlaylist opens a source that is made of many files or images, and does nothing for any other.
+func (s *Source) openPlaylist(ctx context.Context, path string) (err error) {
+	info, missing := os.Stat(path)
+	switch {
+	case path == "-" || missing != nil || s.options.SoundOnly:
+	case imf.Is(path):
+		err = s.openPackage(ctx, path)
+	case info.IsDir():
+		err = s.openFolder(ctx, path)
+	case info.Mode().IsRegular():
+		var frames []sequence.Frame
+		frames, err = sequence.Split(path)
+		if len(frames) > 0 {
+			err = s.openFrames(ctx, frames)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%q: %w", s.name, err)
+	}
+	return nil
+}
+
+// openContainer opens a file or a pipe that libav reads by itself.
+func (s *Source) openContainer(path string) error {
 	if err := s.locate(path); err != nil {
-		return nil, fault.Input.Errorf("%q %w", s.name, err)
+		return fmt.Errorf("%q %w", s.name, err)
 	}
 	var err error
 	if s.pipe {
@@ -79,20 +125,17 @@ func OpenContext(ctx context.Context, path string, o Options) (*Source, error) {
 	}
 	if err != nil {
 		if failure := s.tryReading(); failure != nil {
-			return nil, fault.Environment.Errorf("%q: reading failed: %w", s.name, fault.Cause(failure))
+			return fault.Environment.Errorf("%q: reading failed: %w", s.name, fault.Cause(failure))
 		}
-		return nil, fault.Input.Errorf("%q is not a media file that libav can read, or is cut short (%w): "+
+		return fmt.Errorf("%q is not a media file that libav can read, or is cut short (%w): "+
 			"check that it is the right file, and complete", s.name, err)
 	}
+	s.demuxer.countImages(s.options.Stated.FrameRate)
 	if s.pipe {
 		s.demuxer.recording = true
 		s.closeJumpsAsTheyCome()
 	}
-	if err := s.probe(ctx); err != nil {
-		s.Close()
-		return nil, cmp.Or(context.Cause(ctx), fault.Input.Wrap(err))
-	}
-	return s, nil
+	return nil
 }
 
 // tryReading tells a failing disk from a bad header, for which libav has the same error.
@@ -124,7 +167,7 @@ func (s *Source) locate(path string) error {
 	case err != nil:
 		return fmt.Errorf("cannot be opened: %w", fault.Cause(err))
 	case info.IsDir():
-		return errors.New("is a folder: name a video file")
+		return errors.New("is a folder: name a file")
 	case !info.Mode().IsRegular():
 		s.pipe = true
 		return nil
@@ -143,7 +186,9 @@ func (s *Source) Close() {
 	if s.first != nil {
 		s.first.Free()
 	}
-	s.demuxer.close()
+	if s.demuxer != nil {
+		s.demuxer.close()
+	}
 	s.survey.close()
 	s.head.close()
 }
@@ -156,6 +201,9 @@ func (s *Source) FrameRate() media.FrameRate { return s.rate }
 
 // Duration is the length of the video, or 0. Unless the file was surveyed it is the container's word, and may be wrong.
 func (s *Source) Duration() media.Ticks {
+	if s.playlist != nil {
+		return s.playlist.duration
+	}
 	if length, ok := s.surveyedLength(); ok {
 		return length
 	}

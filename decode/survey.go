@@ -62,6 +62,9 @@ func (s *Source) NeedsSurvey() bool { return s.survey.needed }
 
 // findStreams chooses the video, and finds the streams that go with it.
 func (s *Source) findStreams(ctx context.Context) error {
+	if s.playlist != nil {
+		return nil // it has named them
+	}
 	format := s.demuxer.format()
 	maySurvey := !s.pipe && !s.options.SkipSurvey
 	if maySurvey && format == transportFormat {

@@ -18,7 +18,7 @@ func (s *Source) TimeCode() string { return s.containerTimeCode().Code }
 // TimeCodeTrack is [Source.TimeCode] with how it counts. Where the container has none, it takes that of MPEG-2 video.
 func (s *Source) TimeCodeTrack(ctx context.Context) (timecode.Track, error) {
 	track := s.containerTimeCode()
-	if track.Code != "" || s.videoCodec() != astiav.CodecIDMpeg2Video || s.pipe {
+	if track.Code != "" || s.videoCodec() != astiav.CodecIDMpeg2Video || s.pipe || s.playlist != nil {
 		return track, nil
 	}
 	err := s.scan(ctx, s.video, func(_ *feed, p *astiav.Packet) bool {
@@ -35,6 +35,9 @@ func (s *Source) TimeCodeTrack(ctx context.Context) (timecode.Track, error) {
 }
 
 func (s *Source) containerTimeCode() (track timecode.Track) {
+	if s.playlist != nil {
+		return s.playlist.timeCode
+	}
 	if s.demuxer.indexed() && s.video != nil {
 		s.onHeader(func(file io.ReaderAt, size int64) {
 			track, _ = timecode.FromMovie(file, size, s.video.Index(), s.origin)

@@ -5,6 +5,7 @@ import (
 
 	"pack/constrain"
 	"pack/internal/fault"
+	"pack/internal/members"
 	"pack/internal/outfile"
 	"pack/internal/slides"
 )
@@ -20,10 +21,19 @@ func (j Job) Files() []string {
 	return append([]string{j.Input}, named...)
 }
 
+// inputMembers lists the files of an input that is made of many. The survey reports one that is not in order.
+func (j Job) inputMembers() []string {
+	list := members.List
+	if j.Settings.Still {
+		list = slides.List
+	}
+	files, _ := list(j.Input)
+	return files
+}
+
 // checkOutputs fails if the job would overwrite something that it may not, or cannot write where it must.
 func (j Job) checkOutputs() error {
-	images, _ := slides.List(j.Input) // the survey reports a folder that has none
-	inputs := append(j.Files(), images...)
+	inputs := append(j.Files(), j.inputMembers()...)
 	if err := outfile.Check(j.Output, j.Force, inputs...); err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 
 	"pack/internal/libav"
 	"pack/internal/outfile"
-	"pack/internal/slides"
 	"pack/job/internal/facts"
 	"pack/job/internal/plan"
 	"pack/job/internal/run"
@@ -35,8 +34,7 @@ func (j Job) open(ctx context.Context, skipSurvey bool) (*title, error) {
 	if err != nil {
 		return nil, err
 	}
-	images, _ := slides.List(j.Input) // the survey reports a folder that has none
-	files := survey.TakeSnapshot(slices.Concat(images, []string{j.Input}, spec.AudioFiles)...)
+	files := survey.TakeSnapshot(slices.Concat(j.inputMembers(), []string{j.Input}, spec.AudioFiles)...)
 	spec.SkipSurvey = skipSurvey
 	sources, err := survey.Open(ctx, spec)
 	if err != nil {

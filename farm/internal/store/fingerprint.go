@@ -17,6 +17,8 @@ type Fingerprint struct {
 	Sample   string `json:"sample_sha256"`
 	// Whole lets a small file be known again after it has been copied or touched.
 	Whole string `json:"sha256,omitempty"`
+	// Members counts the files of a source that is made of many. It has either Sample or Whole, for all of them.
+	Members int `json:"members,omitempty"`
 }
 
 const (
@@ -65,6 +67,9 @@ func digest(r io.Reader) (string, error) {
 
 // Check fails unless the file is as it was.
 func (p Fingerprint) Check() error {
+	if p.Members > 0 {
+		return p.checkMembers()
+	}
 	now, err := fingerprint(string(p.Path), func(now Fingerprint) bool { return now.Modified != p.Modified })
 	if err != nil {
 		return err

@@ -88,7 +88,16 @@ func (o Order) Fingerprints() ([]Fingerprint, error) {
 		return nil, err
 	}
 	var list []Fingerprint
-	for _, path := range j.Files() {
+	paths := j.Files()
+	if !j.Settings.Still {
+		source, err := sourceFingerprint(j.Input)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, source)
+		paths = paths[1:]
+	}
+	for _, path := range paths {
 		for _, file := range filesAt(path) {
 			p, err := TakeFingerprint(file)
 			if err != nil {
