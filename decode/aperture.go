@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/asticode/go-astiav"
 
@@ -23,6 +24,8 @@ type pictureHeader struct {
 	descriptor aperture.Descriptor
 	aperture   aperture.Aperture
 	exrColour  media.Colour
+	// cropper is for the user's crop. It is nil until the whole title has been looked at.
+	cropper atomic.Pointer[picture.Cropper]
 }
 
 func (s *Source) pictureHeader() *pictureHeader {

@@ -35,21 +35,23 @@ func mergeExtras(earlier, later media.Extras) media.Extras {
 
 // converter decodes the video and converts each frame to one format, whatever changes in the source.
 type converter struct {
-	source  *Source
+	source *Source
+	// decoder belongs to the first of the stages that end in frames.
 	decoder *decoder
+	frames  frameStage
 	target  media.Video
 
 	// graph is nil until the first frame, and is built anew whenever the frames stop matching input.
 	graph    *libav.Graph
 	input    videoInput
 	timeBase astiav.Rational // of the graph's output
-	// flushing is set while the decoder's frame waits for the old graph to empty.
-	flushing bool
-	pending  queue.Queue[timedExtras]
+	// waiting is a frame that waits for the old graph to empty.
+	waiting *decodedFrame
+	pending queue.Queue[timedExtras]
 
-	// first describes the title's first picture, and latest the last frame that was decoded.
-	first, latest picture.Frame
-	meter         picture.RateMeter
+	// first describes the title's first picture.
+	first picture.Frame
+	meter picture.RateMeter
 }
 
 // videoInput is what a graph is built for.
@@ -59,6 +61,10 @@ type videoInput struct {
 }
 
 func (s *Source) newConverter(target media.Video) (*converter, error) {
+	cropper, err := s.cropper()
+	if err != nil {
+		return nil, err
+	}
 	f, err := s.newFeed(s.video)
 	if err != nil {
 		return nil, err
@@ -73,18 +79,27 @@ func (s *Source) newConverter(target media.Video) (*converter, error) {
 	if s.first != nil {
 		first = s.describe(s.first, s.videoCodec())
 	}
+	reader := &frameReader{
+		source:  s,
+		decoder: d,
+		cropper: cropper,
+		latest:  first,
+	}
 	return &converter{
 		source:  s,
 		decoder: d,
 		target:  target,
-		first:   first,
-		latest:  first,
+		frames:  s.withFilmStages(reader, target.FrameRate),
+		first:   cropper.Crop(first),
 	}, nil
 }
 
 func (c *converter) close() {
 	c.graph.Free()
-	c.decoder.close()
+	if c.waiting != nil {
+		c.waiting.Free()
+	}
+	c.frames.close()
 }
 
 // next fills out, and returns its time and the extras that belong to it.
@@ -98,11 +113,12 @@ func (c *converter) next(out *astiav.Frame) (media.Ticks, media.Extras, error) {
 		case err == nil:
 			t := toTicks(out.Pts(), c.timeBase)
 			return t, c.extrasUpTo(t), nil
-		case errors.Is(err, io.EOF) && c.flushing:
+		case errors.Is(err, io.EOF) && c.waiting != nil:
 			c.graph.Free()
 			c.graph = nil
-			c.flushing = false
-			err = c.filterFrame()
+			f := c.waiting
+			c.waiting = nil
+			err = c.filterFrame(f)
 		case errors.Is(err, libav.ErrAgain):
 			err = c.decodeFrame()
 		}
@@ -122,83 +138,76 @@ func (c *converter) extrasUpTo(t media.Ticks) media.Extras {
 
 // decodeFrame gives the graph one more frame, or the end of the video.
 func (c *converter) decodeFrame() error {
-	_, err := c.decoder.next()
+	f, err := c.frames.next()
 	switch {
 	case errors.Is(err, io.EOF) && c.graph != nil:
 		return c.graph.Send(nil)
 	case err != nil:
 		return err
 	}
-	described := c.source.describe(c.decoder.frame, c.decoder.cc.CodecID())
-	c.latest = picture.KeepHLG(described, c.latest)
-	libav.XYZAsRGB(c.decoder.frame)
-	c.watchRate()
-	return c.filterFrame()
+	c.watchRate(f.time)
+	return c.filterFrame(f)
 }
 
 // watchRate warns of a rate that the choice of the output's could not foresee.
-func (c *converter) watchRate() {
-	stretch, ok := c.meter.Add(c.decoder.time)
+func (c *converter) watchRate(t media.Ticks) {
+	stretch, ok := c.meter.Add(t)
 	if ok && stretch.Outruns(c.source.rate) && stretch.Outruns(c.target.FrameRate) {
 		c.source.notes.warn("the frame rate rises part way, and at %v fps pictures are left out: "+
 			"a higher [FrameRate] keeps them", c.target.FrameRate)
 	}
 }
 
-// filterFrame sends the decoder's frame into the graph. If the graph does not suit it, it starts to flush that instead.
-func (c *converter) filterFrame() error {
-	d := c.decoder
-	input := videoInput{Frame: c.latest, pixelFormat: d.frame.PixelFormat()}
-	if input.Interlaced && !d.info.Interlaced {
-		libav.SetInterlaced(d.frame, c.source.videoInfo().TopFirst)
-	}
+// filterFrame takes over a frame, and sends it into the graph. If that does not suit it, it starts to flush it instead.
+func (c *converter) filterFrame(f *decodedFrame) error {
+	input := videoInput{Frame: f.format, pixelFormat: f.PixelFormat()}
 	// The deinterlacer lets progressive frames through, so once it is in, it stays.
 	input.Interlaced = input.Interlaced || c.input.Interlaced
 
 	if c.graph == nil {
-		if err := c.buildGraph(input); err != nil {
+		if err := c.buildGraph(input, f); err != nil {
+			f.Free()
 			return err
 		}
 	}
 	// Single fields alternate in parity, which is no change of format.
 	input.TopFirst = c.input.TopFirst
 	if input != c.input {
-		c.flushing = true
+		c.waiting = f
 		return c.graph.Send(nil)
 	}
 
-	if d.info.DynamicHDR {
-		c.source.notes.warn(picture.DynamicHDRNote)
+	defer f.Free()
+	if len(f.extras.Captions) > 0 || f.extras.AFD != 0 {
+		c.pending.Push(timedExtras{time: f.time, extras: f.extras})
 	}
-	if extras := d.takeExtras(); len(extras.Captions) > 0 || extras.AFD != 0 {
-		c.pending.Push(timedExtras{time: d.time, extras: extras})
-	}
-	d.frame.SetPts(int64(d.time))
-	if err := c.graph.Send(d.frame); err != nil {
-		return fmt.Errorf("converting the picture at %v: %w", d.time, err)
+	f.SetPts(int64(f.time))
+	if err := c.graph.Send(f.Frame); err != nil {
+		return fmt.Errorf("converting the picture at %v: %w", f.time, err)
 	}
 	return nil
 }
 
-func (c *converter) buildGraph(input videoInput) error {
-	s, d := c.source, c.decoder
+func (c *converter) buildGraph(input videoInput, f *decodedFrame) error {
+	s := c.source
+	at := max(f.time, 0)
 	if input.Colour.HDR() && !c.target.Colour.HDR() {
-		return fault.Input.Errorf("%q changes between SDR and HDR at %v: split it there, or convert it to one of them",
-			s.name, d.time)
+		return fault.Input.Errorf("%q changes between SDR and HDR at %v: split it there, convert it to one of them, "+
+			"or give [SourceColour] if its tags are wrong", s.name, at)
 	}
 	if s.pictureHeader().descriptor.WrapsEachField() {
 		return fault.Input.Errorf("%q wraps each JPEG 2000 field by itself, and libav cannot pair or time those: "+
 			"supply it with both fields of a frame in one element (SMPTE ST 422, wrapping I2)", s.name)
 	}
 	if err := input.CheckColour(); err != nil {
-		return fault.Input.Errorf("%q at %v: %w", s.name, d.time, err)
+		return fault.Input.Errorf("%q at %v: %w", s.name, at, err)
 	}
 	filters, changes := picture.Filters(input.Frame, c.target)
 	s.notes.merge(changes)
 	s.notes.merge(picture.Outgrown(input.Frame, c.first, s.rate, c.target))
-	graph, err := libav.NewVideoGraph(d.frame, filters)
+	graph, err := libav.NewVideoGraph(f.Frame, filters)
 	if err != nil {
-		return fault.Input.Errorf("%q: the picture at %v cannot be converted: %w", s.name, d.time, err)
+		return fault.Input.Errorf("%q: the picture at %v cannot be converted: %w", s.name, at, err)
 	}
 	c.graph = graph
 	c.input = input

@@ -46,8 +46,10 @@ type decoder struct {
 	examined int  // packets that were read in search of that key frame
 	draining bool // the feed has ended
 	frames   int64
-	extras   extrasReader
-	tally    frameTally
+	// repeatedFields counts those that the frames so far were flagged to be shown for, beyond their own two.
+	repeatedFields int64
+	extras         extrasReader
+	tally          frameTally
 
 	// The latest frame. Its time counts from the start of the title.
 	frame    *astiav.Frame
@@ -146,6 +148,7 @@ func (d *decoder) next() (*astiav.Frame, error) {
 			drop, err = d.checkFrame()
 			if err == nil && !drop {
 				d.frames++
+				d.repeatedFields += int64(d.info.RepeatedFields)
 				d.tally.add(d)
 				return d.frame, nil
 			}
@@ -267,7 +270,7 @@ func (d *decoder) timeFrame() {
 	d.mendSampleRate()
 	switch {
 	case d.video && d.source.untimed:
-		d.time = d.source.rate.Time(d.frames)
+		d.time = d.source.rate.Time(2*d.frames+d.repeatedFields) / 2
 	case d.info.Time != astiav.NoPtsValue:
 		d.time = d.feed.ticks(d.info.Time) - d.origin
 	default:
@@ -281,7 +284,7 @@ func (d *decoder) frameDuration() media.Ticks {
 		return media.Ticks(d.frame.NbSamples()) * media.Second / media.Ticks(d.frame.SampleRate())
 	}
 	if d.source.untimed {
-		return d.nominalDuration
+		return d.nominalDuration * media.Ticks(2+d.info.RepeatedFields) / 2
 	}
 	stated := d.feed.ticks(d.info.Duration)
 	if stated <= 0 || d.info.Interlaced { // a field-coded frame states the duration of one field

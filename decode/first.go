@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"pack/internal/picture"
 )
 
 // dolbyVisionIPT is the Dolby Vision profile whose base layer is in Dolby's own colour space.
@@ -21,9 +23,9 @@ func (s *Source) probe(ctx context.Context) error {
 	if s.options.SoundOnly {
 		return s.probeSound()
 	}
-	if s.videoInfo().DolbyVision == dolbyVisionIPT {
+	if s.videoInfo().DolbyVision == dolbyVisionIPT && s.options.Stated.Colour == picture.ColourByFlags {
 		return fmt.Errorf("%q is Dolby Vision profile 5, whose colours are wrong without Dolby's own processing: "+
-			"supply an HDR10, HLG or SDR master", s.name)
+			"supply an HDR10, HLG or SDR master, or give [SourceColour] if that flag is wrong", s.name)
 	}
 	s.rate = s.nominalRate()
 	s.untimed = slices.Contains(untimedFormats, s.demuxer.format())

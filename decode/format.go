@@ -34,7 +34,7 @@ func (s *Source) Format(w Want) media.Video {
 // PictureFacts describes the video. Its Frame is zero if no picture was decoded, as with Options.Copy.
 // After an error it holds what was found until then.
 func (s *Source) PictureFacts(ctx context.Context) (picture.Facts, error) {
-	facts := picture.Facts{Rate: s.rate, Duration: s.Duration()}
+	facts := picture.Facts{Rate: s.rate, Duration: s.Duration(), Scan: s.options.Stated.Scan}
 	if s.video == nil {
 		return facts, nil
 	}
@@ -44,10 +44,10 @@ func (s *Source) PictureFacts(ctx context.Context) (picture.Facts, error) {
 		return facts, nil
 	}
 	facts.Frame = s.describe(s.first, s.videoCodec())
-	if s.pipe {
-		return facts, nil
+	if err := s.surveyPictures(ctx, &facts); err != nil {
+		return facts, err
 	}
-	err := s.samplePictures(ctx, &facts)
+	err := s.applyStated(&facts)
 	return facts, err
 }
 
@@ -72,7 +72,8 @@ func (s *Source) videoInfo() libav.StreamInfo { return libav.Stream(s.demuxer.fc
 
 func (s *Source) videoCodec() astiav.CodecID { return s.video.CodecParameters().CodecID() }
 
-// describe joins what a decoded frame says of itself with what the container says.
+// describe joins what a decoded frame says of itself with what the container and the user say. It leaves out the
+// user's crop.
 func (s *Source) describe(frame *astiav.Frame, codec astiav.CodecID) picture.Frame {
 	info := libav.Info(frame)
 	size := media.Size{Width: frame.Width(), Height: frame.Height()}
@@ -100,7 +101,7 @@ func (s *Source) describe(frame *astiav.Frame, codec astiav.CodecID) picture.Fra
 		f.Shown = media.Size{Width: f.Shown.Height, Height: f.Shown.Width}
 		f.Aspect = media.Aspect{Num: f.Aspect.Den, Den: f.Aspect.Num}
 	}
-	return f
+	return s.options.Stated.Overrule(f)
 }
 
 func (s *Source) startsWithFields() bool {

@@ -13,6 +13,7 @@ import (
 	"pack/internal/account"
 	"pack/internal/captions"
 	"pack/internal/exact"
+	"pack/internal/picture"
 	"pack/media"
 )
 
@@ -96,8 +97,14 @@ func (s *Source) newPictures(format media.Video, first int64) (*Pictures, error)
 // warmUp runs frames through the filters after a seek. It reports whether they all came before the first picture.
 func (p *Pictures) warmUp() bool {
 	const frames = 4 // two source frames, once each field is a picture
+	// The cadence of film is found from the frames before, and from those before them in turn.
+	const cadenceLead = 700 * media.Millisecond
+	latest := p.first
+	if p.source.recoversFilm(p.rate) {
+		latest -= p.rate.Frame(cadenceLead)
+	}
 	for range frames {
-		if err := p.readAhead(); err != nil || !p.ahead.valid || p.ahead.slot >= p.first {
+		if err := p.readAhead(); err != nil || !p.ahead.valid || p.ahead.slot >= latest {
 			return false
 		}
 		p.advance()
@@ -160,18 +167,18 @@ func (p *Pictures) readAhead() error {
 	p.ahead = sourceFrame{
 		Frame:  p.ahead.Frame,
 		valid:  true,
-		slot:   p.slot(t),
+		slot:   slotAt(t, p.rate),
 		extras: extras,
 	}
 	p.tallyFrame(p.ahead.slot)
 	return nil
 }
 
-// slot is the first picture that a frame at t may fill. It rounds up from four tenths of a picture and not from five,
+// slotAt is the first picture that a frame at t may fill. It rounds up from four tenths of a picture and not from five,
 // so that jitter does not move the frames that fall half way.
-func (p *Pictures) slot(t media.Ticks) int64 {
+func slotAt(t media.Ticks, rate media.FrameRate) int64 {
 	const tenthsPerPicture, roundUpFrom = 10, 4
-	tenths := exact.Floor(int64(t), tenthsPerPicture*p.rate.Num, p.rate.Den*int64(media.Second))
+	tenths := exact.Floor(int64(t), tenthsPerPicture*rate.Num, rate.Den*int64(media.Second))
 	return exact.Floor(tenths+tenthsPerPicture-roundUpFrom, 1, tenthsPerPicture)
 }
 
@@ -180,7 +187,8 @@ func (p *Pictures) advance() {
 	old := p.current
 	if old.valid && !old.shown && old.slot >= p.index {
 		p.dropped++
-		if p.tallies(old.slot) {
+		// To state telecine is to ask for the rate of film, whatever else the title holds.
+		if p.tallies(old.slot) && p.source.options.Stated.Scan != picture.Telecine {
 			p.tally.Drop(p.rate.Time(old.slot))
 		}
 	}

@@ -21,10 +21,22 @@ type sampler struct {
 	source *Source
 	facts  *picture.Facts
 	// decoder is given single packets, and never reads its feed itself.
-	decoder *decoder
-	meter   picture.RateMeter
+	decoder  *decoder
+	meter    picture.RateMeter
+	pulldown pulldownMeter
 	// end is the latest time that the title is known to reach.
 	end media.Ticks
+}
+
+// surveyPictures adds to the facts of the first picture. Of a pipe it sees only the times of the first second.
+func (s *Source) surveyPictures(ctx context.Context, facts *picture.Facts) error {
+	if !s.pipe {
+		return s.samplePictures(ctx, facts)
+	}
+	var meter pulldownMeter
+	err := meter.addStart(ctx, s)
+	facts.Pulldown = meter.Pulldown
+	return err
 }
 
 // samplePictures adds what the whole title shows to the facts of its first picture.
@@ -47,6 +59,9 @@ func (s *Source) samplePictures(ctx context.Context, facts *picture.Facts) error
 	if s.demuxer.capture || s.survey.needed {
 		m.readThrough(ctx)
 	} else {
+		if err := m.pulldown.addStart(ctx, s); err != nil {
+			return err
+		}
 		m.visitPlaces(ctx)
 	}
 	m.finish()
@@ -87,6 +102,7 @@ func (m *sampler) readThrough(ctx context.Context) {
 		if p == nil {
 			return
 		}
+		m.pulldown.addPacket(m.source, m.decoder.feed, p)
 		if t, ok := m.time(p); ok {
 			m.end = t
 			m.meter.Add(t)
@@ -123,6 +139,7 @@ func (m *sampler) visitPlaces(ctx context.Context) {
 	if s.demuxer.indexed() {
 		for t := range libav.IndexTimes(s.video) {
 			m.meter.Add(m.decoder.feed.ticks(t) - s.origin)
+			m.pulldown.addTime(m.decoder.feed.ticks(t))
 		}
 	}
 	if m.end <= s.rate.Time(1) {
@@ -156,6 +173,7 @@ func (m *sampler) visit(t media.Ticks, allowance int64) (read int64) {
 	format := s.demuxer.format()
 	measures := !s.demuxer.indexed() && format != "mxf" && format != "avi"
 	defer m.meter.Break()
+	m.pulldown.interrupt()
 	for n := 0; n == 0 || measures && n < packetsForRate && read < allowance; n++ {
 		p, whole := m.next()
 		if p == nil {
@@ -172,6 +190,7 @@ func (m *sampler) visit(t media.Ticks, allowance int64) (read int64) {
 		}
 		if timed && measures {
 			m.meter.Add(at)
+			m.pulldown.addTime(at)
 		}
 		p.Free()
 	}
@@ -213,5 +232,6 @@ func (m *sampler) finish() {
 		}
 		samples[i].Length = max(end-samples[i].Time, 0)
 	}
+	m.facts.Pulldown = m.pulldown.Pulldown
 	m.facts.Stretches = m.meter.Stretches()
 }

@@ -10,6 +10,7 @@ import (
 
 	"pack/internal/fields"
 	"pack/internal/libav"
+	"pack/internal/picture"
 )
 
 // The marks of the two parts of a packet. No place in a file has these values.
@@ -101,6 +102,9 @@ func (w *weaver) weave(frame *astiav.Frame) error {
 	info := w.source.videoInfo()
 	descriptor := w.source.pictureHeader().descriptor
 	topFirst := info.TopFirst || !info.Interlaced
+	if scan := w.source.options.Stated.Scan; scan.Interlaced() {
+		topFirst = scan == picture.TopFirst
+	}
 	firstIsTop := topFirst != descriptor.SecondFieldLeads()
 	if err := libav.Weave(frame, w.held, second, firstIsTop); err != nil {
 		return err

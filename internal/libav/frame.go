@@ -21,8 +21,10 @@ type FrameInfo struct {
 	Time                 int64 // the best guess, in the stream's time base; astiav.NoPtsValue if there is none
 	Duration             int64
 	Interlaced, TopFirst bool
-	Damaged              bool
-	Colour               media.Colour
+	// RepeatedFields is how many fields longer than two the frame is to be shown. libav does not tell it for HEVC.
+	RepeatedFields int
+	Damaged        bool
+	Colour         media.Colour
 	// Siting is ChromaLeft if the frame states none.
 	Siting media.ChromaSiting
 	// DynamicHDR reports HDR10+, Dolby Vision or HDR Vivid metadata.
@@ -33,11 +35,12 @@ type FrameInfo struct {
 func Info(f *astiav.Frame) FrameInfo {
 	c := inner[C.AVFrame](f)
 	return FrameInfo{
-		Time:       int64(c.best_effort_timestamp),
-		Duration:   int64(c.pkt_duration),
-		Interlaced: c.interlaced_frame != 0,
-		TopFirst:   c.top_field_first != 0,
-		Damaged:    c.decode_error_flags != 0 || c.flags&C.AV_FRAME_FLAG_CORRUPT != 0,
+		Time:           int64(c.best_effort_timestamp),
+		Duration:       int64(c.pkt_duration),
+		Interlaced:     c.interlaced_frame != 0,
+		TopFirst:       c.top_field_first != 0,
+		RepeatedFields: int(c.repeat_pict),
+		Damaged:        c.decode_error_flags != 0 || c.flags&C.AV_FRAME_FLAG_CORRUPT != 0,
 		Colour: media.Colour{
 			Primaries: uint8(c.color_primaries),
 			Transfer:  uint8(c.color_trc),
@@ -56,6 +59,24 @@ func SetInterlaced(f *astiav.Frame, topFirst bool) {
 	if topFirst {
 		c.top_field_first = 1
 	}
+}
+
+// SetProgressive marks a frame as one whole picture, which is shown once.
+func SetProgressive(f *astiav.Frame) {
+	c := inner[C.AVFrame](f)
+	c.interlaced_frame = 0
+	c.repeat_pict = 0
+}
+
+// GreySamples copies the rows of an 8-bit grey frame.
+func GreySamples(f *astiav.Frame) []byte {
+	c := inner[C.AVFrame](f)
+	samples := make([]byte, 0, f.Width()*f.Height())
+	for y := range f.Height() {
+		row := unsafe.Add(unsafe.Pointer(c.data[0]), y*int(c.linesize[0]))
+		samples = append(samples, unsafe.Slice((*byte)(row), f.Width())...)
+	}
+	return samples
 }
 
 // Metadata returns one of the values that a filter has attached to a frame, or "".

@@ -5,14 +5,16 @@ package libav
 #include <libavutil/imgutils.h>
 #include <libavutil/pixdesc.h>
 
-// pack_put_field copies a field to every second line of a frame, from line 0 or 1.
-static void pack_put_field(AVFrame *frame, const AVFrame *field, int line) {
+// pack_put_field copies a field to every second line of a frame, from line 0 or 1. With a step of 2, it takes the field
+// from the same lines of another frame.
+static void pack_put_field(AVFrame *frame, const AVFrame *field, int line, int step) {
 	const AVPixFmtDescriptor *d = av_pix_fmt_desc_get(frame->format);
 	for (int i = 0; i < av_pix_fmt_count_planes(frame->format); i++) {
 		int shift = i == 1 || i == 2 ? d->log2_chroma_h : 0;
 		int lines = (AV_CEIL_RSHIFT(frame->height, shift) + 1 - line) / 2;
 		av_image_copy_plane(frame->data[i] + line * frame->linesize[i], 2 * frame->linesize[i],
-			field->data[i], field->linesize[i], av_image_get_linesize(frame->format, frame->width, i), lines);
+			field->data[i] + (step - 1) * line * field->linesize[i], step * field->linesize[i],
+			av_image_get_linesize(frame->format, frame->width, i), lines);
 	}
 }
 */
@@ -46,9 +48,25 @@ func Weave(frame, first, second *astiav.Frame, firstIsTop bool) error {
 	if !firstIsTop {
 		a, b = b, a
 	}
-	C.pack_put_field(out, a, 0)
-	C.pack_put_field(out, b, 1)
+	C.pack_put_field(out, a, 0, 1)
+	C.pack_put_field(out, b, 1, 1)
 	return nil
+}
+
+// WithField returns a copy of a frame, for the caller to free, with the top or bottom field of another of its format.
+func WithField(frame, other *astiav.Frame, top bool) (*astiav.Frame, error) {
+	woven := frame.Clone()
+	out := inner[C.AVFrame](woven)
+	if err := errorOf(C.av_frame_make_writable(out)); err != nil {
+		woven.Free()
+		return nil, err
+	}
+	line := C.int(1)
+	if top {
+		line = 0
+	}
+	C.pack_put_field(out, inner[C.AVFrame](other), line, 2)
+	return woven, nil
 }
 
 // Part returns a packet, for the caller to free, that shares these of p's bytes. Mark returns mark for its frame.

@@ -45,6 +45,9 @@ func Choose(f Facts, w Want) (media.Video, notes.List) {
 	}
 	list.Merge(rateNotes(f, w, v.FrameRate))
 	for _, l := range looks {
+		if f.Scan == Telecine || IsFilmRate(v.FrameRate) && CheckTelecine(f.Rate) == nil {
+			l.Interlaced = false // its fields may yet be matched, and the reader says what it does
+		}
 		c := newChain(l.Frame, v)
 		list.Merge(c.notes)
 		if w.Size == (media.Size{}) {
@@ -59,6 +62,7 @@ func rateNotes(f Facts, w Want, chosen media.FrameRate) notes.List {
 	own := f.pictureRate()
 	changed := fmt.Sprintf("changed the frame rate from %v to %v", own, chosen)
 	asked := w.FrameRate != media.FrameRate{}
+	_, pulledDown := f.pulledDownRate()
 	switch {
 	case w.Still && f.Duration > media.Second:
 		list.Add("took one picture a second from the video")
@@ -67,6 +71,11 @@ func rateNotes(f Facts, w Want, chosen media.FrameRate) notes.List {
 		list.Add(changed)
 	case chosen.PerSecond() != own.PerSecond():
 		list.Warn(changed)
+	case pulledDown && IsFilmRate(own):
+		list.Addf("the source is film with pull-down, and is carried at %v", chosen)
+	case pulledDown && !asked && !f.Scan.Interlaced():
+		list.Warnf("the source mixes film and video, so all of it is carried at %v: [FrameRate] %v gives each frame "+
+			"of film once, and leaves out pictures of the video", chosen, filmRate)
 	case !asked && f.changesRate():
 		list.Warnf("the frame rate or the scan changes part way, so all of the title is carried at %v, "+
 			"the rate of its fastest part", chosen)

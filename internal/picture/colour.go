@@ -86,8 +86,8 @@ func (f Frame) CheckColour() error {
 	if known {
 		return nil
 	}
-	return fmt.Errorf("the colour %s cannot be converted: supply a master in BT.709 or BT.2020, or correct its tags",
-		colourName(f.Colour))
+	return fmt.Errorf("the colour %s cannot be converted: supply a master in BT.709 or BT.2020, "+
+		"or give [SourceColour] if its tags are wrong", colourName(f.Colour))
 }
 
 // KeepHLG returns f with the HLG that the frame before it had, if that is all that they differ in. An alternative

@@ -127,9 +127,12 @@ func (c *chain) zimg(from, to signal, pixelFormat string) {
 
 func (c *chain) noteColour(from media.Colour) {
 	line := fmt.Sprintf("converted the colour from %s to %s", colourName(from), colourName(c.to.Colour))
-	if c.to.Colour.HDR() && from.Transfer != c.to.Colour.Transfer {
+	switch {
+	case c.to.Colour.HDR() && from.Transfer != c.to.Colour.Transfer:
 		c.notes.Warn(line + ", since another part of the title has that dynamic range")
-	} else {
+	case from.Transfer == transferLinear && !c.from.Pixels.Float:
+		c.notes.Warn(line + "; that tag is often wrong, as in FFmpeg's DPX, and [SourceColour] overrules it")
+	default:
 		c.notes.Add(line)
 	}
 }

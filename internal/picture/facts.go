@@ -18,6 +18,9 @@ type Facts struct {
 	// rates that it has measured. A pipe has neither.
 	Samples   []Sample
 	Stretches []Stretch
+	Pulldown  Pulldown
+	// Scan is what the user says. The frames have it already, as far as they can tell it.
+	Scan StatedScan
 	// Duration is what the container says, or 0.
 	Duration media.Ticks
 	// Mastering and LightLevel are the payloads of the HDR10 SEI messages (H.265 D.2.28, D.2.35), or empty.
@@ -52,8 +55,10 @@ type Frame struct {
 	TopFirst      bool
 
 	// Crop is what is coded but not shown. VBI says that its top lines are the vertical blanking.
-	Crop        Crop
-	VBI         bool
+	Crop Crop
+	VBI  bool
+	// Cut is what the user crops from the rest, once it is woven and before it is turned.
+	Cut         Crop
 	Orientation Orientation
 }
 

@@ -36,14 +36,16 @@ func newChain(f Frame, v media.Video) *chain {
 		grid: gridOf(f.Pixels.Chroma, f.Siting),
 	}
 	// An early crop keeps what is cut off out of the deinterlacer.
-	early := c.cropKeepsGrid()
+	early := f.FieldDuration == 0 && c.cropKeepsGrid(f.Interlaced)
 	if early {
 		c.crop()
 	}
 	c.weaveFields()
 	c.deinterlace()
 	if !early {
-		c.fillChroma()
+		if !c.cropKeepsGrid(false) {
+			c.fillChroma()
+		}
 		c.crop()
 	}
 	c.flattenAlpha()
@@ -59,26 +61,40 @@ func (c *chain) add(format string, args ...any) {
 
 func (c *chain) note(format string, args ...any) { c.notes.Addf(format, args...) }
 
-// cropKeepsGrid reports a crop that starts at a chroma sample of the top field.
-func (c *chain) cropKeepsGrid() bool {
+// cropKeepsGrid reports a crop that starts at a chroma sample, which for interlaced frames is one of the top field.
+func (c *chain) cropKeepsGrid(interlaced bool) bool {
 	lines := c.grid.down
-	if c.from.Interlaced {
+	if interlaced {
 		lines *= 2
 	}
-	return c.from.Crop.Left%c.grid.across == 0 && c.from.Crop.Top%lines == 0
+	crop := c.from.Unseen()
+	return crop.Left%c.grid.across == 0 && crop.Top%lines == 0
 }
 
 func (c *chain) crop() {
-	crop := c.from.Crop
+	f := c.from
+	crop := f.Unseen()
 	if crop == (Crop{}) {
 		return
 	}
-	size := crop.Of(c.from.Coded)
+	whole := f.Coded
+	if f.FieldDuration > 0 {
+		whole.Height *= 2
+	}
+	size := crop.Of(whole)
 	c.add("crop=%d:%d:%d:%d:exact=1", size.Width, size.Height, crop.Left, crop.Top)
-	if c.from.VBI {
-		c.notes.Warnf("cut off the %d VBI lines, with any line 21 captions or time code in them", crop.Top)
-	} else {
-		c.note("cropped %v to %v, as the container says", c.from.Coded, size)
+	shown := f.Crop.Of(whole)
+	switch {
+	case f.VBI:
+		c.notes.Warnf("cut off the %d VBI lines, with any line 21 captions or time code in them", f.Crop.Top)
+	case f.Crop != Crop{}:
+		c.note("cropped %v to %v, as the container says", whole, shown)
+	}
+	if f.Orientation.SwapsSides() {
+		shown = media.Size{Width: shown.Height, Height: shown.Width}
+	}
+	if f.Cut != (Crop{}) {
+		c.note("cropped %v to %v", shown, f.Shown)
 	}
 }
 
@@ -102,7 +118,7 @@ func (c *chain) deinterlace() {
 		return
 	}
 	c.add("bwdif=mode=send_field:parity=auto:deint=interlaced")
-	c.note("deinterlaced, with one picture from each field")
+	c.note("deinterlaced, with one picture from each field ([Scan] overrules flags that are wrong)")
 }
 
 func (c *chain) flattenAlpha() {

@@ -46,6 +46,13 @@ func faster(a, b media.FrameRate) media.FrameRate {
 
 func doubled(r media.FrameRate) media.FrameRate { return media.FrameRate{Num: 2 * r.Num, Den: r.Den} }
 
+func halved(r media.FrameRate) media.FrameRate {
+	if r.Num%2 == 0 {
+		return media.FrameRate{Num: r.Num / 2, Den: r.Den}
+	}
+	return media.FrameRate{Num: r.Num, Den: 2 * r.Den}
+}
+
 // fieldRate is that of interlaced video in a title whose pictures come at r. No broadcast has more than 30 interlaced
 // frames a second, so a higher r counts fields, or the frames of a progressive part.
 func fieldRate(r media.FrameRate) media.FrameRate {
@@ -66,8 +73,14 @@ func FieldDuration(nominal media.FrameRate, startsWithFields bool) media.Ticks {
 
 // pictureRate is that of the title's fastest part, once deinterlacing has made a picture of each field.
 func (f Facts) pictureRate() media.FrameRate {
+	if rate, ok := f.pulledDownRate(); ok {
+		return rate
+	}
 	departures := f.departures()
 	rate := f.Rate
+	if len(departures) == 0 && f.Frame.FieldDuration > 0 && !f.Frame.Interlaced {
+		return halved(rate) // the fields are woven, and no more
+	}
 	if len(departures) == 0 && f.Frame.Interlaced {
 		if f.Frame.FieldDuration > 0 {
 			return rate

@@ -2,7 +2,6 @@ package picture
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"pack/media"
@@ -17,48 +16,101 @@ type Stated struct {
 	FrameRate media.FrameRate
 }
 
-// Area is the part of the picture to keep, from its top left corner. The zero value keeps all of it.
-type Area struct {
-	Size media.Size
-	X, Y int
-}
-
-// StatedScan is how a source's pictures were scanned, or "" to go by their flags.
+// StatedScan is how a source's pictures were scanned.
 type StatedScan string
 
-// StatedColour is a source's colour space, or "" to go by its flags.
+// The scans. Telecine is film that was spread over the fields or frames of video.
+const (
+	ScanByFlags StatedScan = ""
+	Progressive StatedScan = "progressive"
+	TopFirst    StatedScan = "tff"
+	BottomFirst StatedScan = "bff"
+	Telecine    StatedScan = "telecine"
+)
+
+// Interlaced reports a scan that states a field order.
+func (s StatedScan) Interlaced() bool { return s == TopFirst || s == BottomFirst }
+
+// ParseScan reads the name of a scan, in any case.
+func ParseScan(text string) (StatedScan, error) {
+	switch scan := StatedScan(strings.ToLower(strings.TrimSpace(text))); scan {
+	case "auto":
+		return ScanByFlags, nil
+	case "psf":
+		return Progressive, nil
+	case Progressive, TopFirst, BottomFirst, Telecine:
+		return scan, nil
+	}
+	return "", fmt.Errorf("%q is not one of auto, progressive, tff, bff, telecine", text)
+}
+
+// StatedColour is a source's colour space.
 type StatedColour string
 
-// ParseCrop reads "WxH+X+Y".
-func ParseCrop(text string) (Area, error) {
-	var c Area
-	if _, err := fmt.Sscanf(text, "%dx%d+%d+%d", &c.Size.Width, &c.Size.Height, &c.X, &c.Y); err != nil {
-		return Area{}, fmt.Errorf("%q is not a crop such as 1440x1080+240+0", text)
-	}
-	return c, nil
-}
+// The colour spaces. PQ and HLG are those of BT.2100.
+const (
+	ColourByFlags StatedColour = ""
+	BT601         StatedColour = "bt601"
+	BT709         StatedColour = "bt709"
+	BT2020        StatedColour = "bt2020"
+	PQ            StatedColour = "pq"
+	HLG           StatedColour = "hlg"
+)
 
-func (c Area) String() string { return fmt.Sprintf("%v+%d+%d", c.Size, c.X, c.Y) }
-
-// ParseScan reads the name of a scan.
-func ParseScan(text string) (StatedScan, error) {
-	name, err := oneOf(text, "auto", "progressive", "tff", "bff", "telecine")
-	if name == "auto" {
-		return "", nil
-	}
-	return StatedScan(name), err
-}
-
-// ParseColour reads the name of a colour space.
+// ParseColour reads the name of a colour space, also as in "BT.709" or "Rec. 709".
 func ParseColour(text string) (StatedColour, error) {
-	name, err := oneOf(text, "bt601", "bt709", "bt2020", "pq", "hlg")
-	return StatedColour(name), err
+	spelling := strings.NewReplacer(".", "", " ", "", "-", "", "rec", "bt")
+	switch colour := StatedColour(spelling.Replace(strings.ToLower(text))); colour {
+	case "auto":
+		return ColourByFlags, nil
+	case BT601, BT709, BT2020, PQ, HLG:
+		return colour, nil
+	}
+	return "", fmt.Errorf("%q is not one of bt601, bt709, bt2020, pq, hlg", text)
 }
 
-func oneOf(text string, names ...string) (string, error) {
-	name := strings.ToLower(text)
-	if !slices.Contains(names, name) {
-		return "", fmt.Errorf("%q is not one of %s", text, strings.Join(names, ", "))
+// SDR reports a colour space that is stated, and has no high dynamic range.
+func (c StatedColour) SDR() bool { return c == BT601 || c == BT709 || c == BT2020 }
+
+// Overrule returns f with the colour and the scan that are stated.
+func (s Stated) Overrule(f Frame) Frame {
+	if s.Colour != ColourByFlags {
+		f.Colour = s.Colour.codePoints(f)
 	}
-	return name, nil
+	switch {
+	case s.Scan == Progressive:
+		f.Interlaced = false
+	case s.Scan.Interlaced():
+		f.Interlaced = true
+		f.TopFirst = f.FieldDuration > 0 && s.Scan == TopFirst
+	}
+	return f
+}
+
+func (c StatedColour) codePoints(f Frame) media.Colour {
+	colour := media.Colour{Primaries: primariesBT2020, Transfer: transferBT2020Depth10, Matrix: matrixBT2020}
+	switch c {
+	case BT601:
+		colour = media.Colour{Primaries: smpte170, Transfer: smpte170, Matrix: smpte170}
+		if has625Lines(f) {
+			colour.Primaries = bt470BG
+			colour.Matrix = bt470BG
+		}
+	case BT709:
+		colour = media.Colour{Primaries: bt709, Transfer: bt709, Matrix: bt709}
+	case PQ:
+		colour.Transfer = transferPQ
+	case HLG:
+		colour.Transfer = transferHLG
+	}
+	if f.Pixels.RGB {
+		colour.Matrix = Unspecified
+	}
+	return colour
+}
+
+// has625Lines tells which of BT.601's two sets of primaries a picture has.
+func has625Lines(f Frame) bool {
+	const active, withVBI = 576, 608
+	return f.Coded.Height == active || f.Coded.Height == withVBI || f.Coded.Height == active/2
 }

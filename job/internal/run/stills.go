@@ -18,7 +18,8 @@ import (
 
 func (p *pipeline) startStills(ctx context.Context) (elementaryStream, error) {
 	video := p.program.Video
-	show := &slideShow{Stills: *video.Stills, format: video.Format(), first: p.Sources.Video, conceal: p.Spec.Conceal}
+	show := &slideShow{Stills: *video.Stills, format: video.Format(), first: p.Sources.Video}
+	show.options = decode.Options{Conceal: p.Spec.Conceal, Stated: p.Spec.Source}
 	p.onClose(show.close)
 	p.Observer.Stage("encoding", show.Count)
 	units, err := p.encode(ctx, show, encoderOptions(video.Encoder))
@@ -35,7 +36,7 @@ type slideShow struct {
 	plan.Stills
 	format  media.Video
 	first   *decode.Source
-	conceal bool
+	options decode.Options
 	notes   notes.List
 
 	decoded int64
@@ -84,7 +85,7 @@ func (s *slideShow) turnTo(slide int64) (err error) {
 	s.slide = slide
 	source := s.first
 	if slide > 0 {
-		if s.source, err = decode.Open(s.Slides[slide], decode.Options{Conceal: s.conceal}); err != nil {
+		if s.source, err = decode.Open(s.Slides[slide], s.options); err != nil {
 			return err
 		}
 		source = s.source

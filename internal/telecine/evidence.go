@@ -1,0 +1,95 @@
+package telecine
+
+// fieldEvidence says how a field is related to those before it. A cost is below zero where the relation holds, above
+// it where it does not, and near zero where nothing moves.
+type fieldEvidence struct {
+	// comb is that with the field before, and change is from the one before that.
+	comb, change blocks
+	// joinCost is for showing the same picture as the field before, and repeatCost for repeating the one before that.
+	joinCost, repeatCost float64
+}
+
+// noise is a difference, in levels of luma, that says nothing.
+const noise = 0.2
+
+// fields lists the window's fields in the order in which they are shown.
+func (w Window) fields() []fieldEvidence {
+	var fields []fieldEvidence
+	for _, m := range w.Frames {
+		if w.FieldRate {
+			// Whole pictures do not comb, but differ.
+			change := larger(m.change[Top], m.change[Bottom])
+			fields = append(fields, fieldEvidence{comb: change, change: change})
+			continue
+		}
+		first := fieldEvidence{comb: m.crossComb[w.First], change: m.change[w.First]}
+		second := fieldEvidence{comb: m.comb, change: m.change[w.First.Other()]}
+		fields = append(fields, first, second)
+	}
+	for i := range fields {
+		fields[i].joinCost = w.joinCost(fields, i)
+		if !w.FieldRate {
+			fields[i].repeatCost = repeatCost(fields, i)
+		}
+	}
+	return fields
+}
+
+// at is empty outside the window.
+func at(fields []fieldEvidence, i int) fieldEvidence {
+	if i < 0 || i >= len(fields) {
+		return fieldEvidence{}
+	}
+	return fields[i]
+}
+
+// confidence rises from 0 to 1 with the change in the block that changes most.
+func confidence(peak float64) float64 {
+	const half = 1
+	return peak / (peak + half)
+}
+
+// joinCost compares a field's comb with that of its neighbours. In film, one of those starts another frame.
+func (w Window) joinCost(fields []fieldEvidence, i int) float64 {
+	const (
+		undecided = 0.7 // video has a ratio of about 1
+		highest   = 5
+	)
+	before, own, after := at(fields, i-1), fields[i], at(fields, i+1)
+	moving := larger(own.change, after.change)
+	if w.FieldRate {
+		moving = larger(moving, before.change)
+	}
+	if moving == nil {
+		moving = at(fields, i+2).change
+	}
+	neighbours := max(before.comb.meanWhere(moving), after.comb.meanWhere(moving))
+	ratio := (own.comb.meanWhere(moving) + noise) / (neighbours + noise)
+	return confidence(moving.peak()) * (min(ratio, highest) - undecided)
+}
+
+// repeatCost compares a field's change with that on the quieter side of it, since the other may hold a cut. The mean
+// sees through a time code that is burnt in, and the peak sees a small thing move among noise.
+func repeatCost(fields []fieldEvidence, i int) float64 {
+	const (
+		undecided = 0.65
+		highest   = 2
+		weight    = 3
+	)
+	around := func(measure func(blocks) float64) float64 {
+		side := func(step int) float64 {
+			return max(measure(at(fields, i+step).change), measure(at(fields, i+2*step).change))
+		}
+		switch {
+		case at(fields, i-1).change == nil:
+			return side(1)
+		case at(fields, i+1).change == nil:
+			return side(-1)
+		}
+		return min(side(-1), side(1))
+	}
+	own := fields[i].change
+	peak := around(blocks.peak)
+	ratio := min((own.mean()+noise)/(around(blocks.mean)+noise), (own.peak()+noise)/(peak+noise), highest)
+	return weight * confidence(max(peak, own.peak())) * (ratio - undecided)
+}
