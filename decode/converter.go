@@ -30,6 +30,9 @@ func mergeExtras(earlier, later media.Extras) media.Extras {
 	if later.AFD != 0 {
 		merged.AFD = later.AFD
 	}
+	if later.Bars != (media.Bars{}) {
+		merged.Bars = later.Bars
+	}
 	return merged
 }
 
@@ -178,7 +181,7 @@ func (c *converter) filterFrame(f *decodedFrame) error {
 	}
 
 	defer f.Free()
-	if len(f.extras.Captions) > 0 || f.extras.AFD != 0 {
+	if len(f.extras.Captions) > 0 || f.extras.AFD != 0 || f.extras.Bars != (media.Bars{}) {
 		c.pending.Push(timedExtras{time: f.time, extras: f.extras})
 	}
 	f.SetPts(int64(f.time))

@@ -50,6 +50,7 @@ type decoder struct {
 	repeatedFields int64
 	extras         extrasReader
 	tally          frameTally
+	picStructs     picStructReader
 
 	// The latest frame. Its time counts from the start of the title.
 	frame    *astiav.Frame
@@ -238,6 +239,7 @@ func (d *decoder) decodePacket(p *astiav.Packet, at media.Ticks) error {
 		return nil // an empty packet would end the stream
 	}
 	d.readExtras(p)
+	d.readPicStruct(p)
 	return d.submit(p, at)
 }
 
@@ -268,6 +270,7 @@ func (d *decoder) submit(p *astiav.Packet, at media.Ticks) error {
 func (d *decoder) timeFrame() {
 	d.info = libav.Info(d.frame)
 	d.mendSampleRate()
+	d.mendRepeatedFields()
 	switch {
 	case d.video && d.source.untimed:
 		d.time = d.source.rate.Time(2*d.frames+d.repeatedFields) / 2

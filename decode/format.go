@@ -85,6 +85,7 @@ func (s *Source) describe(frame *astiav.Frame, codec astiav.CodecID) picture.Fra
 		Pixels:      pixels,
 		Colour:      s.colourOf(frame, pixels),
 		FullRange:   isFullRange(frame, pixels),
+		NarrowRGB:   pixels.RGB && !libav.IsXYZ(frame.PixelFormat()) && s.pictureHeader().descriptor.NarrowRGB(),
 		Siting:      info.Siting,
 		Interlaced:  info.Interlaced || s.onlyContainerSaysInterlaced(codec),
 		Orientation: libav.Orientation(s.video, s.first),

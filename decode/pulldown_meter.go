@@ -17,6 +17,8 @@ type pulldownMeter struct {
 	// latest is the time of the last packet, if timed is set.
 	latest media.Ticks
 	timed  bool
+
+	picStructs picStructReader
 }
 
 func (m *pulldownMeter) addTime(t media.Ticks) {
@@ -35,8 +37,10 @@ func (m *pulldownMeter) interrupt() {
 
 func (m *pulldownMeter) addPacket(s *Source, f *feed, p *astiav.Packet) {
 	switch {
+	case s.isRawHEVC():
+		m.AddUnordered(s.rate.Time(int64(2+m.picStructs.repeatedFields(p, s.rate))) / 2)
 	case s.untimed:
-		m.Add(f.ticks(p.Duration())) // libav's parser has read it from the flags
+		m.AddUnordered(f.ticks(p.Duration())) // libav's parser has read it from the flags
 	case p.Dts() == astiav.NoPtsValue:
 		m.timed = false
 	default:

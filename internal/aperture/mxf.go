@@ -25,6 +25,7 @@ const (
 	tagFrameLayout      = 0x320C
 	tagAspectRatio      = 0x320E
 	tagFieldDominance   = 0x3212
+	tagComponentMinRef  = 0x3407 // of an RGBA descriptor (F.4.3)
 )
 
 // The values of FrameLayout whose heights are those of one field (G.2.1).
@@ -145,6 +146,9 @@ func (d Descriptor) margins(stored int, lengthTag, offsetTag, sampledOffsetTag u
 	}
 	return fit(max(d.number(offsetTag)+d.number(sampledOffsetTag), 0), stored-length)
 }
+
+// NarrowRGB reports RGB whose black is above zero.
+func (d Descriptor) NarrowRGB() bool { return d.number(tagComponentMinRef) > 0 }
 
 // Segmented reports progressive frames that are stored as two fields.
 func (d Descriptor) Segmented() bool { return d.number(tagFrameLayout) == layoutSegmentedFrame }

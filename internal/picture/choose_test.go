@@ -115,7 +115,7 @@ func TestChoose(t *testing.T) {
 			name:   "interlaced frames double the rate",
 			source: func(f *Facts) { f.Frame.Interlaced = true },
 			output: func(v *media.Video) { v.FrameRate = rate(50, 1) },
-			notes:  []string{"deinterlaced, with one picture from each field"},
+			notes:  []string{"deinterlaced, with one picture from each field ([Scan] overrules flags that are wrong)"},
 		},
 		{
 			name: "single fields are at that rate already",
@@ -123,7 +123,7 @@ func TestChoose(t *testing.T) {
 				f.Frame.Interlaced = true
 				f.Frame.FieldDuration = media.Second / 25
 			},
-			notes: []string{"deinterlaced, with one picture from each field"},
+			notes: []string{"deinterlaced, with one picture from each field ([Scan] overrules flags that are wrong)"},
 		},
 		{
 			name:   "a low rate goes to the nearest",
@@ -225,7 +225,8 @@ func TestChoose(t *testing.T) {
 			source: func(f *Facts) { f.Frame.Colour = colour(12, 8, 1) },
 			notes: []string{
 				"converted the colour from (primaries P3, transfer linear, matrix BT.709) " +
-					"to (primaries BT.709, transfer BT.709, matrix BT.709)",
+					"to (primaries BT.709, transfer BT.709, matrix BT.709); " +
+					"that tag is often wrong, as in FFmpeg's DPX, and [SourceColour] overrules it",
 			},
 		},
 		{
@@ -252,7 +253,7 @@ func TestChoose(t *testing.T) {
 				DynamicHDRNote,
 				"changed the frame rate from 50 to 25",
 				"cut off the 32 VBI lines, with any line 21 captions or time code in them",
-				"deinterlaced, with one picture from each field",
+				"deinterlaced, with one picture from each field ([Scan] overrules flags that are wrong)",
 				"laid the picture over black, since alpha is not carried",
 				"turned the picture upright, to 1920x1080",
 				"converted full range to limited range",

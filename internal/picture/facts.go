@@ -46,7 +46,8 @@ type Frame struct {
 
 	Pixels    Pixels
 	Colour    media.Colour
-	FullRange bool // never set for RGB, which has no other range
+	FullRange bool // never set for RGB, which is taken as full unless NarrowRGB is set
+	NarrowRGB bool
 	Siting    media.ChromaSiting
 
 	Interlaced bool

@@ -48,6 +48,7 @@ func newChain(f Frame, v media.Video) *chain {
 		}
 		c.crop()
 	}
+	c.widenRGB()
 	c.flattenAlpha()
 	c.turnUpright()
 	c.fit()
@@ -119,6 +120,22 @@ func (c *chain) deinterlace() {
 	}
 	c.add("bwdif=mode=send_field:parity=auto:deint=interlaced")
 	c.note("deinterlaced, with one picture from each field ([Scan] overrules flags that are wrong)")
+}
+
+// widenRGB brings narrow-range RGB to full range, the only one that libav's filters know for it.
+func (c *chain) widenRGB() {
+	if !c.from.NarrowRGB {
+		return
+	}
+	const black, white, depth = 16, 235, 8 // BT.709 4.6
+	step := math.Exp2(float64(c.from.Pixels.Depth-depth)) / (math.Exp2(float64(c.from.Pixels.Depth)) - 1)
+	if c.from.Pixels.Alpha {
+		c.add("format=gbrap16")
+	} else {
+		c.add("format=gbrp16")
+	}
+	c.applyCurve(fmt.Sprintf("clip((val/maxval-%g)/%g,0,1)", black*step, (white-black)*step))
+	c.note("took the RGB as narrow range, as the container says")
 }
 
 func (c *chain) flattenAlpha() {

@@ -50,15 +50,17 @@ type PulldownMeter struct {
 	alternations int
 	evenPictures int
 	videoTime    media.Ticks
+	// repeats counts the pictures of three fields that came in no order.
+	repeats int
 }
+
+// convincing is how many pictures show a pattern that is no accident.
+const convincing = 5
 
 // Add takes the time from one picture to the next. Zero says that the next does not follow on.
 func (m *PulldownMeter) Add(interval media.Ticks) {
-	const (
-		convincing = 5 // pictures in a row
-		// longestEdit costs fewer fields at the rate of film than the account calls a loss.
-		longestEdit = 400 * media.Millisecond
-	)
+	// longestEdit costs fewer fields at the rate of film than the account calls a loss.
+	const longestEdit = 400 * media.Millisecond
 	length := telecine.LengthOf(interval)
 	m.alternations++
 	if !length.Alternates(m.previous) {
@@ -76,6 +78,15 @@ func (m *PulldownMeter) Add(interval media.Ticks) {
 	m.Film = m.Film || m.alternations >= convincing
 	m.EvenFilm = m.EvenFilm || m.evenPictures >= convincing
 	m.Video = m.Video || m.videoTime > longestEdit
+}
+
+// AddUnordered takes the length of a picture by its flags. In decoding order, those need not alternate.
+func (m *PulldownMeter) AddUnordered(length media.Ticks) {
+	m.Add(length)
+	if telecine.LengthOf(length) == telecine.ThreeFields {
+		m.repeats++
+	}
+	m.Film = m.Film || m.repeats >= convincing
 }
 
 // pulledDownRate is the rate for a title with telecine. It reports false for any other.
