@@ -82,7 +82,7 @@ func (s *Source) newConverter(target media.Video) (*converter, error) {
 	if s.first != nil {
 		first = s.describe(s.first, s.videoCodec())
 	}
-	reader := &frameReader{
+	reader := &describer{
 		source:  s,
 		decoder: d,
 		cropper: cropper,

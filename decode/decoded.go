@@ -33,8 +33,8 @@ type frameStage interface {
 	close()
 }
 
-// frameReader is the first stage. It describes each frame, as the user has overruled and cropped it.
-type frameReader struct {
+// describer is the first stage. It describes each frame, as the user has overruled and cropped it.
+type describer struct {
 	source  *Source
 	decoder *decoder
 	cropper picture.Cropper
@@ -42,7 +42,7 @@ type frameReader struct {
 	latest picture.Frame
 }
 
-func (r *frameReader) next() (*decodedFrame, error) {
+func (r *describer) next() (*decodedFrame, error) {
 	s, d := r.source, r.decoder
 	if _, err := d.next(); err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func (r *frameReader) next() (*decodedFrame, error) {
 	}, nil
 }
 
-func (r *frameReader) close() { r.decoder.close() }
+func (r *describer) close() { r.decoder.close() }
 
 // lookahead holds the next frames of a stage.
 type lookahead struct {

@@ -53,6 +53,7 @@ func confidence(peak float64) float64 {
 func (w Window) joinCost(fields []fieldEvidence, i int) float64 {
 	const (
 		undecided = 0.7 // video has a ratio of about 1
+		tolerated = 1.3
 		highest   = 5
 	)
 	before, own, after := at(fields, i-1), fields[i], at(fields, i+1)
@@ -63,9 +64,12 @@ func (w Window) joinCost(fields []fieldEvidence, i int) float64 {
 	if moving == nil {
 		moving = at(fields, i+2).change
 	}
-	neighbours := max(before.comb.meanWhere(moving), after.comb.meanWhere(moving))
-	ratio := (own.comb.meanWhere(moving) + noise) / (neighbours + noise)
-	return confidence(moving.peak()) * (min(ratio, highest) - undecided)
+	comb := func(step int) float64 { return at(fields, i+step).comb.meanWhere(moving) + noise }
+	cost := min(comb(0)/max(comb(-1), comb(1)), highest) - undecided
+	// Beside an edit the neighbours comb too. But one of any two fields in a row is a match, which shows what is usual.
+	usual := max(min(comb(-1), comb(-2)), min(comb(1), comb(2)))
+	cost += max(min(comb(0)/usual, highest)-tolerated, 0)
+	return confidence(moving.peak()) * cost
 }
 
 // repeatCost compares a field's change with that on the quieter side of it, since the other may hold a cut. The mean
