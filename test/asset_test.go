@@ -48,7 +48,7 @@ func TestAssetFormatAndChecksum(t *testing.T) {
 		if file == "-" {
 			file = "piped"
 			write(d, file, o.stdout)
-			report = o.stderr[strings.Index(o.stderr, "{"):]
+			report = o.stderr
 		}
 		r := decodeJSON[job.Result](d, report)
 		equal(d, "format", strings.TrimSpace(d.run("mediainfo", "--Inform=General;%Format%", file).stdout), c.format)
@@ -60,7 +60,8 @@ func TestAssetFormatAndChecksum(t *testing.T) {
 
 func TestADI(t *testing.T) {
 	d := newDesk(t)
-	d.ffmpeg(lavfi("testsrc2=s=64x64:r=30000/1001:d=2"), tone(440, 2), "-ac 6 -metadata:s:a language=spa", prores, "in.mov")
+	d.ffmpeg(lavfi("testsrc2=s=64x64:r=30000/1001:d=2"), tone(440, 2),
+		"-ac 6 -metadata:s:a language=spa", prores, "in.mov")
 	write(d, "in.scc", "Scenarist_SCC V1.0\n\n00:00:00:05\t9420 9420 c8e9 942f 942f\n")
 	write(d, "meta.toml", assetMeta)
 	summary := d.run(packPath, "--preset ultrafast --mux-rate 3.75M --captions in.scc in.mov asset.mpg").stdout
@@ -108,9 +109,10 @@ func TestADIOfOtherVideo(t *testing.T) {
 	type video struct{ source, pack, want string }
 	cases := map[string]video{
 		"interlaced AVC in a program stream": {
-			source: lavfi("color=s=720x480:r=30000/1001:d=0.5") + " " + x264 + " -flags +ildct -profile:v main -level 3",
-			pack:   "--copy --profile h222",
-			want:   "480i 30 AVC MP@L30 ",
+			source: lavfi("color=s=720x480:r=30000/1001:d=0.5") + " " + x264 +
+				" -flags +ildct -profile:v main -level 3",
+			pack: "--copy --profile h222",
+			want: "480i 30 AVC MP@L30 ",
 		},
 		"HD at 50 frames a second, in temporal layers": {
 			source: lavfi("color=s=1280x720:r=50:d=0.4") + " " + x265 + ":temporal-layers=1:bframes=3:b-adapt=0",

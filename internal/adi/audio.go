@@ -55,7 +55,8 @@ func audioType(tracks []verify.Stream, log *essence.Log, list *notes.List) readi
 			types = audioTypes(formats[0])
 		}
 		if len(types) == 0 {
-			nameless = append(nameless, strings.TrimSpace(fmt.Sprintf("PID %d, %s %s", track.PID, track.Codec, track.Format)))
+			text := fmt.Sprintf("PID %d, %s %s", track.PID, track.Codec, track.Format)
+			nameless = append(nameless, strings.TrimSpace(text))
 			continue
 		}
 		if len(formats) > 1 {

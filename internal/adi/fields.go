@@ -60,6 +60,7 @@ func (f field) part() part {
 
 var (
 	wholeNumber = matching(`\d{1,9}`, "a whole number")
+	assetID     = matching(`[A-Za-z]{4}\d{16}`, "4 letters and 16 digits, such as ABCD0000000000000001")
 	price       = matching(`\d+(\.\d+)?`, "a price such as 4.99")
 )
 
@@ -74,7 +75,7 @@ var fields = slices.Concat(
 		{name: "Description", recalledLength: maxDescription},
 		{name: "Creation_Date", tidy: date},
 		{name: "Provider_ID", tidy: providerID},
-		{name: "Asset_ID", tidy: matching(`[A-Za-z]{4}\d{16}`, "4 letters and 16 digits, such as ABCD0000000000000001")},
+		{name: "Asset_ID", tidy: assetID},
 		{name: "Asset_Class"},
 		{name: "Verb", tidy: matching(`DELETE`, "DELETE")},
 

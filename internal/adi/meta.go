@@ -128,7 +128,8 @@ func (m *Meta) add(a assignment) error {
 	}
 	e := entry{key: key{c, f.name}, line: a.line}
 	if earlier, found := m.find(e.key); found {
-		return fmt.Errorf("%s is on line %d too: state it once, with a list if it has several values", f.name, earlier.line)
+		return fmt.Errorf("%s is on line %d too: state it once, with a list if it has several values",
+			f.name, earlier.line)
 	}
 	if len(a.values) > maxValues {
 		return fmt.Errorf("%s has more than the %d values that pack reads", f.name, maxValues)

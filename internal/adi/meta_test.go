@@ -63,7 +63,8 @@ var readable = map[string]struct {
 		},
 	},
 	"tables": {
-		text: least + "package = {Asset_Name = 'box'}\n[movie]\nAsset_ID = 'FILM0000000000000001'\nX_Codec = 'a'\nYear = 2001",
+		text: least + "package = {Asset_Name = 'box'}\n" +
+			"[movie]\nAsset_ID = 'FILM0000000000000001'\nX_Codec = 'a'\nYear = 2001",
 		want: map[string][]string{
 			"package Asset_Name": {"box"},
 			"title Asset_Name":   {"Night Ferry (title)"},
@@ -153,11 +154,14 @@ var refused = map[string]struct{ text, want string }{
 	"a short billing id":   {least + "Billing_ID = 123", "needs 5"},
 	"no such day":          {least + "Creation_Date = '2026-02-30'", "not a date"},
 	"a time zone":          {least + "Licensing_Window_End = 2026-01-02T00:00:00Z", "no time zone"},
-	"a backward window":    {least + "Licensing_Window_Start = 2026-01-02\nLicensing_Window_End = 2026-01-01", "before"},
-	"another type":         {least + "Type = 'preview'", "pack fills it in"},
-	"Windows-1251":         {identity + "Title = '\xCF\xE0\xF0\xEE\xEC'", "save the file as UTF-8"},
-	"too large":            {least + strings.Repeat("#\n", 200_000), "256 KiB"},
-	"too long a list":      {least + "Genre = [" + strings.Repeat("1,", 501) + "]", "500 values"},
+	"a backward window": {
+		least + "Licensing_Window_Start = 2026-01-02\nLicensing_Window_End = 2026-01-01",
+		"before",
+	},
+	"another type":    {least + "Type = 'preview'", "pack fills it in"},
+	"Windows-1251":    {identity + "Title = '\xCF\xE0\xF0\xEE\xEC'", "save the file as UTF-8"},
+	"too large":       {least + strings.Repeat("#\n", 200_000), "256 KiB"},
+	"too long a list": {least + "Genre = [" + strings.Repeat("1,", 501) + "]", "500 values"},
 }
 
 func TestMetaRefusals(t *testing.T) {

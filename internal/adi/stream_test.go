@@ -74,7 +74,12 @@ func (s sample) stream() Stream {
 	}
 	for i, t := range s.tracks {
 		pid := media.PID(videoPID + 1 + i)
-		report.Streams = append(report.Streams, verify.Stream{Kind: "audio", PID: pid, Packets: 1, Language: t.language})
+		report.Streams = append(report.Streams, verify.Stream{
+			Kind:     "audio",
+			PID:      pid,
+			Packets:  1,
+			Language: t.language,
+		})
 		log.AddFrame(pid, audio.Frame{Codec: t.codec, Channels: t.channels, Samples: 1536})
 	}
 	return Stream{
@@ -159,9 +164,10 @@ func TestTechnicalFields(t *testing.T) {
 		},
 		"other true values": {
 			sample: hd,
-			stated: "Audio_Type = 'Dolby Digital'\nLanguages = ['eng', 'fr-CA']\nFrame_Rate = 29.97\nDisplay_Run_Time = '00:02'",
-			want:   map[string][]string{"movie Audio_Type": {"Dolby Digital"}, "movie Languages": {"eng", "fr-CA"}},
-			note:   `Frame_Rate is "29.97" as stated`,
+			stated: "Audio_Type = 'Dolby Digital'\nLanguages = ['eng', 'fr-CA']\n" +
+				"Frame_Rate = 29.97\nDisplay_Run_Time = '00:02'",
+			want: map[string][]string{"movie Audio_Type": {"Dolby Digital"}, "movie Languages": {"eng", "fr-CA"}},
+			note: `Frame_Rate is "29.97" as stated`,
 		},
 		"what the stream does not say": {
 			sample: sd,
@@ -213,7 +219,8 @@ func TestContradictions(t *testing.T) {
 		t.Run(stated, func(t *testing.T) {
 			want := "line 5: " + strings.Fields(stated)[0] + " is "
 			_, err := describe(least+stated, sample.stream())
-			if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "but the stream has") {
+			if err == nil || !strings.Contains(err.Error(), want) ||
+				!strings.Contains(err.Error(), "but the stream has") {
 				t.Errorf("got %v, want %q", err, want)
 			}
 		})

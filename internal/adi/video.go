@@ -97,7 +97,8 @@ func resolution(v essence.Video) reading {
 	case !isStandard:
 		r.doubt = fmt.Sprintf("Resolution is %q, which is no standard value, since the pictures are %v", value, v.Size)
 	case lines >= leastUHDLines:
-		r.note = fmt.Sprintf("Resolution is %q; ADI 1.1 has no value for it, so state the operator's if it differs", value)
+		r.note = fmt.Sprintf("Resolution is %q; ADI 1.1 has no value for it, so state the operator's if it differs",
+			value)
 	case lines != v.Size.Height:
 		r.note = fmt.Sprintf("Resolution is %q, for pictures of %v", value, v.Size)
 	}

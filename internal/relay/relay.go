@@ -78,7 +78,8 @@ func (r *Writer) Write(b []byte) (int, error) {
 // Close waits until everything is written.
 func (r *Writer) Close() error {
 	close(r.full)
-	for range r.empty { //nolint:revive // the last writer closes it when it has finished
+	for range r.empty {
+		// The last writer closes it, once it has finished.
 	}
 	return r.err()
 }
