@@ -224,8 +224,7 @@ func (p *Package) nameContent(path string) error {
 	isNameless := path == "-" || strings.HasPrefix(path, "/dev/") && !strings.HasPrefix(path, "/dev/shm/")
 	switch {
 	case stated == "" && isNameless:
-		return fault.Usage.Errorf("a pipe has no name: give the asset's file name in the meta file, " +
-			`as Content = "asset.mpg"`)
+		p.Notes.Warn(`Content is left out, since a pipe has no name: state the file's, as Content = "asset.mpg"`)
 	case stated == "" && legible(name) != name:
 		return fault.Usage.Errorf("XML cannot hold the name %q: rename the stream", name)
 	case stated == "":

@@ -187,6 +187,16 @@ func TestTechnicalFields(t *testing.T) {
 	}
 }
 
+func TestPipeHasNoContent(t *testing.T) {
+	s := hd.stream()
+	s.Path = "-"
+	p, err := describe(least, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	check(t, p, map[string][]string{"movie Content": nil}, "a pipe has no name")
+}
+
 func TestMultiplexIsRefused(t *testing.T) {
 	s := hd.stream()
 	s.Report.Streams[1].Program = 2
