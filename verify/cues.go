@@ -14,6 +14,9 @@ type cueReader struct {
 	// Stream type 0x86 is private, so where the PMT does not declare cues, the data must show them.
 	sawCue       bool
 	sawOtherData bool
+
+	segments segments
+	list     cueList
 }
 
 // cueTableID is that of a splice_info_section (SCTE 35 9.6).
@@ -45,6 +48,7 @@ func (r *cueReader) holdsCues(p *mpegts.Packet, at place) bool {
 }
 
 func (r *cueReader) finish() {
+	r.list.finish(&r.summary, r.program.splices.firstPicture())
 	switch {
 	case r.sawCue || r.program.declaresCues(*r.entry):
 	case r.sawOtherData:
@@ -98,23 +102,70 @@ func (r *cueReader) readSection(section []byte, at place) {
 	}
 	r.units++
 	cue, err := scte35.Parse(section)
-	if err == nil && !cue.Encrypted {
-		r.checkCommand(section, at)
-	}
-	switch {
-	case err != nil:
+	if err != nil {
 		r.report(cueSyntax, at, 0, "%v", err)
-	case cue.Encrypted:
+		return
+	}
+	if cue.Encrypted {
 		r.skip("encrypted cues")
-	case cue.Cancel:
-		r.program.splices.cancel(cue.EventID)
-	case cue.Timed && r.clock.running():
-		spliceTime, _ := r.clock.timeOf(cue.Time)
-		r.program.splices.announce(splicePoint{
-			cue:  cue,
-			pid:  r.pid,
-			time: spliceTime,
-			at:   at,
-		})
+		return
+	}
+	r.checkCommand(section, at)
+	descriptors, err := scte35.Segmentations(section)
+	if err != nil {
+		r.report(cueDescriptor, at, 0, "%v", err)
+	}
+	point := splicePoint{
+		cue:  cue,
+		pid:  r.pid,
+		time: at.time,
+		at:   at,
+	}
+	if cue.Timed && r.clock.running() {
+		point.time, _ = r.clock.timeOf(cue.Time)
+		point.placed = true
+	}
+	if cue.Command == scte35.SpliceInsert || cue.Command == scte35.TimeSignal && len(descriptors) == 0 {
+		r.readCommand(point)
+	}
+	for _, d := range r.segments.inOrder(descriptors) {
+		point.segment = &d
+		r.readSegmentation(point)
+	}
+}
+
+func (r *cueReader) readCommand(p splicePoint) {
+	r.list.add(p)
+	switch {
+	case p.cue.Cancel:
+		r.program.splices.cancel(p)
+	case p.placed:
+		r.program.splices.announce(p)
+	}
+}
+
+func (r *cueReader) readSegmentation(p splicePoint) {
+	if err := p.segment.UPID.Check(); err != nil {
+		r.report(cueUPID, p.at, 0, "%v: %v", p, err)
+	}
+	if !r.list.add(p) {
+		return
+	}
+	splices := &r.program.splices
+	if p.segment.Cancel {
+		r.segments.cancel(p.segment.EventID)
+		splices.cancel(p)
+		return
+	}
+	superseded, fault := r.segments.add(p)
+	if fault != "" {
+		r.report(cuePairing, p.at, 0, "%v %s", p, fault)
+	}
+	if superseded != nil {
+		splices.supersede(*superseded, p)
+		p.isRevision = (superseded.time - p.time).abs() <= tick
+	}
+	if p.placed {
+		splices.announce(p)
 	}
 }

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"fmt"
 	"slices"
 
 	"pack/internal/queue"
@@ -18,15 +19,60 @@ const (
 
 // splicePoint is a point that a cue has announced.
 type splicePoint struct {
-	cue  scte35.Cue
-	pid  media.PID
-	time instant
-	at   place // of the first announcement
+	cue scte35.Cue
+	// segment is the descriptor that the point stands for, or nil if it stands for the command.
+	segment *scte35.Segmentation
+	pid     media.PID
+	// time is when the cue came, unless it is placed by a time of its own.
+	time   instant
+	placed bool
+	// implied marks the end of a duration, which no cue of its own points at.
+	implied bool
+	// isRevision marks a start that was announced before for this time, with other details.
+	isRevision bool
+	at         place // of the first announcement
+}
+
+// sameEvent reports whether two points have one event id. Those of commands and of descriptors are counted apart.
+func (p splicePoint) sameEvent(other splicePoint) bool {
+	if p.segment != nil && other.segment != nil {
+		return p.segment.EventID == other.segment.EventID
+	}
+	return p.segment == other.segment && p.cue.Command == other.cue.Command && p.cue.EventID == other.cue.EventID
 }
 
 // sameAs reports whether two announcements are of one point.
 func (p splicePoint) sameAs(other splicePoint) bool {
-	return (other.time-p.time).abs() <= tick && other.cue.EventID == p.cue.EventID && other.cue.Out == p.cue.Out
+	if (other.time-p.time).abs() > tick || !p.sameEvent(other) {
+		return false
+	}
+	if p.segment != nil {
+		return *p.segment == *other.segment && p.implied == other.implied
+	}
+	return p.cue.Out == other.cue.Out
+}
+
+// duration is how long after the point another follows without a cue, or 0.
+func (p splicePoint) duration() instant {
+	switch {
+	case p.segment != nil && p.segment.Type.IsStart():
+		return instantOfTicks(p.segment.Duration)
+	case p.segment == nil && p.cue.AutoReturn:
+		return instantOfTicks(p.cue.Duration)
+	}
+	return 0
+}
+
+func (p splicePoint) String() string {
+	switch {
+	case p.segment != nil && p.implied:
+		return fmt.Sprintf("the duration of event %d (%v)", p.segment.EventID, p.segment.Type)
+	case p.segment != nil:
+		return fmt.Sprintf("event %d (%v)", p.segment.EventID, p.segment.Type)
+	case p.cue.Command == scte35.TimeSignal:
+		return "a time_signal"
+	}
+	return fmt.Sprint("event ", p.cue.EventID)
 }
 
 // shownPicture is what a splice needs to know of a picture.
@@ -41,11 +87,28 @@ type splices struct {
 	pending []splicePoint
 	done    []splicePoint // lately judged, so that repeats are known
 	recent  queue.Queue[shownPicture]
+	// earliest is the least PTS, once there are recent pictures.
+	earliest instant
 }
 
-func (s *splices) cancel(event uint32) {
+// firstPicture is nil if no picture has been read.
+func (s *splices) firstPicture() *instant {
+	if s.recent.Len() == 0 {
+		return nil
+	}
+	return &s.earliest
+}
+
+func (s *splices) cancel(event splicePoint) {
+	s.pending = slices.DeleteFunc(s.pending, event.sameEvent)
+}
+
+// supersede forgets what a later message for a segment makes void: the end that the start's duration gave, and the
+// start itself if that message revises it.
+func (s *splices) supersede(start, later splicePoint) {
 	s.pending = slices.DeleteFunc(s.pending, func(p splicePoint) bool {
-		return p.cue.Command == scte35.SpliceInsert && p.cue.EventID == event
+		ofStart := p.segment != nil && *p.segment == *start.segment && p.at == start.at
+		return ofStart && (p.implied || later.segment.Type.IsStart() && later.at.time < p.time)
 	})
 }
 
@@ -59,9 +122,10 @@ func (s *splices) announce(p splicePoint) {
 	}
 	s.checkPreRoll(p)
 	s.pending = append(s.pending, p)
-	if p.cue.AutoReturn && p.cue.Duration > 0 {
+	if p.duration() > 0 {
 		inPoint := p
-		inPoint.time += instantOfTicks(p.cue.Duration)
+		inPoint.time += p.duration()
+		inPoint.implied = true
 		inPoint.cue.Out = false
 		s.pending = append(s.pending, inPoint)
 	}
@@ -69,19 +133,26 @@ func (s *splices) announce(p splicePoint) {
 
 func (s *splices) checkPreRoll(p splicePoint) {
 	preRoll := instantOfTicks(scte35.PreRoll)
-	// Near the start, an earlier announcement may have been cut off.
-	if !p.cue.Out || p.time <= preRoll+tableGrace {
-		return
-	}
-	if lead := p.time - p.at.time; lead < preRoll {
+	lead := p.time - p.at.time
+	switch {
+	case lead >= preRoll:
+	case p.time <= preRoll+tableGrace:
+		// Near the start, an earlier announcement may have been cut off.
+	case p.segment == nil && p.cue.Out:
 		s.log.add(cuePreRoll, p.pid, p.at, float64(preRoll-lead),
-			"event %d is first announced %v before its out point; 4 s is required", p.cue.EventID, lead)
+			"%v is first announced %v before its out point; 4 s is required", p, lead)
+	case p.segment != nil && p.segment.Type.IsStart() && !p.isRevision:
+		s.log.add(cuePreRollAdvised, p.pid, p.at, float64(preRoll-lead),
+			"%v is first announced %v before its time; 4 s is advised", p, lead)
 	}
 }
 
 func (s *splices) addPicture(p *picture) {
 	if !p.stampsCoded {
 		return
+	}
+	if s.recent.Len() == 0 || p.pts < s.earliest {
+		s.earliest = p.pts
 	}
 	if s.recent.Len() == maxRecentPictures {
 		s.recent.Drop()
@@ -110,14 +181,28 @@ func (s *splices) checkUntil(t instant) {
 
 func (s *splices) checkTarget(p splicePoint) {
 	target, ok := s.pictureAt(p.time)
+	if !ok && p.segment != nil && s.endsVideo(p.time) {
+		return // a segment may end with the video
+	}
 	if !ok {
 		s.log.skip(p.pid, "cues that point outside the video")
 		return
 	}
 	if !target.randomAccess {
 		s.log.add(cueTarget, p.pid, p.at, 0,
-			"event %d points at the picture shown at %v, which is not a random access point", p.cue.EventID, target.pts)
+			"%v points at the picture shown at %v, which is not a random access point", p, target.pts)
 	}
+}
+
+// endsVideo reports whether t is when the last picture ends, if that lasts as long as the one before.
+func (s *splices) endsVideo(t instant) bool {
+	last, before := distantPast, distantPast
+	for i := range s.recent.Len() {
+		pts := s.recent.At(i).pts
+		before = max(before, min(last, pts))
+		last = max(last, pts)
+	}
+	return before != distantPast && t > last && t-last <= last-before+2*tick
 }
 
 // pictureAt finds the first picture that is shown at or after t. It fails unless t lies within the recent pictures.
