@@ -13,6 +13,8 @@ type Request struct {
 	Audio []media.Audio
 	// What else takes room in the multiplex.
 	Captions, Cues bool
+	// AFD stands for bar data too.
+	AFD bool
 	// CuePackets is the most packets of cues that fall due in one second. Zero allows for an occasional short cue.
 	CuePackets int
 	// Layers counts the video PIDs above the base.
