@@ -33,6 +33,8 @@ type budget struct {
 	// streams counts the PMT's entries beside the video's, in units of one audio track's.
 	streams int
 	cues    bool
+	// cuePeak is the most packets of cues in one second.
+	cuePeak float64
 	// signalling is what the conforming pass adds to the encoder's output.
 	signalling media.BitRate
 }
@@ -44,6 +46,7 @@ func newBudget(p Profile, r Request) budget {
 		frameRate:  r.Video.FrameRate.PerSecond(),
 		streams:    len(r.Audio) + entriesPerLayer*r.Layers,
 		cues:       r.Cues,
+		cuePeak:    float64(r.CuePackets),
 		signalling: signallingRate(p, r),
 	}
 	for _, a := range r.Audio {
@@ -118,7 +121,7 @@ func (b budget) tablePackets(mux media.BitRate) float64 {
 		total += sdtPackets
 	}
 	if b.cues {
-		total += cuePackets
+		total += max(cuePackets, b.cuePeak)
 	}
 	return total
 }

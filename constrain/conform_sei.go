@@ -81,7 +81,7 @@ func isEncoderSettings(payload []byte) bool {
 	return len(text) >= shortestText && !slices.ContainsFunc(text, unprintable)
 }
 
-// addMessages adds the HDR10 metadata, the AFD and the captions.
+// addMessages adds the HDR10 metadata, the AFD, the bar data and the captions.
 func (c *Conformer) addMessages(u *media.Unit) {
 	if u.RandomAccess {
 		c.addIfMissing(nal.SEI{Type: nal.SEIMasteringDisplay, Payload: c.plan.Video.Mastering})
@@ -89,6 +89,9 @@ func (c *Conformer) addMessages(u *media.Unit) {
 	}
 	if u.Extras.AFD != 0 {
 		c.replaceRegistered(nal.AFDHeader, captions.AFDMessage(u.Extras.AFD))
+	}
+	if u.Extras.Bars.Flags != 0 {
+		c.replaceRegistered(captions.BarsHeader, captions.BarsMessage(u.Extras.Bars))
 	}
 	if len(u.Extras.Captions) > 0 {
 		c.replaceRegistered(nal.CaptionHeader, captions.Message(u.Extras.Captions))

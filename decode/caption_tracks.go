@@ -24,7 +24,13 @@ const (
 	tagC708 astiav.CodecTag = 'c' | '7'<<8 | '0'<<16 | '8'<<24
 )
 
+// isCaptionTrack reports a track whose captions are read.
 func (s *Source) isCaptionTrack(stream *astiav.Stream) bool {
+	ancillary := s.ancillaryTrack()
+	return s.isQuickTimeCaptions(stream) || ancillary != nil && ancillary.Index() == stream.Index()
+}
+
+func (s *Source) isQuickTimeCaptions(stream *astiav.Stream) bool {
 	tag := stream.CodecParameters().CodecTag()
 	return s.demuxer.indexed() && (tag == tagC608 || tag == tagC708)
 }
@@ -43,7 +49,7 @@ func (s *Source) CaptionTrack(ctx context.Context) ([]media.Unit, error) {
 // The losses hold unless other captions replace these.
 func (s *Source) CaptionTracks(ctx context.Context) (tracks [][]media.Unit, losses []notes.Loss, err error) {
 	for _, stream := range s.demuxer.fc.Streams() {
-		if !s.isCaptionTrack(stream) {
+		if !s.isQuickTimeCaptions(stream) {
 			continue
 		}
 		if s.pipe {

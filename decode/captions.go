@@ -36,7 +36,7 @@ func (s *Source) FindCaptions(ctx context.Context) (captions.Found, error) {
 	if captionCodecs[s.videoCodec()] == 0 && !s.demuxer.capture {
 		if s.first != nil {
 			clone := s.first.Clone()
-			search.found.AddAt(libav.TakeExtras(clone).Captions, 0)
+			search.found.AddExtras(libav.TakeExtras(clone), 0)
 			clone.Free()
 		}
 		return search.found, nil
@@ -87,7 +87,7 @@ func (c *captionSearch) add(f *feed, p *astiav.Packet) {
 
 func (c *captionSearch) flush() {
 	if c.frame != nil {
-		c.found.AddAt(c.extras.reader.Take(c.frame).Captions, c.at)
+		c.found.AddExtras(c.extras.reader.Take(c.frame), c.at)
 		c.frame = nil
 	}
 }

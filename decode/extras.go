@@ -3,8 +3,6 @@
 package decode
 
 import (
-	"cmp"
-
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/captions"
@@ -62,7 +60,5 @@ func (d *decoder) takeExtras() media.Extras {
 	if frame == nil {
 		return fromLibav
 	}
-	extras := d.extras.reader.Take(frame)
-	extras.AFD = cmp.Or(extras.AFD, fromLibav.AFD)
-	return extras
+	return d.extras.reader.Take(frame)
 }

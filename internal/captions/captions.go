@@ -1,10 +1,8 @@
-// Package captions carries CEA-608 and CEA-708 data: it reads it from video, caption tracks and SCC files, paces it to
-// a frame rate, and wraps it in the SEI messages of ATSC A/53.
+// Package captions carries CEA-608 and CEA-708 data: it reads it from video, caption tracks, ancillary data, and
+// SCC and MCC files, paces it to a frame rate, and wraps it in the SEI messages of ATSC A/53. AFD goes the same way.
 package captions
 
 import (
-	"bytes"
-
 	"pack/internal/nal"
 	"pack/media"
 )
@@ -49,26 +47,4 @@ func parseCCData(b []byte) []byte {
 	data := b[ccHeaderLen:]
 	count := min(int(b[0]&maxCount), len(data)/tripletLen)
 	return data[:count*tripletLen]
-}
-
-// The fields of afd_data (ATSC A/53 Part 4, 6.2.4).
-const (
-	activeFormatFlag = 0x40
-	afdReserved      = 0x01
-	activeFormatMask = 0x0F
-)
-
-// AFDMessage wraps an active_format code.
-func AFDMessage(format uint8) nal.SEI {
-	payload := append([]byte(nal.AFDHeader), activeFormatFlag|afdReserved, ^uint8(activeFormatMask)|format)
-	return nal.SEI{Type: nal.SEIRegistered, Payload: payload}
-}
-
-// FindAFD looks for an active_format code in a coded picture.
-func FindAFD(picture []byte) (uint8, bool) {
-	_, rest, _ := bytes.Cut(picture, []byte(nal.AFDHeader))
-	if len(rest) < 2 || rest[0]&activeFormatFlag == 0 {
-		return 0, false
-	}
-	return rest[1] & activeFormatMask, true
 }

@@ -41,7 +41,7 @@ func (l *unitList) Next() (media.Unit, error) {
 }
 
 func TestStage(t *testing.T) {
-	pair := func(frame int64, data string) Pair { return Pair{Frame: frame, Data: [2]byte(unhex(data))} }
+	pair := func(frame int64, data string) Pair { return Pair{At: SCCRate.Time(frame), Data: [2]byte(unhex(data))} }
 	tests := []struct {
 		name     string
 		pictures string // parted by bars
@@ -170,9 +170,9 @@ func FuzzMessage(f *testing.F) {
 	fuzzing.Bytes(f, seeds, func(t *testing.T, b []byte) {
 		m := nal.SEI{Type: nal.SEIRegistered, Payload: b}
 		new(Found).AddAt(b, 0)
-		FindAFD(b)
+		new(Format).readUserData(b)
 		sample, _ := ParseSample(b)
-		Script([][]media.Unit{{{Data: b}}, {{Data: sample, PTS: -media.Second}}})
+		Script([][]media.Unit{{{Data: b}}, {{Data: sample, PTS: -media.Second}}}, nil)
 		data, _ := Triplets(m)
 		for _, rate := range []media.FrameRate{{Num: 24, Den: 1}, {Num: 60000, Den: 1001}} {
 			for _, verbatim := range []bool{false, true} {

@@ -102,6 +102,7 @@ func (r *mpeg2Reader) readExtension(f *Frame, body []byte) {
 }
 
 func (r *mpeg2Reader) readUserData(f *Frame, body []byte) {
+	f.format.readUserData(body)
 	if rest, ok := bytes.CutPrefix(body, []byte(a53Header)); ok {
 		f.a53.add(parseCCData(rest))
 	} else if rest, ok := bytes.CutPrefix(body, []byte(dvdHeader)); ok {

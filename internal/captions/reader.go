@@ -2,6 +2,7 @@ package captions
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 
 	"pack/internal/avc"
@@ -28,8 +29,7 @@ type Frame struct {
 	// dvd is the DVD captions of the frame's GOP, and fields is how many of them fall on this frame.
 	dvd    *dvdCaptions
 	fields int
-	// afd is read only from HEVC, since libav reads the others'.
-	afd uint8
+	format Format
 }
 
 // Reader finds the captions in coded video. libav 5.1 would join SCTE 20 to A/53, keep only one of several messages,
@@ -109,17 +109,14 @@ func (r *Reader) Read(packet []byte) *Frame {
 	default:
 		r.latest = &Frame{}
 		for _, unit := range r.split(packet) {
-			r.latest.a53.addHEVC(unit)
-			if isHEVCSEI(unit) && r.latest.afd == 0 {
-				r.latest.afd, _ = FindAFD(unit)
-			}
+			r.latest.addHEVC(unit)
 		}
 	}
 	return r.latest
 }
 
 func (r *Reader) readAVC(packet []byte) {
-	var found messages
+	var found Frame
 	var pictures []avc.Slice
 	for _, unit := range r.split(packet) {
 		header, ok := avc.ParseHeader(unit)
@@ -142,9 +139,10 @@ func (r *Reader) readAVC(packet []byte) {
 			r.firstField = &pictures[0]
 		}
 	}
-	for _, data := range found {
+	for _, data := range found.a53 {
 		r.latest.a53.add(data)
 	}
+	r.latest.format = cmp.Or(r.latest.format, found.format)
 }
 
 // completes reports whether two fields are a complementary pair (H.264 3.30).
@@ -179,7 +177,7 @@ func (r *Reader) Take(f *Frame) media.Extras {
 	if len(legacy) > 0 && fromLegacy != 0 {
 		data = replaceFields(data, legacy, fromLegacy)
 	}
-	return media.Extras{Captions: data, AFD: f.afd}
+	return media.Extras{Captions: data, AFD: f.format.AFD, Bars: f.format.Bars}
 }
 
 // replaceFields takes some fields of line 21 from legacy, and the rest from data.

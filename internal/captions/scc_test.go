@@ -56,7 +56,7 @@ func TestPlace(t *testing.T) {
 }
 
 func describePlacing(text string, start timecode.Start) string {
-	file, err := ParseSCC(text)
+	file, err := ParseFile(text)
 	if err != nil {
 		return err.Error()
 	}
@@ -64,23 +64,23 @@ func describePlacing(text string, start timecode.Start) string {
 	if err != nil {
 		return err.Error()
 	}
-	return fmt.Sprint("frame ", FirstText(script).Frame, " ", list.Losses)
+	return fmt.Sprint("frame ", SCCRate.Frame(FirstText(script).At), " ", list.Losses)
 }
 
 func FuzzSCC(f *testing.F) {
 	start := timecode.Start{Track: timecode.Track{Code: "00:59:50;00"}, VideoRate: SCCRate}
 	fuzzing.Text(f, []string{sccHeader + "00:59:49;29" + popOn + "01:00:05:00" + erase}, func(t *testing.T, s string) {
-		file, err := ParseSCC(s)
+		file, err := ParseFile(s)
 		if err != nil {
 			return
 		}
 		script, _, _ := file.Place(start)
-		var last int64
+		var last media.Ticks
 		for _, pair := range script {
-			if pair.Frame < last {
-				t.Errorf("%v follows frame %d", pair, last)
+			if pair.At < last {
+				t.Errorf("%v follows %v", pair, last)
 			}
-			last = pair.Frame
+			last = pair.At
 		}
 	})
 }

@@ -6,15 +6,15 @@ import (
 	"pack/media"
 )
 
-// SCCRate is the frame rate of every SCC file, and of every script: line 21 sends one pair of each field in a frame.
+// SCCRate is the frame rate of every SCC file, and of line 21, which sends one pair of each field in a frame.
 var SCCRate = media.FrameRate{Num: 30000, Den: 1001}
 
 // Pair is two bytes of a script, which is captions that are not yet tied to pictures.
 type Pair struct {
-	Frame int64 // since the first picture
-	Line  int   // of the file, or 0
-	Data  [2]byte
-	Type  uint8 // cc_type
+	At   media.Ticks // since the first picture
+	Line int         // of the file, or 0
+	Data [2]byte
+	Type uint8 // cc_type
 }
 
 func (p Pair) triplet() triplet { return newTriplet(p.Type, p.Data[0], p.Data[1]) }
@@ -41,6 +41,13 @@ const (
 	endOfCaption         = 0x2F
 )
 
+// isCommand reports a control code of line 21, or one of its characters of two bytes. Both are sent twice.
+func (p Pair) isCommand() bool {
+	const firstCommand, lastCommand = 0x10, 0x1F
+	first := p.Data[0] &^ parityBit
+	return first >= firstCommand && first <= lastCommand
+}
+
 func (p Pair) is(command byte) bool {
 	const (
 		miscellaneous = 0x14
@@ -53,7 +60,7 @@ func (p Pair) is(command byte) bool {
 // Trim parts a script at the first picture. A pop-on caption that is being loaded or shown by then is kept, and is
 // sent at once. kept is never nil.
 func Trim(script []Pair) (kept, cut []Pair) {
-	start := slices.IndexFunc(script, func(p Pair) bool { return p.Frame >= 0 })
+	start := slices.IndexFunc(script, func(p Pair) bool { return p.At >= 0 })
 	if start < 0 {
 		start = len(script)
 	}
@@ -64,7 +71,7 @@ func Trim(script []Pair) (kept, cut []Pair) {
 			cut = append(cut, p)
 			continue
 		}
-		p.Frame = max(p.Frame, 0)
+		p.At = max(p.At, 0)
 		kept = append(kept, p)
 	}
 	return kept, cut

@@ -30,12 +30,14 @@ func coversFrame(data []byte) bool {
 }
 
 // addSEI reads an SEI NAL unit without its header.
-func (m *messages) addSEI(escaped []byte) {
+func (f *Frame) addSEI(escaped []byte) {
 	// The messages before a damaged one still count, and judging damage is the decoder's job.
 	list, _ := nal.ParseSEI(nil, nal.Unescape(nil, escaped))
 	for _, message := range list {
 		if data, ok := Triplets(message); ok {
-			m.add(data)
+			f.a53.add(data)
+		} else if userData, ok := message.Registered(nal.ATSCHeader); ok {
+			f.format.readUserData(userData)
 		}
 	}
 }
@@ -51,17 +53,17 @@ func isHEVCSEI(unit []byte) bool {
 }
 
 // addHEVC reads a NAL unit of any type.
-func (m *messages) addHEVC(unit []byte) {
+func (f *Frame) addHEVC(unit []byte) {
 	if isHEVCSEI(unit) {
-		m.addSEI(unit[hevcHeaderLen:])
+		f.addSEI(unit[hevcHeaderLen:])
 	}
 }
 
 // InHEVC returns the cc_data of an access unit in the byte stream format.
 func InHEVC(accessUnit []byte) []byte {
-	var m messages
+	var f Frame
 	for _, unit := range nal.Units(accessUnit) {
-		m.addHEVC(unit)
+		f.addHEVC(unit)
 	}
-	return slices.Concat(m...)
+	return slices.Concat(f.a53...)
 }

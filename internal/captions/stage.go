@@ -1,11 +1,11 @@
 package captions
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 
-	"pack/internal/exact"
 	"pack/internal/notes"
 	"pack/internal/queue"
 	"pack/media"
@@ -18,13 +18,15 @@ type Stage struct {
 	rate    media.FrameRate
 	cadence cadence
 	active  bool
-	afd     uint8
+	formats formatFollower
 
 	// script holds the pairs that are not due yet. It takes the place of the pictures' own in the scripted channels.
 	script   []Pair
 	scripted Channels
 	// rival is nil unless the script is a caption track.
 	rival *rival
+	// live is nil unless the script is read as the pictures come.
+	live *liveTrack
 	// taken is the Said of what has gone into the cadence.
 	taken int
 
@@ -51,7 +53,7 @@ const maxWaiting = 1024
 
 // NewStage takes evenly spaced pictures that start at time zero. With active they all get cc_data; otherwise
 // that starts with the first that has any. sameRate says that their captions come from pictures at this rate.
-// A script replaces those, and its frames count from the first picture.
+// A script replaces those, and its times count from the first picture.
 func NewStage(source media.Source, rate media.FrameRate, sameRate, active bool, script []Pair) *Stage {
 	s := &Stage{
 		source:   source,
@@ -74,6 +76,12 @@ func (s *Stage) Share(inVideo Channels, copied bool) {
 	s.rival = &rival{copied: copied}
 }
 
+// Describe gives the AFD of ancillary data, and says how the pictures have been reframed. Both are in order of time.
+func (s *Stage) Describe(ancillary []TimedFormat, reframings []Reframing) {
+	s.formats.ancillary = ancillary
+	s.formats.reframings = reframings
+}
+
 // Next returns the next unit.
 func (s *Stage) Next() (media.Unit, error) {
 	for !s.ready() {
@@ -81,13 +89,17 @@ func (s *Stage) Next() (media.Unit, error) {
 		ended := errors.Is(err, io.EOF)
 		switch {
 		case ended && len(s.unfilled) == 0 && s.open != nil:
-			s.open.Extras.Captions = s.cadence.topUp(s.open.Extras.Captions)
-			s.open = nil
+			s.finish()
 		case ended && s.waiting.Len() > 0, s.waiting.Len() > maxWaiting:
 			return u, fmt.Errorf("the picture at %v is missing from the encoder's output", s.rate.Time(s.next))
+		case ended:
+			return u, cmp.Or(s.readLive(endOfTime), err)
 		case err != nil:
 			return u, err
 		default:
+			if err := s.readLive(u.PTS + s.rate.Time(2) + packetWithin); err != nil {
+				return u, err
+			}
 			s.add(&u)
 		}
 	}
@@ -129,14 +141,23 @@ func (s *Stage) fill(u *media.Unit) {
 		e.Captions = s.cadence.next(data)
 	}
 	s.open = nil
-	if !s.cadence.idle() {
+	if !s.cadence.idle() || len(s.script) > 0 && s.isDueBy(s.script[0].At, s.next+1) {
 		s.open = u
 	}
-	// An AFD holds until the next, and repeating it serves a decoder that starts later.
-	if e.AFD != 0 {
-		s.afd = e.AFD
-	}
-	e.AFD = s.afd
+	s.formats.fill(e, func(at media.Ticks) bool { return s.isDueBy(at, s.next) })
+}
+
+func (s *Stage) isDueBy(at media.Ticks, frame int64) bool { return s.rate.Frame(at) <= frame }
+
+// finish gives the last picture what still waits. That includes what rounds to the picture after it, as the last
+// frame of a faster source does.
+func (s *Stage) finish() {
+	e := &s.open.Extras
+	data := s.share(nil, s.takeScript())
+	s.taken += Said(data)
+	s.cadence.take(data)
+	e.Captions = s.cadence.topUp(e.Captions)
+	s.open = nil
 }
 
 // choose takes each channel of frame s.next from the picture or from the script.
@@ -145,7 +166,14 @@ func (s *Stage) choose(u *media.Unit) []byte {
 	if s.rival != nil && s.rival.copied {
 		own = InHEVC(u.Data)
 	}
-	due := s.takeScript()
+	return s.share(own, s.takeScript())
+}
+
+func (s *Stage) share(own, due []byte) []byte {
+	if s.live != nil && s.rival != nil {
+		s.live.inVideo |= ChannelsOf(own) &^ s.scripted
+		s.scripted |= ChannelsOf(due) &^ s.live.inVideo
+	}
 	data := appendIf(nil, own, s.scripted.lacks)
 	data = appendIf(data, due, s.scripted.has)
 	if s.rival != nil {
@@ -170,8 +198,7 @@ func (r *rival) add(carried, spare []byte, at media.Ticks) {
 func (s *Stage) takeScript() []byte {
 	n := 0
 	for _, pair := range s.script {
-		due := exact.Round(pair.Frame, SCCRate.Den*s.rate.Num, SCCRate.Num*s.rate.Den)
-		if due > s.next {
+		if !s.isDueBy(pair.At, s.next) {
 			break
 		}
 		n++
@@ -182,7 +209,12 @@ func (s *Stage) takeScript() []byte {
 }
 
 // late is the cc_data that the script still had to give when the pictures ended.
-func (s *Stage) late() []byte { return appendIf(nil, Data(s.script), s.scripted.has) }
+func (s *Stage) late() []byte {
+	if s.live != nil && s.rival != nil {
+		return appendIf(nil, Data(s.script), s.live.inVideo.lacks)
+	}
+	return appendIf(nil, Data(s.script), s.scripted.has)
+}
 
 // Counts gives the Said of all that the stage was to carry, and of the part that Report says is left out.
 // Captions that a script replaces are in neither. It is for after the last unit.
@@ -204,7 +236,7 @@ func (s *Stage) Report() notes.List {
 			cause = fmt.Sprintf("the captions from line %d of the caption file on come after the last picture "+
 				"([TimecodeStart] says where time codes begin)", first.Line)
 		}
-		list.Lose(Loss(n, SCCRate.Time(first.Frame), cause))
+		list.Lose(Loss(n, first.At, cause))
 	}
 	if n := Characters(backlog); n > 0 {
 		list.Lose(Loss(n, end, "they do not fit before the last picture, at the rate that captions are sent"))
@@ -215,6 +247,8 @@ func (s *Stage) Report() notes.List {
 	if s.rival != nil {
 		s.rival.report(&list)
 	}
+	s.reportLive(&list)
+	list.Merge(s.formats.notes)
 	return list
 }
 

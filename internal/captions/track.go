@@ -1,7 +1,6 @@
 package captions
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"slices"
@@ -51,36 +50,6 @@ func appendPairs(data []byte, field byte, pairs []byte) []byte {
 	return data
 }
 
-// parseCDPs returns the cc_data of a run of caption distribution packets (SMPTE ST 334-2).
-func parseCDPs(b []byte) (data []byte, whole bool) {
-	const (
-		identifier      = "\x96\x69"
-		headerLen       = 7
-		timeCodeSection = 0x71
-		timeCodeLen     = 5
-		ccDataSection   = 0x72
-	)
-	for len(b) >= headerLen && bytes.HasPrefix(b, []byte(identifier)) {
-		length := int(b[len(identifier)])
-		if length < headerLen || length > len(b) {
-			return data, false
-		}
-		sections := b[headerLen:length]
-		if len(sections) >= timeCodeLen && sections[0] == timeCodeSection {
-			sections = sections[timeCodeLen:]
-		}
-		if len(sections) >= ccHeaderLen && sections[0] == ccDataSection {
-			end := ccHeaderLen + tripletLen*int(sections[1]&maxCount)
-			if end > len(sections) {
-				return data, false
-			}
-			data = append(data, sections[ccHeaderLen:end]...)
-		}
-		b = b[length:]
-	}
-	return data, isFiller(b)
-}
-
 // scriptOf gives each pair of a track the frame from which it is due. A sample's pairs follow each other frame by
 // frame, so padding among them is a pause.
 func scriptOf(track []media.Unit) (script []Pair) {
@@ -108,7 +77,7 @@ func scriptOf(track []media.Unit) (script []Pair) {
 				frame = max(frame, *latest[channel])
 			}
 			latest[channel] = &frame
-			script = append(script, Pair{Frame: frame, Type: t.ccType(), Data: [2]byte(t[1:])})
+			script = append(script, Pair{At: SCCRate.Time(frame), Type: t.ccType(), Data: [2]byte(t[1:])})
 		}
 	}
 	return script
@@ -116,11 +85,16 @@ func scriptOf(track []media.Unit) (script []Pair) {
 
 // Script joins a source's caption tracks, and is nil if they hold only padding. Each channel comes from the first
 // track that uses it. What the tracks have before the first picture is hidden by the source's own edit.
-func Script(tracks [][]media.Unit) (script []Pair, losses []notes.Loss) {
-	var used Channels
+// ancillary is the script of an ancillary data track, or nil.
+func Script(tracks [][]media.Unit, ancillary []Pair) (script []Pair, losses []notes.Loss) {
+	var scripts [][]Pair
 	for _, track := range tracks {
-		pairs := scriptOf(track)
-		sortByFrame(pairs)
+		scripts = append(scripts, scriptOf(track))
+	}
+	scripts = append(scripts, slices.Clone(ancillary))
+	var used Channels
+	for _, pairs := range scripts {
+		sortByTime(pairs)
 		pairs, _ = Trim(pairs)
 		fresh := ChannelsOf(Data(pairs)) &^ used
 		var spare []Pair
@@ -132,16 +106,16 @@ func Script(tracks [][]media.Unit) (script []Pair, losses []notes.Loss) {
 			}
 		}
 		if n := missing(Data(spare), Data(script)); n > 0 {
-			losses = append(losses, Loss(n, SCCRate.Time(FirstText(spare).Frame),
+			losses = append(losses, Loss(n, FirstText(spare).At,
 				"two caption tracks have different captions in one channel, and only the first can be carried: "+
 					"give the right ones with [Captions]"))
 		}
 		used |= fresh
 	}
-	sortByFrame(script)
+	sortByTime(script)
 	return script, losses
 }
 
-func sortByFrame(script []Pair) {
-	slices.SortStableFunc(script, func(a, b Pair) int { return cmp.Compare(a.Frame, b.Frame) })
+func sortByTime(script []Pair) {
+	slices.SortStableFunc(script, func(a, b Pair) int { return cmp.Compare(a.At, b.At) })
 }

@@ -13,6 +13,8 @@ import (
 type Watcher struct {
 	Services media.CaptionServices
 	packet   []byte // the CEA-708 packet in progress
+	// assumed says that Services has line 21 only for want of anything else.
+	assumed bool
 }
 
 // See takes any SEI message. In decoding order a CEA-708 packet that spans pictures may be
@@ -25,6 +27,9 @@ func (w *Watcher) See(m nal.SEI) {
 
 // Add takes the triplets of one picture.
 func (w *Watcher) Add(data []byte) {
+	if w.assumed {
+		w.Services.Fields = 0
+	}
 	for t := range triplets(data) {
 		switch {
 		case !t.valid() || t.null():
@@ -39,7 +44,8 @@ func (w *Watcher) Add(data []byte) {
 	}
 	w.endPacket()
 	// A stream of padding still has a caption channel, and a descriptor needs at least one service.
-	if len(data) > 0 && w.Services == (media.CaptionServices{}) {
+	w.assumed = (w.assumed || len(data) > 0) && w.Services.Fields == 0 && w.Services.Digital == 0
+	if w.assumed {
 		w.Services.Fields = 1 << field1
 	}
 }
@@ -61,6 +67,7 @@ func serviceBlocks(packet []byte) iter.Seq2[byte, []byte] {
 		extendedService = 7
 		extendedMask    = 0x3F
 	)
+	packet = packet[:min(len(packet), packetLen(packet))]
 	return func(yield func(byte, []byte) bool) {
 		for at := packetHeaderLen; at < len(packet); {
 			service := packet[at] >> serviceShift
@@ -81,6 +88,18 @@ func serviceBlocks(packet []byte) iter.Seq2[byte, []byte] {
 	}
 }
 
+// packetLen is the length that the header of a CEA-708 packet states (CEA-708 5).
+func packetLen(packet []byte) int {
+	const (
+		sizeMask = 0x3F
+		longest  = 128
+	)
+	if len(packet) == 0 || packet[0]&sizeMask == 0 {
+		return longest
+	}
+	return 2 * int(packet[0]&sizeMask)
+}
+
 // Found is what a look at a video's captions has shown.
 type Found struct {
 	Watcher
@@ -89,8 +108,16 @@ type Found struct {
 	// Characters counts the text, and First is the time of the first picture with any.
 	Characters int
 	First      media.Ticks
+	// Formatted says that there is AFD or bar data.
+	Formatted bool
 	// opening is the first of the text, in decoding order.
 	opening text
+}
+
+// AddExtras takes what the picture at this time carries.
+func (f *Found) AddExtras(e media.Extras, at media.Ticks) {
+	f.Formatted = f.Formatted || e.AFD != 0 || e.Bars.Flags != 0
+	f.AddAt(e.Captions, at)
 }
 
 // AddAt takes the triplets of the picture at this time.

@@ -121,20 +121,23 @@ func CaptionService(s media.CaptionServices, language string, wide bool) Descrip
 	if wide {
 		shape |= 0x40
 	}
-	add := func(kind byte) {
+	add := func(kind byte, own [3]byte) {
 		if data[0]&0x1F < 16 {
 			data[0]++
-			data = append(append(data, language...), kind, shape, 0xFF)
+			if own == [3]byte{} {
+				copy(own[:], language)
+			}
+			data = append(data, own[0], own[1], own[2], kind, shape, 0xFF)
 		}
 	}
 	for field := range byte(2) {
 		if s.Fields>>field&1 == 1 {
-			add(0x7E | field)
+			add(0x7E|field, s.Languages[0])
 		}
 	}
 	for service := byte(1); service < 64; service++ {
 		if s.Digital>>service&1 == 1 {
-			add(0xC0 | service)
+			add(0xC0|service, s.Languages[service])
 		}
 	}
 	return Descriptor{TagCaptionService, data}

@@ -37,6 +37,8 @@ type record struct {
 const (
 	kindPicture = 1
 	kindInfo    = 2
+	// kindBars is a picture whose record is followed by its media.Bars.
+	kindBars = 3
 	// maxRecord is above the CPB of any Main tier level.
 	maxRecord  = 64 << 20
 	bufferSize = 256 << 10
@@ -56,11 +58,14 @@ func NewWriter(w io.Writer, header string) *Writer {
 	return &Writer{out: out, sum: sum}
 }
 
-func (w *Writer) put(r record, captions, data []byte) error {
-	r.CaptionBytes = uint32(len(captions))
+func (w *Writer) put(r record, extras media.Extras, data []byte) error {
+	r.CaptionBytes = uint32(len(extras.Captions))
 	r.DataBytes = uint32(len(data))
 	_ = binary.Write(w.out, binary.BigEndian, r)
-	_, _ = w.out.Write(captions)
+	if r.Kind == kindBars {
+		_ = binary.Write(w.out, binary.BigEndian, extras.Bars)
+	}
+	_, _ = w.out.Write(extras.Captions)
 	_, err := w.out.Write(data)
 	return err
 }
@@ -75,7 +80,10 @@ func (w *Writer) Picture(u media.Unit) error {
 		PTS:          u.PTS,
 		DTS:          u.DTS,
 	}
-	return w.put(r, u.Extras.Captions, u.Data)
+	if u.Extras.Bars != (media.Bars{}) {
+		r.Kind = kindBars
+	}
+	return w.put(r, u.Extras, u.Data)
 }
 
 // Finish ends the chunk.
@@ -84,7 +92,7 @@ func (w *Writer) Finish(info chunk.Info) error {
 	if err != nil {
 		return err
 	}
-	_ = w.put(record{Kind: kindInfo}, nil, b)
+	_ = w.put(record{Kind: kindInfo}, media.Extras{}, b)
 	_ = w.out.Flush()
 	_, _ = w.out.Write(w.sum.Sum(nil))
 	return w.out.Flush()
@@ -118,6 +126,12 @@ func (r *Reader) Next() (media.Unit, error) {
 	if err := binary.Read(r.summed, binary.BigEndian, &head); err != nil {
 		return media.Unit{}, ErrDamaged
 	}
+	var bars media.Bars
+	if head.Kind == kindBars {
+		if err := binary.Read(r.summed, binary.BigEndian, &bars); err != nil {
+			return media.Unit{}, ErrDamaged
+		}
+	}
 	body, err := r.readBody(int64(head.CaptionBytes) + int64(head.DataBytes))
 	if err != nil {
 		return media.Unit{}, ErrDamaged
@@ -125,14 +139,14 @@ func (r *Reader) Next() (media.Unit, error) {
 	captions := body[:head.CaptionBytes:head.CaptionBytes]
 	data := body[head.CaptionBytes:]
 	switch head.Kind {
-	case kindPicture:
+	case kindPicture, kindBars:
 		return media.Unit{
 			Data:         data,
 			PTS:          head.PTS,
 			DTS:          head.DTS,
 			RandomAccess: head.RandomAccess,
 			Boundary:     head.Boundary,
-			Extras:       media.Extras{Captions: captions, AFD: head.AFD},
+			Extras:       media.Extras{Captions: captions, AFD: head.AFD, Bars: bars},
 		}, nil
 	case kindInfo:
 		return media.Unit{}, r.end(data)

@@ -13,6 +13,8 @@ type Captions struct {
 	// Tracks holds the cc_data of each caption track, and TrackLosses what could not be read of them.
 	Tracks      [][]media.Unit
 	TrackLosses []notes.Loss
+	// Ancillary is nil unless the source has ancillary data. Of a pipe it has only the start.
+	Ancillary *captions.Ancillary
 	// File is the text of the user's caption file.
 	File string
 }

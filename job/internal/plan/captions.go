@@ -1,8 +1,11 @@
 package plan
 
 import (
+	"cmp"
+
 	"pack/internal/captions"
 	"pack/internal/fault"
+	"pack/internal/notes"
 	"pack/internal/timecode"
 	"pack/media"
 )
@@ -12,7 +15,7 @@ type Captions struct {
 	Carried  bool
 	Services media.CaptionServices
 	Language string
-	// Script is nil unless captions come from a file or a track. Its frames count from the first picture.
+	// Script is nil unless captions come from a file or a track. Its times count from the first picture.
 	Script []captions.Pair
 	// FromTrack says that the script shares the channels with the pictures' own captions, and does not replace them.
 	// InVideo is the channels that those are known to use.
@@ -20,6 +23,11 @@ type Captions struct {
 	InVideo   captions.Channels
 	// SourceRate is that of the pictures which the source's own captions come with.
 	SourceRate media.FrameRate
+	// Live says that a pipe's ancillary data is read as the pictures come.
+	Live bool
+	// Formats is the AFD of a file's ancillary data. Reframings keep any AFD true.
+	Formats    []captions.TimedFormat
+	Reframings []captions.Reframing
 }
 
 // Stage gives these captions to pictures at this rate, which are either encoded or copied.
@@ -28,6 +36,7 @@ func (c Captions) Stage(pictures media.Source, rate media.FrameRate, copied bool
 	if c.FromTrack {
 		stage.Share(c.InVideo, copied)
 	}
+	stage.Describe(c.Formats, c.Reframings)
 	return stage
 }
 
@@ -40,15 +49,20 @@ func (p *planner) chooseCaptions() error {
 	*c = Captions{
 		Carried:    inVideo.Services != media.CaptionServices{},
 		Services:   inVideo.Services,
-		Language:   p.captionLanguage(),
 		InVideo:    inVideo.Channels,
 		SourceRate: p.facts.FrameRate,
 	}
+	if ancillary := p.facts.Captions.Ancillary; ancillary != nil {
+		c.Live = p.facts.Pipe && !p.spec.Mode.Copy && !p.spec.Mode.Still
+		p.notes.Warn(ancillary.Warnings()...)
+	}
+	p.chooseAFD()
 	if p.spec.CaptionFile == "" {
 		p.keepCaptions()
 	} else if err := p.replaceCaptions(); err != nil {
 		return fault.Input.Errorf("captions %q: %w", p.spec.CaptionFile, err)
 	}
+	p.chooseCaptionLanguages()
 	rate := p.program.Video.Format().FrameRate
 	if c.Carried && rate.PerSecond() < minCaptionRate && !p.spec.Mode.Copy {
 		return fault.Usage.Errorf("captions need at least 20 pictures a second, and the rate is %v: raise [FrameRate]",
@@ -59,7 +73,7 @@ func (p *planner) chooseCaptions() error {
 
 func (p *planner) replaceCaptions() error {
 	found := p.facts.Captions
-	file, err := captions.ParseSCC(found.File)
+	file, err := captions.ParseFile(found.File)
 	if err != nil {
 		return err
 	}
@@ -68,12 +82,14 @@ func (p *planner) replaceCaptions() error {
 		return err
 	}
 	c := &p.program.Captions
-	if c.Carried || len(found.Tracks)+len(found.TrackLosses) > 0 {
+	inAncillary := found.Ancillary != nil && found.Ancillary.Captioned
+	if c.Carried || inAncillary || len(found.Tracks)+len(found.TrackLosses) > 0 {
 		p.notes.Addf("replaced the source's captions with those of the caption file")
 	}
 	p.notes.Merge(list)
 	c.Carried = true
-	c.Services = media.CaptionServices{Fields: 1}
+	c.Services = servicesOf(script, media.CaptionServices{})
+	c.Services.Languages = file.Languages
 	c.Script = script
 	return nil
 }
@@ -82,7 +98,7 @@ func (p *planner) replaceCaptions() error {
 func (p *planner) keepCaptions() {
 	found := p.facts.Captions
 	c := &p.program.Captions
-	track, losses := captions.Script(found.Tracks)
+	track, losses := captions.Script(found.Tracks, p.ancillaryScript())
 	p.notes.Lose(found.TrackLosses...)
 	p.notes.Lose(losses...)
 
@@ -95,6 +111,8 @@ func (p *planner) keepCaptions() {
 		p.loseTrack(track, cause)
 		c.Carried = false
 		c.Services = media.CaptionServices{}
+	case c.Live && found.Ancillary.Captioned:
+		p.announce(found.Ancillary.Script())
 	case track == nil:
 	case copied != nil && copied.AVC:
 		p.leaveTrackOutOfCopy(track, "a copy cannot put a caption track into AVC")
@@ -105,9 +123,30 @@ func (p *planner) keepCaptions() {
 	}
 }
 
+// ancillaryScript is nil for a pipe, of whose ancillary data only the start is known.
+func (p *planner) ancillaryScript() []captions.Pair {
+	ancillary := p.facts.Captions.Ancillary
+	switch {
+	case ancillary == nil || p.program.Captions.Live:
+	case !p.facts.Pipe:
+		p.notes.Lose(ancillary.Losses()...)
+		return ancillary.Script()
+	case ancillary.Captioned:
+		p.notes.Lose(notes.Loss{
+			Stream: "the ancillary data",
+			Amount: "all its captions",
+			Cause:  "[Copy] and [Still] cannot carry them",
+		})
+	default:
+		p.notes.Warnf("the ancillary data starts without captions, and under [Copy] or [Still] no more of a pipe's " +
+			"is read")
+	}
+	return nil
+}
+
 func (p *planner) loseTrack(track []captions.Pair, cause string) {
 	if n := captions.Characters(captions.Data(track)); n > 0 {
-		p.notes.Lose(captions.Loss(n, captions.SCCRate.Time(captions.FirstText(track).Frame), cause))
+		p.notes.Lose(captions.Loss(n, captions.FirstText(track).At, cause))
 	}
 }
 
@@ -121,18 +160,51 @@ func (p *planner) leaveTrackOutOfCopy(track []captions.Pair, cause string) {
 
 func (p *planner) carryTrack(track []captions.Pair) {
 	c := &p.program.Captions
-	var watcher captions.Watcher
-	if c.InVideo != 0 { // padding alone uses no service
-		watcher.Services = c.Services
-	}
-	data := captions.Data(track)
-	watcher.Add(data)
-	c.Carried = true
-	c.Services = watcher.Services
+	p.announce(track)
 	c.Script = track
 	c.FromTrack = true
-	if captions.ChannelsOf(data)&^c.InVideo != 0 {
+	switch {
+	case captions.ChannelsOf(captions.Data(track))&^c.InVideo == 0:
+	case p.facts.Captions.Ancillary != nil:
+		p.notes.Add(captions.MovedAncillary)
+	default:
 		p.notes.Addf("moved the captions from their own track into the video")
+	}
+}
+
+// announce adds the services of a track to those of the video.
+func (p *planner) announce(track []captions.Pair) {
+	c := &p.program.Captions
+	if c.InVideo == 0 { // padding alone uses no service
+		c.Services = media.CaptionServices{}
+	}
+	c.Carried = true
+	c.Services = servicesOf(track, c.Services)
+	if ancillary := p.facts.Captions.Ancillary; ancillary != nil {
+		c.Services.Languages = ancillary.Languages
+	}
+}
+
+// servicesOf adds those of a script to others. Captions that use none are announced as line 21.
+func servicesOf(script []captions.Pair, others media.CaptionServices) media.CaptionServices {
+	watcher := captions.Watcher{Services: others}
+	watcher.Add(captions.Data(script))
+	if watcher.Services == (media.CaptionServices{}) {
+		return media.CaptionServices{Fields: 1}
+	}
+	return watcher.Services
+}
+
+// chooseCaptionLanguages lets the user overrule what the services state. Those that state nothing follow the first.
+func (p *planner) chooseCaptionLanguages() {
+	c := &p.program.Captions
+	if p.spec.CaptionLanguage != "" {
+		c.Services.Languages = captions.Languages{}
+	}
+	c.Language = p.captionLanguage()
+	const line21, primary = 0, 1
+	if stated := cmp.Or(c.Services.Languages[primary], c.Services.Languages[line21]); stated != [3]byte{} {
+		c.Language = string(stated[:])
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/asticode/go-astiav"
 
+	"pack/decode"
 	"pack/encode"
 	"pack/internal/captions"
 	"pack/internal/notes"
@@ -47,6 +48,10 @@ func TryEncoder(v plan.Video) (string, error) {
 }
 
 func (p *pipeline) startEncode(ctx context.Context) (elementaryStream, error) {
+	ancillary, err := p.openAncillary(ctx)
+	if err != nil {
+		return elementaryStream{}, err
+	}
 	pictures, err := p.Sources.Video.Pictures(p.program.Video.Format(), 0, false)
 	if err != nil {
 		return elementaryStream{}, err
@@ -61,7 +66,30 @@ func (p *pipeline) startEncode(ctx context.Context) (elementaryStream, error) {
 		repeated, dropped := pictures.Retimed()
 		noteRetiming(list, repeated, dropped)
 	}
+	if ancillary != nil {
+		units = withAncillary{units, ancillary}
+	}
 	return elementaryStream{units: units, report: report}, err
+}
+
+// withAncillary is a pipe's pictures, with the reader of the ancillary data that comes between them.
+type withAncillary struct {
+	media.Source
+	ancillary *decode.AncillaryReader
+}
+
+func (w withAncillary) Recycle(u media.Unit) { media.Recycle(w.Source, u) }
+
+// openAncillary returns nil unless the plan has left ancillary data to be read.
+func (p *pipeline) openAncillary(ctx context.Context) (*decode.AncillaryReader, error) {
+	if !p.program.Captions.Live {
+		return nil, nil
+	}
+	reader, err := p.Sources.Video.OpenAncillary(ctx)
+	if reader != nil {
+		p.onClose(reader.Close)
+	}
+	return reader, err
 }
 
 func noteRetiming(list *notes.List, repeated, dropped int64) {
@@ -73,6 +101,9 @@ func noteRetiming(list *notes.List, repeated, dropped int64) {
 // conformEncoded gives an encoder's pictures their captions, and makes them conform.
 func (p *pipeline) conformEncoded(encoded elementaryStream) elementaryStream {
 	captioned := p.program.Captions.Stage(encoded.units, p.frameRate(), false)
+	if pipe, ok := encoded.units.(withAncillary); ok {
+		captioned.Follow(pipe.ancillary)
+	}
 	return elementaryStream{
 		units: p.program.Video.Rates.Conform(p.profile, captioned),
 		report: func(list *notes.List, end media.Ticks) {

@@ -19,6 +19,10 @@ func (s *Sources) captions(ctx context.Context) (c facts.Captions, err error) {
 	if err != nil {
 		return c, err
 	}
+	c.Ancillary, err = s.Video.Ancillary(ctx)
+	if err != nil {
+		return c, err
+	}
 	c.File, err = readText("captions", s.spec.CaptionFile)
 	return c, err
 }

@@ -1,0 +1,68 @@
+package captions
+
+import (
+	"math"
+
+	"pack/internal/notes"
+	"pack/media"
+)
+
+// AncillaryReader adds a track's frames to an [Ancillary], up to the first that is shown after a time.
+type AncillaryReader interface {
+	ReadUntil(t media.Ticks, into *Ancillary) error
+}
+
+// liveTrack is ancillary data that comes through a pipe.
+type liveTrack struct {
+	reader AncillaryReader
+	found  Ancillary
+	// inVideo is the channels in which the pictures have said something before the track did.
+	inVideo Channels
+}
+
+const endOfTime media.Ticks = math.MaxInt64
+
+// Follow reads ancillary data as the pictures come, since a pipe cannot be read beforehand. Its captions are carried
+// unless a script replaces them. A channel then belongs to whichever first uses it, the track or the video.
+func (s *Stage) Follow(reader AncillaryReader) {
+	s.live = &liveTrack{reader: reader}
+	if s.script == nil {
+		s.rival = &rival{}
+	}
+}
+
+// readLive moves what the track has up to a time into the stage.
+func (s *Stage) readLive(until media.Ticks) error {
+	if s.live == nil {
+		return nil
+	}
+	found := &s.live.found
+	if err := s.live.reader.ReadUntil(until, found); err != nil {
+		return err
+	}
+	s.formats.ancillary = append(s.formats.ancillary, found.Formats...)
+	found.Formats = nil
+	if s.rival != nil {
+		s.script = append(s.script, found.script.pairs...)
+		sortByTime(s.script)
+	}
+	found.script.pairs = nil
+	return nil
+}
+
+func (s *Stage) reportLive(list *notes.List) {
+	if s.live == nil {
+		return
+	}
+	list.Warn(s.live.found.Warnings()...)
+	if s.rival == nil {
+		return
+	}
+	list.Lose(s.live.found.Losses()...)
+	if s.scripted != 0 {
+		list.Add(MovedAncillary)
+	}
+}
+
+// MovedAncillary is the note for captions that come from ancillary data.
+const MovedAncillary = "moved the captions from the ancillary data into the video"
