@@ -1,8 +1,11 @@
 package job
 
 import (
+	"strings"
+
 	"pack/constrain"
 	"pack/internal/hevc"
+	"pack/media"
 	"pack/verify"
 )
 
@@ -19,6 +22,8 @@ func Limits(p constrain.Profile) verify.Limits {
 		PATInterval: stated(p, "transport.pat_interval", p.PATInterval),
 		PMTInterval: stated(p, "transport.pmt_interval", p.PMTInterval),
 		ServiceName: stated(p, "transport.service_name", p.ServiceName),
+		Size:        stated(p, "video.size", p.Size),
+		FrameRate:   stated(p, "video.frame_rate", p.FrameRate),
 		VideoRate:   stated(p, "video.rate", p.VideoRate),
 		GOP:         stated(p, "video.gop", p.GOP),
 		MaxGOP:      stated(p, "video.max_gop", p.MaxGOP),
@@ -29,6 +34,8 @@ func Limits(p constrain.Profile) verify.Limits {
 		AudioCodec:  stated(p, "audio.codec", p.AudioCodec),
 		AudioRate:   stated(p, "audio.rate", p.AudioRate),
 		Loudness:    stated(p, "audio.loudness", p.Loudness),
+		// No built-in profile has languages.
+		AudioLanguages: strings.Join(p.AudioLanguages, ","),
 	}
 }
 
@@ -63,6 +70,9 @@ func (s *Settings) limits(p constrain.Profile) verify.Limits {
 	dropIf(s.MuxRate != 0, &l.MuxRate)
 	dropIf(s.ServiceName != "" || p.Base != constrain.DVB, &l.ServiceName)
 	dropIf(s.VideoRate != 0 || s.Copy, &l.VideoRate)
+	dropIf(s.Size != media.Size{} || s.Copy, &l.Size)
+	dropIf(s.FrameRate != media.FrameRate{} || s.Copy || s.Still, &l.FrameRate)
+	dropIf(len(s.AudioLanguage) > 0, &l.AudioLanguages)
 	// The pictures decide the level, and the plan has a note where that is above the profile's.
 	l.HDLevelIDC = 0
 	l.UHDLevelIDC = 0

@@ -23,6 +23,9 @@ type Limits struct {
 	PMTInterval media.Ticks
 	ServiceName string
 
+	// Size and FrameRate are held against what the SPS states.
+	Size      media.Size
+	FrameRate media.FrameRate
 	// VideoRate is a ceiling, over time.
 	VideoRate media.BitRate
 	// GOP and MaxGOP bound the time between random access points. GOP is rounded to whole pictures.
@@ -38,6 +41,8 @@ type Limits struct {
 
 	AudioCodec media.AudioCodec
 	AudioRate  media.BitRate
+	// AudioLanguages has an ISO 639-2 code for each track, as in "eng,spa". It asks nothing of further tracks.
+	AudioLanguages string
 	// Loudness is judged only in a stream that is decoded.
 	Loudness media.Loudness
 }
@@ -65,6 +70,7 @@ func (l Limits) ofProgramStream() Limits {
 	l.PATInterval = 0
 	l.PMTInterval = 0
 	l.ServiceName = ""
+	l.AudioLanguages = ""
 	return l
 }
 

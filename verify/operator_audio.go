@@ -33,8 +33,10 @@ func (s *stream) finishOperator() {
 	switch {
 	case s.kind == kindVideo && !s.isUpperLayer():
 		s.finishOperatorVideo()
+		s.finishOperatorFormat()
 	case s.kind == kindAudio:
 		s.checkOperatorCodec()
+		s.checkOperatorLanguage()
 		s.checkAverageAudioRate()
 		s.checkOperatorLoudness()
 	}

@@ -31,6 +31,13 @@ const fixtureMuxRate = 3_008_000
 
 func namedNews() *fixture { return good().named("News", 0, 100*ms) }
 
+func inFrench() *fixture {
+	f := good()
+	track := &f.pmt.Streams[len(f.pmt.Streams)-1]
+	track.Descriptors = append(track.Descriptors, mpegts.Language("fra", media.MainService))
+	return f
+}
+
 // withCuePID lists a PID for cues, which need not carry any.
 func withCuePID() *fixture {
 	f := good()
@@ -69,6 +76,9 @@ func init() {
 	breakers["operator.max-gop"] = held(good, Limits{MaxGOP: 990 * ms})
 	breakers["operator.buffer"] = held(good, Limits{Buffer: 290 * ms})
 	breakers["operator.max-buffer"] = held(good, Limits{MaxBuffer: 290 * ms})
+	breakers["operator.size"] = held(good, Limits{Size: media.Size{Width: 320, Height: 180}})
+	breakers["operator.frame-rate"] = held(good, Limits{FrameRate: media.FrameRate{Num: 25000, Den: 1001}})
+	breakers["operator.audio-language"] = held(inFrench, Limits{AudioLanguages: "eng,fre"})
 	breakers["operator.level"] = held(good, Limits{HDLevelIDC: 30})
 	breakers["operator.audio-codec"] = held(good, Limits{AudioCodec: media.EAC3})
 	breakers["operator.audio-rate"] = held(good, Limits{AudioRate: 224_000})
@@ -94,14 +104,19 @@ func TestLimitsThatAreMet(t *testing.T) {
 			AudioCodec: media.AC3,
 			AudioRate:  192_000,
 		}),
-		"the mux rate":              held(good, Limits{MuxRate: fixtureMuxRate}),
-		"the name":                  held(namedNews, Limits{ServiceName: "News"}),
-		"the video rate":            held(busy, Limits{VideoRate: 400_000}),
-		"a GOP that is rounded up":  held(good, Limits{GOP: 985 * ms}),
-		"a shorter GOP":             held(good, Limits{GOP: 2 * media.Second}),
-		"a cue PID, and no cues":    held(good, Limits{CuePID: cuePID}),
-		"a level for other sizes":   held(good, Limits{UHDLevelIDC: 30}),
-		"a PID for the later track": held(func() *fixture { return good().withAudio(2, 2) }, Limits{AudioPID: 0x122}),
+		"the format": held(good, Limits{
+			Size:      media.Size{Width: 320, Height: 240},
+			FrameRate: media.FrameRate{Num: 25, Den: 1},
+		}),
+		"a language by its other code": held(inFrench, Limits{AudioLanguages: "fre,eng"}),
+		"the mux rate":                 held(good, Limits{MuxRate: fixtureMuxRate}),
+		"the name":                     held(namedNews, Limits{ServiceName: "News"}),
+		"the video rate":               held(busy, Limits{VideoRate: 400_000}),
+		"a GOP that is rounded up":     held(good, Limits{GOP: 985 * ms}),
+		"a shorter GOP":                held(good, Limits{GOP: 2 * media.Second}),
+		"a cue PID, and no cues":       held(good, Limits{CuePID: cuePID}),
+		"a level for other sizes":      held(good, Limits{UHDLevelIDC: 30}),
+		"a PID for the later track":    held(func() *fixture { return good().withAudio(2, 2) }, Limits{AudioPID: 0x122}),
 	}
 	for name, stream := range tests {
 		t.Run(name, func(t *testing.T) { expect(t, stream()) })

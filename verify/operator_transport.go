@@ -114,7 +114,8 @@ func (p *program) finishOperator() {
 		p.log.skip(p.pmtPID, fmt.Sprintf("the operator's limits: they are for program %d", limits.Program))
 		return
 	}
-	asksAudio := limits.AudioPID != 0 || limits.AudioCodec != "" || limits.AudioRate != 0 || limits.Loudness != 0
+	asksAudio := limits.AudioPID != 0 || limits.AudioCodec != "" || limits.AudioRate != 0 || limits.Loudness != 0 ||
+		limits.AudioLanguages != ""
 	if asksAudio && len(p.pidsWhere(isAudioEntry)) == 0 {
 		p.log.skip(p.pmtPID, "the operator's audio settings: the program has no audio that pack knows")
 	}

@@ -34,6 +34,8 @@ type videoLimits struct {
 	longestWait instant // from a picture's arrival to its decoding
 
 	timed bool // some picture has had a time
+	sized bool // some picture has stated its size
+	rated bool // and its frame rate
 }
 
 // burst is a run of pictures that is ahead of the operator's rate.
@@ -53,6 +55,7 @@ func (r *pictureRules) checkOperator(p *picture) {
 		base = r.group.base()
 	} else {
 		r.checkOperatorLevel(p)
+		r.checkOperatorFormat(p)
 	}
 	if !p.known {
 		return

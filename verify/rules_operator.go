@@ -101,6 +101,20 @@ var (
 		summary:  "The initial buffering delay is no longer than the stated most.",
 		cure:     cureSettings,
 	})
+	operatorSize = shall(rule{
+		id:       "operator.size",
+		profiles: everyProfile,
+		clause:   "profile file, video.size",
+		summary:  "The pictures have the stated size.",
+		cure:     cureEncodeAsStated,
+	})
+	operatorFrameRate = shall(rule{
+		id:       "operator.frame-rate",
+		profiles: everyProfile,
+		clause:   "profile file, video.frame_rate",
+		summary:  "The video has the stated frame rate.",
+		cure:     cureEncodeAsStated,
+	})
 	operatorLevel = shall(rule{
 		id:       "operator.level",
 		profiles: everyProfile,
@@ -120,6 +134,13 @@ var (
 		profiles: everyProfile,
 		clause:   "profile file, audio.rate",
 		summary:  "Every audio track has the stated rate. AAC, whose rate varies, is not far above it.",
+		cure:     cureSettings,
+	})
+	operatorAudioLanguage = shall(rule{
+		id:       "operator.audio-language",
+		profiles: everyProfile,
+		clause:   "profile file, audio.language",
+		summary:  "Each audio track is labelled with its stated language.",
 		cure:     cureSettings,
 	})
 	operatorLoudness = shall(rule{

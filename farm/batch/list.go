@@ -4,11 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"pack/farm/internal/store"
 	"pack/internal/setting"
@@ -84,7 +87,7 @@ func guessedCells(in textfile.Row, c columns) (warnings []string) {
 // parseRow reads as much of the row as it can, and gives every reason why it cannot be run.
 func parseRow(in textfile.Row, c columns, dir string, defaults store.Order) row {
 	r := row{Line: in.Line, Order: store.Order{
-		Input:    store.Resolve(dir, in.Cells["input"]),
+		Input:    store.Path(locate(dir, in.Cells["input"])),
 		Output:   store.Resolve(dir, in.Cells["output"]),
 		Report:   store.Resolve(dir, in.Cells["report"]),
 		Force:    defaults.Force,
@@ -103,7 +106,7 @@ func parseRow(in textfile.Row, c columns, dir string, defaults store.Order) row 
 	var audioFiles []string
 	for _, key := range c.audioFiles {
 		if path, filled := in.Cells[key]; filled {
-			audioFiles = append(audioFiles, string(store.Resolve(dir, path)))
+			audioFiles = append(audioFiles, locate(dir, path))
 		}
 	}
 	if len(audioFiles) > 0 {
@@ -130,10 +133,24 @@ func (r *row) setCell(dir, name, text string) (err error) {
 		var on bool
 		on, err = parseSwitch(text)
 		r.Set(dir, name, strconv.FormatBool(on))
+	case store.NamesFile(name, text):
+		r.Set(dir, name, locate(dir, text))
 	case isSetting:
 		r.Set(dir, name, text)
 	}
 	return err
+}
+
+// locate gives the path of a file to read. macOS writes an accent apart from its letter and others do not, so a name
+// that is not there is also tried in the other form, which looks the same.
+func locate(dir, name string) string {
+	for _, form := range []string{name, norm.NFC.String(name), norm.NFD.String(name)} {
+		path := string(store.Resolve(dir, form))
+		if _, err := os.Stat(path); err == nil {
+			return path
+		}
+	}
+	return string(store.Resolve(dir, name))
 }
 
 func parseSwitch(text string) (bool, error) {

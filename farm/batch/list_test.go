@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -81,6 +82,18 @@ func TestAnOpenQuotationMarkSwallowsNoRow(t *testing.T) {
 	_, _, err := parseList("input,output,Title\na.mov,a.ts,\"One\nb.mov,b.ts,\"Two\"\n", "/l", store.Order{})
 	if err == nil || !strings.Contains(err.Error(), "line 2: a quotation mark") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAnAccentInEitherForm(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "caf\u00E9.mov")
+	if err := os.WriteFile(path, nil, 0o644); err != nil {
+		t.Fatal(err)
+	}
+	rows, _, err := parseList("input,output\ncafe\u0301.mov,a.ts\n", dir, store.Order{})
+	if err != nil || string(rows[0].Input) != path {
+		t.Errorf("%+v, %v", rows, err)
 	}
 }
 

@@ -8,17 +8,9 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/language/display"
 
+	"pack/internal/iso639"
 	"pack/internal/spelling"
 )
-
-// bibliographic gives the ISO 639-2/B code of the twenty languages whose /T code differs. ATSC A/65 asks for /B, and
-// EN 300 468 takes either.
-var bibliographic = map[string]string{
-	"bod": "tib", "ces": "cze", "cym": "wel", "deu": "ger", "ell": "gre",
-	"eus": "baq", "fas": "per", "fra": "fre", "hye": "arm", "isl": "ice",
-	"kat": "geo", "mkd": "mac", "mri": "mao", "msa": "may", "mya": "bur",
-	"nld": "dut", "ron": "rum", "slk": "slo", "sqi": "alb", "zho": "chi",
-}
 
 // languageTag is a code of two or three letters, with any script or region of BCP 47.
 var languageTag = regexp.MustCompile(`^([a-z]{2,3})(?:[-_][a-z]{4})?(?:[-_](?:[a-z]{2}|\d{3}))?$`)
@@ -40,10 +32,8 @@ func Language(s string) (string, error) {
 	if !found {
 		return "", fmt.Errorf("%q is not a language such as eng, en or English: give its ISO 639-2 code", s)
 	}
-	if code, differs := bibliographic[base.ISO3()]; differs {
-		return code, nil
-	}
-	return base.ISO3(), nil
+	// ATSC A/65 asks for /B, and EN 300 468 takes either.
+	return iso639.Bibliographic(base.ISO3()), nil
 }
 
 // Languages reads a list with one for each track.

@@ -15,9 +15,12 @@ import (
 	"pack/media"
 )
 
+// zeroFraction is what a spreadsheet may put after a whole number. Three zeros could be thousands.
+var zeroFraction = regexp.MustCompile(`[.,]00?$`)
+
 // Integer reads a decimal or 0x hexadecimal number within a range. Leading zeros do not mean octal.
 func Integer(s, what string, low, high int64) (int64, error) {
-	digits, hex := strings.CutPrefix(strings.ToLower(s), "0x")
+	digits, hex := strings.CutPrefix(zeroFraction.ReplaceAllString(strings.ToLower(s), ""), "0x")
 	base := 10
 	if hex {
 		base = 16

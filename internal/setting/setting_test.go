@@ -62,6 +62,7 @@ func TestValuesAsTyped(t *testing.T) {
 		},
 		"gop":         {{"1.5s", "1,5", "1,5 s", "1500 ms", "1.5 sec", "1.5 Seconds", "00:00:01,500"}},
 		"profile":     {{"scte215", "SCTE215", "SCTE-215"}, {"dvb", "DVB"}, {"./DVB"}, {"DVB.toml"}},
+		"video-pid":   {{"600", "600.0", "0x258"}},
 		"bit-depth":   {{"10", "10-bit", "10 bit"}},
 		"audio-codec": {{"ac3", "AC-3"}, {"eac3", "E-AC-3", "EC-3"}, {"eac3,aac", "E-AC-3, AAC"}, {",aac"}},
 		"audio-rate": {
@@ -94,6 +95,7 @@ func TestValuesThatAreRefused(t *testing.T) {
 		{"audio-rate", "384;192k", "give each its unit"},
 		{"audio-rate", ",", "not a bit rate"},
 		{"audio-codec", "ac3,mp3", `"mp3"`},
+		{"program-number", "1,000", "not a program number"},
 		{"gop", "1,500", "thousands"},
 		{"size", "1080i", "progressive: give 1080p"},
 		{"size", "1080i50", "progressive"},

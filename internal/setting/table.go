@@ -104,7 +104,7 @@ func fraction(r media.FrameRate) string    { return fmt.Sprintf("%d/%d", r.Num, 
 func seconds(t media.Ticks) string         { return strconv.FormatFloat(t.Seconds(), 'f', -1, 64) + "s" }
 
 func parseBitDepth(text string) (int, error) {
-	bits := spelling.CutUnit(spelling.Fold(text), "-bit", "bits", "bit")
+	bits := spelling.CutUnit(spelling.Fold(text), "-bit", "bits", "bit", ".0")
 	if bits != "8" && bits != "10" {
 		return 0, fmt.Errorf("%q is not 8 or 10", text)
 	}
