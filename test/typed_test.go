@@ -61,9 +61,8 @@ func TestAFailureIsJSONToo(t *testing.T) {
 
 func TestAFailureInJSONListsItsLosses(t *testing.T) {
 	d := newDesk(t)
-	d.ffmpeg(lavfi("testsrc2=s=64x64:r=25:d=3"), lavfi("sine=r=48000:d=3,aselect='not(between(t,1,2))'"),
-		"-c:v mpeg4 -c:a pcm_s16le in.mkv")
-	f := decodeJSON[jsonFailure](d, d.try(packPath, "--json --preset ultrafast in.mkv out.ts").stdout)
+	d.ffmpeg(lavfi("testsrc2=s=64x64:r=25:d=1"), tone(440, 4), prores, "in.mov")
+	f := decodeJSON[jsonFailure](d, d.try(packPath, "--json --preset ultrafast in.mov out.ts").stdout)
 	if f.ExitCode != 3 || len(f.Losses) != 1 {
 		t.Fatalf("%+v", f)
 	}
