@@ -32,8 +32,8 @@ func (d *desk) appData(file, name string) string {
 func TestAssetFormatAndChecksum(t *testing.T) {
 	const copyAVC = "--copy --profile h222 "
 	cases := map[string]struct{ flags, output, format string }{
-		"HEVC named .mpg":         {"", "out.mpg", "MPEG-TS"},
-		"HEVC on a farm":          {"--farm local", "out.MPEG", "MPEG-TS"},
+		"HEVC named .mpg":         {"--preset ultrafast", "out.mpg", "MPEG-TS"},
+		"HEVC on a farm":          {"--preset ultrafast --farm local", "out.MPEG", "MPEG-TS"},
 		"AVC named .mpg":          {copyAVC, "out.mpg", "MPEG-PS"},
 		"AVC as ts":               {copyAVC + "--format ts", "out.mpg", "MPEG-TS"},
 		"AVC as ps, named .ts":    {copyAVC + "--format ps", "out.ts", "MPEG-PS"},
@@ -42,7 +42,7 @@ func TestAssetFormatAndChecksum(t *testing.T) {
 	}
 	each(t, cases, func(d *desk, c struct{ flags, output, format string }) {
 		d.ffmpeg(lavfi("testsrc2=s=64x64:r=25:d=0.4"), x264, "-level 3 in.mp4")
-		o := d.run(packPath, "-q --json --preset ultrafast", c.flags, "in.mp4", c.output)
+		o := d.run(packPath, "-q --json", c.flags, "in.mp4", c.output)
 		report := o.stdout
 		file := c.output
 		if file == "-" {
@@ -115,7 +115,7 @@ func TestADIOfOtherVideo(t *testing.T) {
 			want: "480i 30 AVC MP@L30 ",
 		},
 		"HD at 50 frames a second, in temporal layers": {
-			source: lavfi("color=s=1280x720:r=50:d=0.4") + " " + x265 + ":temporal-layers=1:bframes=3:b-adapt=0",
+			source: lavfi("color=s=1280x720:r=50:d=0.2") + " " + x265 + ":temporal-layers=1:bframes=3:b-adapt=0",
 			pack:   "--copy --profile h222 --temporal-layers",
 			want:   "720p 50 HEVC Y",
 		},
