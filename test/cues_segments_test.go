@@ -43,5 +43,7 @@ func TestASourcesSegmentEndsAtAnIDRPicture(t *testing.T) {
 	cuedCapture{cues: []sourceCue{{picture: 25, pid: 500, section: start}}}.make(d)
 	d.pack("--gop 2s in.ts out.ts")
 	keys := d.keyFrames("out.ts")
-	equal(d, "IDR pictures at both ends", []bool{slices.Contains(keys, 25), slices.Contains(keys, 55)}, []bool{true, true})
+	if !slices.Contains(keys, 25) || !slices.Contains(keys, 55) {
+		d.Errorf("the key frames are %v, and the segment runs from 25 to 55", keys)
+	}
 }

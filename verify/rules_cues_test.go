@@ -82,13 +82,15 @@ func TestSegmentsAreFollowed(t *testing.T) {
 		signals []signalled
 		rules   string
 	}{
-		"a pair":                       {[]signalled{signal(0, 2000, start), signal(100, 3000, end)}, ""},
-		"a start off its picture":      {[]signalled{signal(0, 2040, start)}, "cue.target"},
-		"an end off its picture":       {[]signalled{signal(0, 2000, start), signal(100, 3040, end)}, "cue.target"},
-		"a duration off its picture":   {[]signalled{signal(0, 2000, offPicture)}, "cue.target"},
-		"an early end":                 {[]signalled{signal(0, 2000, offPicture), signal(100, 3000, end)}, ""},
-		"a cancelled start":            {[]signalled{signal(0, 2040, start), signal(100, 2040, cancelled(1))}, ""},
-		"another is cancelled":         {[]signalled{signal(0, 2040, start), signal(100, 2040, cancelled(2))}, "cue.target"},
+		"a pair":                     {[]signalled{signal(0, 2000, start), signal(100, 3000, end)}, ""},
+		"a start off its picture":    {[]signalled{signal(0, 2040, start)}, "cue.target"},
+		"an end off its picture":     {[]signalled{signal(0, 2000, start), signal(100, 3040, end)}, "cue.target"},
+		"a duration off its picture": {[]signalled{signal(0, 2000, offPicture)}, "cue.target"},
+		"an early end":               {[]signalled{signal(0, 2000, offPicture), signal(100, 3000, end)}, ""},
+		"a cancelled start":          {[]signalled{signal(0, 2040, start), signal(100, 2040, cancelled(1))}, ""},
+		"another is cancelled": {
+			[]signalled{signal(0, 2040, start), signal(100, 2040, cancelled(2))}, "cue.target",
+		},
 		"a revised start":              {[]signalled{signal(0, 2040, start), signal(100, 3000, start)}, ""},
 		"a revised duration":           {[]signalled{signal(0, 5000, offPicture), signal(3000, 5000, start)}, ""},
 		"a late repeat":                {[]signalled{signal(0, 5000, start), signal(3000, 5000, start)}, ""},
@@ -105,10 +107,12 @@ func TestSegmentsAreFollowed(t *testing.T) {
 			[]signalled{signal(0, 2000, start), signal(100, 3000, start, end), signal(200, 4000, end)}, "",
 		},
 		"repeats of both ends": {
-			[]signalled{signal(0, 2000, start), signal(100, 3000, end), signal(200, 2000, start), signal(300, 3000, end)}, "",
+			[]signalled{signal(0, 2000, start), signal(100, 3000, end), signal(200, 2000, start), signal(300, 3000, end)},
+			"",
 		},
 		"sent again after a cancellation": {
-			[]signalled{signal(0, 2040, start), signal(100, 2040, cancelled(1)), signal(200, 2040, start)}, "cue.target",
+			[]signalled{signal(0, 2040, start), signal(100, 2040, cancelled(1)), signal(200, 2040, start)},
+			"cue.target",
 		},
 	}
 	for name, test := range tests {

@@ -58,7 +58,7 @@ func parsePlainTable(text string) (*textfile.Table, error) {
 	return table, err
 }
 
-// likenessToHeader is 0 for a row that is no header, and 1 for one that can at best be refused with its cause.
+// likenessToHeader is 0 for a row that is no header. A row of units scores below the headings above it.
 func likenessToHeader(names []string) int {
 	const plainTime = 1000 // outweighs all else
 	if slices.Contains(names, string(roleTime)) {
@@ -69,7 +69,7 @@ func likenessToHeader(names []string) int {
 	for _, name := range names {
 		h := readHeading(name)
 		hasTime = hasTime || h.role == roleTime || h.reversible
-		if h.role != noRole {
+		if h.role != noRole && !h.vague {
 			known++
 		}
 		if h.role != noRole || h.resembles == roleTime {
@@ -105,7 +105,7 @@ func chooseColumns(names []string) (columns, error) {
 			c.used[h.role] = h
 		case !h.role.isTime():
 			return columns{}, fmt.Errorf("the columns %q and %q mean the same: remove or rename one", first.name, name)
-		case h.isPlain():
+		case h.prevailsOver(first):
 			c.used[h.role] = h
 			c.rivals = append(c.rivals, first)
 		default:
@@ -129,7 +129,9 @@ func chooseColumns(names []string) (columns, error) {
 
 func (r role) isTime() bool { return r == roleTime || r == roleDuration || r == roleEnd }
 
-// isPlain reports the headings time and duration, which prevail over any other.
+func (h heading) prevailsOver(other heading) bool { return h.isPlain() || other.vague && !h.vague }
+
+// isPlain reports the headings time and duration.
 func (h heading) isPlain() bool { return h.name == string(h.role) && h.role != roleEnd }
 
 func (c *columns) has(r role) bool { return c.used[r].name != "" }
@@ -163,5 +165,10 @@ func (c *columns) with(r role, h heading) *columns {
 	return &other
 }
 
-// cell is "" for a column that the table does not have.
-func (c *columns) cell(row textfile.Row, r role) string { return row.Cells[c.used[r].name] }
+// cell is "" if it is blank, or if the table has no such column.
+func (c *columns) cell(row textfile.Row, r role) string {
+	if text := row.Cells[c.used[r].name]; !isBlank(text) {
+		return text
+	}
+	return ""
+}

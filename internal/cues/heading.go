@@ -28,6 +28,8 @@ type heading struct {
 	unit unit
 	// reversible marks an In or an Out. To an editor a break runs from in to out, and to a splicer from out to in.
 	reversible bool
+	// vague marks a heading such as Position, which may as well be about something else.
+	vague bool
 	// resembles is the role that a heading which is not understood may have been meant for.
 	resembles role
 }
@@ -40,6 +42,7 @@ const (
 	fillerWord
 	splicerWord // a filler that makes Out the start
 	timeWord
+	placeWord
 	codeWord
 	startWord
 	endWord
@@ -53,7 +56,8 @@ var headingWords = byWord(map[sense]string{
 	fillerWord: "ad advert avail break chapter commercial event insert insertion mark marker master media " +
 		"of pod point program programme rec record seg segment segmentation spot the video df ndf number",
 	splicerWord: "cue splice network scte scte35",
-	timeWord:    "time times timestamp stamp position pos offset at",
+	timeWord:    "time times timestamp stamp",
+	placeWord:   "position pos offset at",
 	codeWord:    "tc timecode timecodes code smpte",
 	startWord:   "start starts begin begins from som",
 	endWord:     "end ends stop finish to until return eom",
@@ -86,7 +90,8 @@ var (
 const maxHeading = 80
 
 func wordsOf(text string) []string {
-	return strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	isGap := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.FieldsFunc(strings.ToLower(text), isGap)
 }
 
 // squash leaves only the letters and digits, in lower case.
@@ -142,7 +147,8 @@ func (h *heading) readWords(words []string) map[sense]bool {
 
 // isBracketed tells "Cue In (s)", whose In is no preposition.
 func isBracketed(name string) bool {
-	return slices.ContainsFunc([]string{"in-(", "in(", "in-[", "in["}, func(s string) bool { return strings.Contains(name, s) })
+	isInName := func(part string) bool { return strings.Contains(name, part) }
+	return slices.ContainsFunc([]string{"in-(", "in(", "in-[", "in["}, isInName)
 }
 
 func (h *heading) chooseRole(has map[sense]bool) {
@@ -161,8 +167,11 @@ func (h *heading) chooseRole(has map[sense]bool) {
 			h.role = roleTime
 		}
 		h.reversible = has[splicerWord] || !has[codeWord]
-	case has[timeWord] || has[unitWord] || has[codeWord] && !isOtherCode(h.name):
+	case has[timeWord] || has[codeWord] && !isOtherCode(h.name):
 		h.role = roleTime
+	case has[placeWord] || has[unitWord]:
+		h.role = roleTime
+		h.vague = true
 	}
 }
 
@@ -199,7 +208,8 @@ func resemblance(squashed string, has map[sense]bool) role {
 		return roleDuration
 	case has[endWord] || has[outWord]:
 		return roleEnd
-	case has[timeWord] || has[startWord] || has[unitWord] || has[inWord] || has[codeWord] && !isOtherCode(squashed):
+	case has[timeWord], has[placeWord], has[startWord], has[unitWord], has[inWord],
+		has[codeWord] && !isOtherCode(squashed):
 		return roleTime
 	}
 	return noRole

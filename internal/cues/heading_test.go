@@ -29,6 +29,8 @@ func TestHeadingsAsPeopleTypeThem(t *testing.T) {
 		"Position (90 kHz),Dur.\n8100000,750f",
 		"Start (mm:ss),Length (mm:ss)\n1:30,0:30",
 		"Start (HH:MM:SS;FF),End (HH:MM:SS;FF)\n00:01:30:00,00:02:00:00",
+		"Start,Length\nms,(frames)\n90 000,750\nTotal,750",
+		"Start (ticks),Length,End\n\"8,100,000\",n/a,120",
 		"Cue Out,Cue In\n90,120",
 		"Cue In,Cue Out\n90,120",
 		"Out Point,In Point\n90,120",
@@ -60,6 +62,7 @@ func TestNoTimingIsDroppedSilently(t *testing.T) {
 		"Time (hh:mm:ss.ff)\n00:00:01.12":       "is not a time code",
 		"Timecode\n00000512":                    "could be a time code",
 		"TC Out,Duration\n00:00:05:00,2":        "line 1: no column says when",
+		"Position,Start\n1,6":                   `warning: the cue list's column "position" is not used`,
 		"time,Start\n5,6":                       `warning: the cue list's column "start" is not used`,
 		"time,duration,Max Length Sold\n5,2,30": `warning: the cue list's column "max-length-sold" is not used`,
 	} {

@@ -48,17 +48,18 @@ func ParseList(text string, start timecode.Start) (List, error) {
 	if err != nil {
 		return List{}, fmt.Errorf("line %d: %w", table.HeaderLine, err)
 	}
-	if len(table.Rows) == 0 {
+	rows := c.cueRows(table.Rows)
+	if len(rows) == 0 {
 		return List{}, fmt.Errorf("line %d: no cues follow the header", table.HeaderLine)
 	}
-	t, err := readTiming(table.Rows, &c, start)
+	t, err := readTiming(rows, &c, start)
 	if err != nil {
 		return List{}, err
 	}
 	list := List{Notes: t.notes}
 	list.Notes.Merge(c.notes)
 	var entries []entry
-	for i, row := range table.Rows {
+	for i, row := range rows {
 		e, err := readEntry(row, &c, t.spans[i], &list.Notes)
 		if err != nil {
 			return List{}, fmt.Errorf("line %d: %w", row.Line, err)

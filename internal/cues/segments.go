@@ -104,7 +104,8 @@ func (l *List) addSegment(row Segment) error {
 	for i := range l.Segments {
 		other := &l.Segments[i]
 		sameID := other.EventID == row.EventID
-		twin := other.Time == row.Time && other.Type == row.Type && other.UPID == row.UPID && other.Duration == row.Duration
+		sameSpan := other.Time == row.Time && other.Duration == row.Duration
+		twin := sameSpan && other.Type == row.Type && other.UPID == row.UPID
 		sharesProgram := other.Type != row.Type && other.Type.OfProgram() && row.Type.OfProgram()
 		switch {
 		case twin && (sameID || !row.statedID):

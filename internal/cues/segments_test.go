@@ -141,7 +141,7 @@ func TestTypedListsThatAreQuestioned(t *testing.T) {
 		"1,1,placement opportunity":                 "could be Provider Placement Opportunity Start or Distributor",
 		"1,1,0x99":                                  "not a segmentation type that SCTE 35 defines",
 		"1,1,30":                                    "write 0x30 for Provider Advertisement Start",
-		"1,1,34":                                    "warning: the cue list's type 34 is read as decimal, which is Break Start",
+		"1,1,34":                                    "warning: the cue list's type 34 is read as decimal",
 		"1,1,,ABCD0123456H":                         "a upid needs a type",
 		"1,1,break,spot 4":                          "does not show its kind",
 		"1,1,break,ad-id:ABCD":                      "has 12 bytes, and this one has 4",

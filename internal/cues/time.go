@@ -154,9 +154,11 @@ func readTimesAt(written []writtenTime, whose string, start timecode.Start, rate
 }
 
 var (
-	twoParts       = regexp.MustCompile(`^\d+:\d\d$`)
-	numberAndUnit  = regexp.MustCompile(`^(\d+(?:\.\d*)?(?:e[-+]\d\d)?|\.\d+) *([a-z]*)$`)
-	likeThousands  = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
+	twoParts      = regexp.MustCompile(`^\d+:\d\d$`)
+	numberAndUnit = regexp.MustCompile(`^(\d+(?:\.\d*)?(?:e[-+]\d\d)?|\.\d+) *([a-z]*)$`)
+	likeThousands = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
+	// grouped is a whole number whose separators cannot be decimal points.
+	grouped        = regexp.MustCompile(`^[1-9]\d{0,2}(?:(?:,\d{3}){2,}|(?:\.\d{3}){2,}|(?:[\pZ'’]\d{3})+)$`)
 	minutesAndRest = regexp.MustCompile(`^(\d+):([0-5]\d(?:\.\d+)?)$`)
 )
 
@@ -169,7 +171,11 @@ func (w writtenTime) fromZero(codeRate, videoRate media.FrameRate) (media.Ticks,
 		}
 		return codeRate.Time(code.Count(codeRate)), nil
 	}
-	text := strings.Replace(w.text, ",", ".", 1)
+	text := w.text
+	if grouped.MatchString(text) {
+		text = squash(text)
+	}
+	text = strings.Replace(text, ",", ".", 1)
 	number := numberAndUnit.FindStringSubmatch(strings.ToLower(text))
 	switch {
 	case w.unit == timeCode && text != "0":
@@ -188,7 +194,8 @@ func (w writtenTime) fromZero(codeRate, videoRate media.FrameRate) (media.Ticks,
 	}
 	t, err := timecode.Clock(text)
 	if err != nil {
-		return 0, fmt.Errorf("%q is not a time: write seconds (90.5), HH:MM:SS.mmm, or a time code (00:01:30:15)", w.text)
+		return 0, fmt.Errorf("%q is not a time: write seconds (90.5), HH:MM:SS.mmm, or a time code (00:01:30:15)",
+			w.text)
 	}
 	return t, nil
 }

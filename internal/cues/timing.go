@@ -40,7 +40,7 @@ func readTiming(rows []textfile.Row, c *columns, start timecode.Start) (timing, 
 		switch {
 		case err == nil && slices.EqualFunc(t.spans, other.spans, same):
 			t.notes.Addf("the cue list's column %q agrees with %q", rival.name, used.name)
-		case used.isPlain():
+		case used.prevailsOver(rival):
 			t.notes.Warnf("the cue list's column %q is not used, and does not agree with %q", rival.name, used.name)
 		default:
 			return timing{}, fmt.Errorf("line %d and below: the columns %q and %q could each be the %s, "+

@@ -64,7 +64,7 @@ func parseType(text string, list *notes.List) (t scte35.Type, typed bool, err er
 	}
 	provider, needsParty := typeNamed("provider" + name)
 	switch {
-	case name == "" && (text == "" || text == "-") || slices.Contains(insertNames, name):
+	case text == "" || slices.Contains(insertNames, name):
 		return 0, false, nil
 	case slices.Contains(breakNames, squash(text)):
 		list.Warnf("the cue list's type %q is not one of SCTE 35, so its rows make a splice_insert", text)
@@ -81,7 +81,8 @@ func typeNumbered(text string, list *notes.List) (scte35.Type, error) {
 	n, err := wholeNumber(text, "a type", math.MaxUint8)
 	if err != nil {
 		return 0, fmt.Errorf("%q is not a segmentation type: write a name such as Break, Provider Advertisement or "+
-			"Distributor Placement Opportunity, or a number such as 0x34; rename a column that means something else", text)
+			"Distributor Placement Opportunity, or a number such as 0x34; "+
+			"rename a column that means something else", text)
 	}
 	t := scte35.Type(n)
 	// The standard's numbers are hexadecimal, and people leave out the 0x.

@@ -53,7 +53,7 @@ var upidForms = []struct {
 
 // parseUPID reads a value whose kind is in a column of its own, or before a colon, or plain from its form.
 func parseUPID(text, kindText string, list *notes.List) (scte35.UPID, error) {
-	if text == "" || text == "-" {
+	if text == "" {
 		return scte35.UPID{}, nil
 	}
 	kind, value, err := splitUPID(text, kindText, list)
@@ -70,7 +70,8 @@ func parseUPID(text, kindText string, list *notes.List) (scte35.UPID, error) {
 	case len(b) == 0:
 		err = errors.New("it has no value")
 	case len(b) > scte35.MaxUPID:
-		return scte35.UPID{}, fmt.Errorf("the upid has %d bytes, and a descriptor has room for %d", len(b), scte35.MaxUPID)
+		return scte35.UPID{}, fmt.Errorf("the upid has %d bytes, and a descriptor has room for %d",
+			len(b), scte35.MaxUPID)
 	default:
 		err = u.Check()
 	}

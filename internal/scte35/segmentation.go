@@ -104,7 +104,8 @@ func readSegmentation(b []byte) (Segmentation, error) {
 		s.readEvent(r)
 	}
 	if r.Err() != nil {
-		return Segmentation{}, fmt.Errorf("the segmentation_descriptor of event %d is shorter than its fields", s.EventID)
+		return Segmentation{}, fmt.Errorf("the segmentation_descriptor of event %d is shorter than its fields",
+			s.EventID)
 	}
 	return s, nil
 }
