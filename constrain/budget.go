@@ -76,11 +76,18 @@ func signallingRate(p Profile, r Request) media.BitRate {
 	const (
 		pictureBytes      = 20  // the delimiter and the picture timing SEI
 		afdBytes          = 17  // the AFD message, and the SEI NAL unit that it shares with the captions
+		barsBytes         = 15  // the bar data message
 		randomAccessBytes = 120 // the buffering period, the HRD in the parameter sets, and HDR10 messages
 	)
 	perPicture := pictureBytes
+	if r.Captions || r.AFD {
+		perPicture += afdBytes
+	}
 	if r.Captions {
-		perPicture += afdBytes + captions.MessageLen(r.Video.FrameRate)
+		perPicture += captions.MessageLen(r.Video.FrameRate)
+	}
+	if r.AFD {
+		perPicture += barsBytes
 	}
 	pictures := r.Video.FrameRate.PerSecond()
 	randomAccessPoints := min(pictures, 1/p.GOP.Seconds())

@@ -20,6 +20,7 @@ func (p *planner) chooseAFD() {
 		c.Formats = found.Ancillary.Formats
 	}
 	c.Reframings = p.reframings()
+	p.program.Video.Rates.AFD = inAncillary || found.InVideo.Formatted
 }
 
 // reframings has one for the first picture, and one for each change that the survey has seen.
