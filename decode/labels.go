@@ -33,7 +33,7 @@ func (s *Source) speakers(stream *astiav.Stream) sound.Speakers {
 }
 
 func (s *Source) containerLabels(stream *astiav.Stream, channels int) (speakers sound.Speakers) {
-	s.onHeader(func(file io.ReaderAt, size int64) {
+	s.onHeaderOf(stream, func(file io.ReaderAt, size int64) {
 		switch format := s.demuxer.format(); {
 		case s.demuxer.indexed():
 			speakers = labels.Movie(quicktime.File(file, size).Track(stream.Index()).SampleEntry(), channels)
@@ -44,4 +44,15 @@ func (s *Source) containerLabels(stream *astiav.Stream, channels int) (speakers 
 		}
 	})
 	return speakers
+}
+
+// soundfield names the mix that MXF labels put a mono track in, or returns "".
+func (s *Source) soundfield(stream *astiav.Stream) (group string) {
+	if s.demuxer.format() != "mxf" || stream.CodecParameters().ChannelLayout().NbChannels() != 1 {
+		return ""
+	}
+	s.onHeaderOf(stream, func(file io.ReaderAt, size int64) {
+		group = labels.MXFSoundfield(io.NewSectionReader(file, 0, size), uint32(stream.ID()))
+	})
+	return group
 }

@@ -41,8 +41,8 @@ func (s *Source) Measure(ctx context.Context, t Track, limit media.Ticks) (Level
 	return measure(ctx, samples, t.Channels, limit)
 }
 
-// MeasureWidest is Measure and, in the same pass, Widest for the source track of t's first part.
-func (s *Source) MeasureWidest(ctx context.Context, t Track, limit, until media.Ticks) (Level, int, error) {
+// MeasureWidest is [Source.Measure] and, in the same pass, Widest for the source track of t's first part.
+func (s *Sound) MeasureWidest(ctx context.Context, t Track, limit, until media.Ticks) (Level, int, error) {
 	samples, err := s.Samples(t)
 	if err != nil {
 		return Level{}, 0, err
@@ -51,7 +51,7 @@ func (s *Source) MeasureWidest(ctx context.Context, t Track, limit, until media.
 	first := samples.parts[0]
 	first.widest = newWidestLayout(until)
 	level, err := measure(ctx, samples, t.Channels, limit)
-	if err == nil && !first.finished {
+	if err == nil && !first.finished && first.bursts == nil {
 		err = first.widest.readOn(ctx, first.decoder)
 	}
 	return level, first.widest.channels, err

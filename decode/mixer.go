@@ -52,8 +52,9 @@ func newMixer(part sound.Part, name string) *mixer {
 func (m *mixer) close() { m.out.Free() }
 
 // mix returns the frame itself, without its labels, if it needs no change.
-func (m *mixer) mix(frame *astiav.Frame, at media.Ticks) (*astiav.Frame, error) {
-	layout := frameLayout{channels: frame.ChannelLayout().NbChannels(), mask: libav.ChannelMask(frame.ChannelLayout())}
+func (m *mixer) mix(in soundFrame) (*astiav.Frame, error) {
+	frame, at := in.Frame, in.start
+	layout := frameLayout{channels: frame.ChannelLayout().NbChannels(), mask: in.mask}
 	if layout != m.layout {
 		if err := m.adopt(layout, at); err != nil {
 			return nil, err

@@ -9,6 +9,7 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/libav"
+	"pack/media"
 )
 
 func (s *Source) probeSound() error {
@@ -35,6 +36,9 @@ func isReadable(stream *astiav.Stream) bool {
 	params := stream.CodecParameters()
 	if isVideo(stream) {
 		return params.Width() > 0
+	}
+	if params.CodecID() == astiav.CodecIDS302M {
+		params.SetSampleRate(media.SampleRate) // its only rate, which libav does not find where it carries data
 	}
 	return params.SampleRate() > 0 && params.ChannelLayout().NbChannels() > 0
 }

@@ -22,11 +22,15 @@ const maxResampledGap = media.Second
 
 // resampler decodes one part of a track, and puts it on the title's time line at 48 kHz.
 type resampler struct {
-	source     *Source
-	part       sound.Part
-	name       string // for messages
-	decoder    *decoder
-	bursts     burstFinder
+	source  *Source
+	part    sound.Part
+	name    string // for messages
+	decoder *decoder
+	// bursts is set for a program of coded sound in PCM. It owns the decoder, which then gives it that PCM.
+	bursts *burstDecoder
+	// frame is the latest from either.
+	frame      soundFrame
+	guard      burstFinder
 	continuity continuity
 	mixer      *mixer
 	widest     widestLayout
@@ -35,7 +39,7 @@ type resampler struct {
 	graph      *libav.Graph
 	graphRate  int         // in Hz
 	graphStart media.Ticks // the time of its first sample
-	// flushing is set while the decoder's frame waits for the old graph to empty.
+	// flushing is set while the latest frame waits for the old graph to empty.
 	flushing bool
 	// out is the graph's latest frame.
 	out *astiav.Frame
@@ -50,31 +54,46 @@ type resampler struct {
 	finished bool
 }
 
-func (s *Source) newResampler(part sound.Part) (*resampler, error) {
-	f, err := s.newFeed(s.audio[part.Stream])
+// soundFrame is decoded sound, on the title's time line.
+type soundFrame struct {
+	*astiav.Frame
+	start, end media.Ticks
+	// mask names its speakers, or is 0.
+	mask uint64
+}
+
+func newResampler(inputs []soundInput, part sound.Part) (*resampler, error) {
+	r := &resampler{
+		source: inputs[part.Stream].source,
+		part:   part,
+		name:   partName(part),
+		ready:  make([][]float32, part.Channels),
+	}
+	var err error
+	if part.Data == nil {
+		r.decoder, err = inputs[part.Stream].open(r.name)
+	} else {
+		r.bursts, err = newBurstDecoder(inputs, part)
+	}
 	if err != nil {
 		return nil, err
 	}
-	name := partName(part)
-	d, err := s.newDecoder(f, name, 1)
-	if err != nil {
-		return nil, err
+	if r.bursts != nil {
+		r.decoder = r.bursts.pair.decoders[0]
 	}
-	return &resampler{
-		source:  s,
-		part:    part,
-		name:    name,
-		decoder: d,
-		mixer:   newMixer(part, name),
-		out:     astiav.AllocFrame(),
-		ready:   make([][]float32, part.Channels),
-	}, nil
+	r.mixer = newMixer(part, r.name)
+	r.out = astiav.AllocFrame()
+	return r, nil
 }
 
 func (r *resampler) close() {
 	r.freeGraph()
 	r.out.Free()
 	r.mixer.close()
+	if r.bursts != nil {
+		r.bursts.close()
+		return
+	}
 	r.decoder.close()
 }
 
@@ -172,10 +191,7 @@ func (r *resampler) takeOutput() {
 // decodeFrame gives the graph one more frame, or the end of the track.
 // If the graph does not suit the frame, it starts to flush that instead.
 func (r *resampler) decodeFrame() error {
-	frame, err := r.decoder.next()
-	if errors.Is(err, io.EOF) {
-		err = cmp.Or(r.decoder.checkSoundEnd(), err)
-	}
+	err := r.nextFrame()
 	switch {
 	case errors.Is(err, io.EOF) && r.graph == nil:
 		r.finished = true
@@ -185,33 +201,55 @@ func (r *resampler) decodeFrame() error {
 	case err != nil:
 		return err
 	}
-	if channel, found := r.bursts.find(frame, r.part.Picks); found {
-		return fault.Input.Errorf("%q: channel %d of %s holds Dolby E or other data (SMPTE ST 337), "+
-			"which would come out as loud noise: "+
-			"leave it out with [AudioTracks], or give decoded sound with [AudioFile]",
-			r.source.name, channel+1, r.name)
-	}
-	r.widest.observe(r.decoder)
-	gap := r.continuity.observe(frame, r.decoder.time)
+	gap := r.continuity.observe(r.frame.Frame, r.frame.start)
 	if r.graph == nil {
 		return r.filterFrame()
 	}
-	if frame.SampleRate() != r.graphRate || gap > maxResampledGap {
+	if r.frame.SampleRate() != r.graphRate || gap > maxResampledGap {
 		r.flushing = true
 		return r.graph.Send(nil)
 	}
 	return r.filterFrame()
 }
 
-// filterFrame mixes the decoder's frame and sends it into the graph, which it builds if there is none.
+// nextFrame sets frame.
+func (r *resampler) nextFrame() error {
+	if r.bursts != nil {
+		frame, err := r.bursts.next()
+		if err == nil {
+			r.frame = frame
+		}
+		return err
+	}
+	frame, err := r.decoder.next()
+	if errors.Is(err, io.EOF) {
+		err = cmp.Or(r.decoder.checkSoundEnd(), err)
+	}
+	if err != nil {
+		return err
+	}
+	r.frame = soundFrame{
+		Frame: frame,
+		start: r.decoder.time,
+		end:   r.decoder.end(),
+		mask:  libav.ChannelMask(frame.ChannelLayout()),
+	}
+	r.widest.observe(r.decoder)
+	if channel, found := r.guard.find(frame, r.part.Picks); found {
+		return r.source.refuseData(r.name, channel)
+	}
+	return nil
+}
+
+// filterFrame mixes the latest frame and sends it into the graph, which it builds if there is none.
 func (r *resampler) filterFrame() error {
-	frame, err := r.mixer.mix(r.decoder.frame, r.decoder.time)
+	frame, err := r.mixer.mix(r.frame)
 	if err != nil {
 		return fault.Input.Errorf("%q: %w", r.source.name, err)
 	}
 	frame.SetPts(0)
 	if r.graph != nil {
-		frame.SetPts(samplesIn(r.decoder.time-r.graphStart, frame.SampleRate()))
+		frame.SetPts(samplesIn(r.frame.start-r.graphStart, frame.SampleRate()))
 	} else if err := r.buildGraph(frame); err != nil {
 		return err
 	}
@@ -222,9 +260,9 @@ func samplesIn(t media.Ticks, sampleRate int) int64 {
 	return exact.Round(int64(t), int64(sampleRate), int64(media.Second))
 }
 
-// buildGraph starts a graph at the decoder's frame, and lines its output up with what has been delivered.
+// buildGraph starts a graph at the latest frame, and lines its output up with what has been delivered.
 func (r *resampler) buildGraph(frame *astiav.Frame) error {
-	r.graphStart = r.decoder.time
+	r.graphStart = r.frame.start
 	reached := media.Ticks(r.position-r.toDrop) * media.Second / media.SampleRate
 	if r.flushing && abs(r.graphStart-reached) <= maxDrift {
 		r.graphStart = reached // a few samples of silence would click, so the difference is taken up as drift
@@ -257,13 +295,18 @@ func resampleFilters(sampleRate int) string {
 // notes lists what was made good, for pictures that end at this time.
 func (r *resampler) notes(pictureEnd media.Ticks) []string {
 	lines := r.decoder.damage.notes()
+	if r.bursts != nil {
+		lines = r.bursts.notes(pictureEnd)
+		r.continuity.drift = 0 // libav rounds the sample rate of Dolby E, and that is no fault of the source
+		r.bursts.pastPicture = true
+	}
 	if !r.continuity.started {
 		return append(lines, r.name+" has no sound during the picture, and is silence")
 	}
 	lines = append(lines, r.continuity.notes(r.name)...)
 	lines = append(lines, r.mixer.notes(pictureEnd)...)
 	r.decodePast(pictureEnd + edgeTolerance)
-	return append(lines, edgeNotes(r.name, r.continuity.start, r.decoder.end(), pictureEnd)...)
+	return append(lines, edgeNotes(r.name, r.continuity.start, r.frame.end, pictureEnd)...)
 }
 
 // decodePast reads a little further, to show whether the sound goes on after t.
@@ -271,10 +314,10 @@ func (r *resampler) notes(pictureEnd media.Ticks) []string {
 func (r *resampler) decodePast(t media.Ticks) {
 	const maxFrames = 64 // in case time stamps stand still
 	for range maxFrames {
-		if r.finished || r.decoder.end() > t {
+		if r.finished || r.frame.end > t {
 			return
 		}
-		if _, err := r.decoder.next(); err != nil {
+		if err := r.nextFrame(); err != nil {
 			r.finished = true
 		}
 	}

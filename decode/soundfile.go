@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/asticode/go-astiav"
 
@@ -78,4 +79,13 @@ func (d *decoder) missingSound() (missing media.Ticks) {
 		})
 	}
 	return missing
+}
+
+// recordedStart is the time of day or time code at which a Broadcast WAVE file says that it starts.
+func (s *Source) recordedStart() (start media.Ticks, stated bool) {
+	samples, err := strconv.ParseFloat(tag(s.demuxer.fc.Metadata(), "time_reference"), 64)
+	if err != nil || len(s.audio) == 0 {
+		return 0, false
+	}
+	return media.Ticks(samples / float64(s.audio[0].CodecParameters().SampleRate()) * float64(media.Second)), true
 }

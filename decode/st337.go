@@ -7,6 +7,7 @@ import (
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/fault"
 	"pack/internal/libav"
 )
 
@@ -27,9 +28,10 @@ const (
 	minBursts = 3
 )
 
-// burstFinder tells Dolby E or AC-3 in a PCM channel from sound. Each burst opens with a preamble after silence.
+// burstFinder guards plain sound against data that is not decoded. Each burst opens with a preamble after silence.
 type burstFinder struct {
 	channels []burstCount
+	samples  []uint32
 }
 
 type burstCount struct {
@@ -42,19 +44,52 @@ func (b *burstFinder) find(f *astiav.Frame, picks []int) (channel int, found boo
 	if n := f.ChannelLayout().NbChannels(); len(b.channels) != n {
 		b.channels = make([]burstCount, n)
 	}
-	for channel, sample := range libav.Integers(f) {
-		count := &b.channels[channel]
-		if sample == 0 {
-			count.zeros++
+	if f.SampleFormat() == astiav.SampleFormatFltp { // lossy codecs give that
+		return 0, false
+	}
+	for channel := range b.channels {
+		if picks != nil && !slices.Contains(picks, channel) {
 			continue
 		}
-		if count.zeros >= minZeros && slices.Contains(preambles, sample) {
-			count.bursts++
-			if count.bursts >= minBursts && (picks == nil || slices.Contains(picks, channel)) {
-				return channel, true
-			}
+		b.samples = libav.AppendIntegers(b.samples[:0], f, channel)
+		if b.channels[channel].add(b.samples) >= minBursts {
+			return channel, true
 		}
-		count.zeros = 0
 	}
 	return 0, false
+}
+
+// add returns the number of bursts so far.
+func (c *burstCount) add(samples []uint32) int {
+	for _, sample := range samples {
+		if sample == 0 {
+			c.zeros++
+			continue
+		}
+		if c.zeros >= minZeros && slices.Contains(preambles, sample) {
+			c.bursts++
+		}
+		c.zeros = 0
+	}
+	return c.bursts
+}
+
+// refuseData is the error for bursts in a channel that is read as plain sound.
+func (s *Source) refuseData(name string, channel int) error {
+	if s.pipe {
+		return fault.Input.Errorf("%q: channel %d of %s holds data (SMPTE ST 337), and from a pipe only Dolby sound "+
+			"that starts in the first %.1f s is decoded: use a file, or leave it out with [AudioTracks]",
+			s.name, channel+1, name, pipeSearch.Seconds())
+	}
+	return fault.Input.Errorf("%q: channel %d of %s holds data (SMPTE ST 337) that is not Dolby E, AC-3 or E-AC-3 "+
+		"in two neighbouring channels, and would come out as loud noise: "+
+		"leave it out with [AudioTracks], or give decoded sound with [AudioFile]", s.name, channel+1, name)
+}
+
+// passData stops the decoder of SMPTE ST 302 from failing on the packets that start with a burst.
+func passData(d *decoder) error {
+	if d.cc.CodecID() != astiav.CodecIDS302M {
+		return nil
+	}
+	return libav.SetOption(d.cc, "non_pcm_mode", "copy")
 }

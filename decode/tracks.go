@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"context"
 	"fmt"
 
 	"pack/internal/libav"
@@ -16,24 +17,33 @@ type Track struct {
 	Language string // ISO 639-2, or "und"
 	Service  media.Service
 	parts    []sound.Part
+	// inputs has every source track, as the parts count them.
+	inputs []soundInput
+	// matrix is nil if the parts fill the channels in order.
+	matrix sound.Matrix
 }
 
 // Tracks chooses the audio. An empty selection takes every track, and "none" takes none. Otherwise commas part the
 // output tracks, and each is source tracks ("2") or channels of them ("1.3") joined by "+", all counted from 1.
 func (s *Source) Tracks(selection string) ([]Track, error) {
-	chosen, notes, err := sound.Select(s.SoundFacts(), selection)
+	audio := NewSound(s)
+	streams, err := audio.Facts(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	chosen, notes, err := sound.Select(streams, selection)
 	s.notes.merge(notes)
 	if err != nil {
 		return nil, err
 	}
 	var tracks []Track
 	for _, t := range chosen {
-		tracks = append(tracks, s.TrackOf(t))
+		tracks = append(tracks, audio.TrackOf(t))
 	}
 	return tracks, nil
 }
 
-// SoundFacts describes the source's audio tracks, in order.
+// SoundFacts describes the source's audio tracks, in order, as the container does.
 func (s *Source) SoundFacts() []sound.Stream {
 	var streams []sound.Stream
 	for _, stream := range s.audio {
@@ -46,20 +56,16 @@ func (s *Source) SoundFacts() []sound.Stream {
 			Service:    libav.Stream(s.demuxer.fc, stream).Service,
 			Codec:      params.CodecID().Name(),
 			SampleRate: params.SampleRate(),
+			Soundfield: s.soundfield(stream),
 		})
 	}
 	return streams
 }
 
-// TrackOf makes a track that was chosen from this source's SoundFacts ready to be read.
-func (s *Source) TrackOf(t sound.Track) Track {
-	return Track{
-		Channels: t.Channels,
-		Language: t.Language,
-		Service:  t.Service,
-		parts:    t.Parts,
-	}
-}
-
 // partName is what messages call the source track of a part.
-func partName(p sound.Part) string { return fmt.Sprint("audio track ", p.Stream+1) }
+func partName(p sound.Part) string {
+	if p.Data != nil {
+		return fmt.Sprint("audio track ", sound.Track{Parts: []sound.Part{p}})
+	}
+	return fmt.Sprint("audio track ", p.Stream+1)
+}

@@ -42,12 +42,8 @@ func (w *widestLayout) readOn(ctx context.Context, d *decoder) error {
 }
 
 // Widest is the most channels that the source track with this index has, up to a time if that is above zero.
-func (s *Source) Widest(ctx context.Context, index int, until media.Ticks) (int, error) {
-	f, err := s.newFeed(s.audio[index])
-	if err != nil {
-		return 0, err
-	}
-	d, err := s.newDecoder(f, partName(sound.Part{Stream: index}), 1)
+func (s *Sound) Widest(ctx context.Context, index int, until media.Ticks) (int, error) {
+	d, err := s.inputs[index].open(partName(sound.Part{Stream: index}))
 	if err != nil {
 		return 0, err
 	}

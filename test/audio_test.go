@@ -114,13 +114,13 @@ func TestReorderedAVIStaysInSync(t *testing.T) {
 	d.inSync("out.ts", 0.2, 1.8)
 }
 
-func TestDataInAPCMTrackIsRefused(t *testing.T) {
-	each(t, map[string]string{"16 bits": "pcm_s16le", "24 bits": "pcm_s24le"}, func(d *desk, codec string) {
-		d.ffmpeg(tone(440, 1), "-c:a ac3 -f spdif burst")
-		d.ffmpeg(pattern(1), tone(440, 1), "-f s16le -ar 48000 -ac 2 -i burst -map 0 -map 1 -map 2 -c:v mpeg2video -c:a", codec, "in.mxf")
-		d.refuse(3, "audio track 2|SMPTE ST 337|--audio-tracks", "in.mxf out.ts")
-		d.pack("--audio-tracks 1 in.mxf out.ts")
-	})
+func TestOtherDataInAPCMTrackIsRefused(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(tone(440, 1), "-c:a mp2 -f spdif burst")
+	d.ffmpeg(pattern(1), tone(440, 1), "-f s16le -ar 48000 -ac 2 -i burst -map 0 -map 1 -map 2",
+		"-c:v mpeg2video -c:a pcm_s24le in.mxf")
+	d.refuse(3, "audio track 2|SMPTE ST 337|--audio-tracks", "in.mxf out.ts")
+	d.pack("--audio-tracks 1 in.mxf out.ts")
 }
 
 func TestAudioDescriptionKeepsItsService(t *testing.T) {

@@ -11,8 +11,9 @@ import (
 
 // The items of an AudioChannelLabelSubDescriptor (SMPTE ST 377-4), by the second half of their labels.
 const (
-	mcaChannelID         mxf.Item = "\x01\x03\x04\x0A\x00\x00\x00\x00"
-	mcaLabelDictionaryID mxf.Item = "\x01\x03\x07\x01\x01\x00\x00\x00"
+	mcaChannelID          mxf.Item = "\x01\x03\x04\x0A\x00\x00\x00\x00"
+	mcaLabelDictionaryID  mxf.Item = "\x01\x03\x07\x01\x01\x00\x00\x00"
+	soundfieldGroupLinkID mxf.Item = "\x01\x03\x07\x01\x06\x00\x00\x00"
 )
 
 // MXF reads the multichannel audio labels of the material package's track with this id.
@@ -36,6 +37,17 @@ func MXF(file io.Reader, trackID uint32, channels int) sound.Speakers {
 		return nil
 	}
 	return speakers
+}
+
+// MXFSoundfield returns the id of the sound field group that a track's first labelled channel belongs to, or "".
+func MXFSoundfield(file io.Reader, trackID uint32) string {
+	header := mxf.ReadHeader(file)
+	for _, label := range header.SubDescriptors(header.Descriptor(trackID)) {
+		if link := header.Value(label, soundfieldGroupLinkID); len(link) > 0 {
+			return string(link)
+		}
+	}
+	return ""
 }
 
 func mcaSpeaker(label []byte) sound.Speaker {

@@ -7,7 +7,7 @@ package libav
 import "C"
 
 import (
-	"iter"
+	"math"
 	"unsafe"
 
 	"github.com/asticode/go-astiav"
@@ -65,10 +65,14 @@ func AllocSamples(f *astiav.Frame, channels, samples int, planes [][]float32) ([
 
 // AllocLike gives f room for as many samples as another frame has, at its rate, in unlabelled planes of floats.
 func AllocLike(f, other *astiav.Frame, channels int) error {
+	return allocUnlabelled(f, channels, other.NbSamples(), other.SampleRate())
+}
+
+func allocUnlabelled(f *astiav.Frame, channels, samples, sampleRate int) error {
 	f.Unref()
 	f.SetSampleFormat(astiav.SampleFormatFltp)
-	f.SetSampleRate(other.SampleRate())
-	f.SetNbSamples(other.NbSamples())
+	f.SetSampleRate(sampleRate)
+	f.SetNbSamples(samples)
 	layout := &inner[C.AVFrame](f).ch_layout
 	layout.order = C.AV_CHANNEL_ORDER_UNSPEC
 	layout.nb_channels = C.int(channels)
@@ -104,16 +108,21 @@ type sample interface {
 }
 
 func addChannel[T sample](sum []float32, c *C.AVFrame, channel int, scale float32) {
-	channels := int(c.ch_layout.nb_channels)
-	plane, first, stride := 0, channel, channels
+	samples, stride := channelOf[T](c, channel)
+	for i := range sum {
+		sum[i] += float32(samples[i*stride]) * scale
+	}
+}
+
+// channelOf is a view that starts at a channel's first sample, and the distance from one to the next.
+func channelOf[T sample](c *C.AVFrame, channel int) (samples []T, stride int) {
+	plane, first, stride := 0, channel, int(c.ch_layout.nb_channels)
 	if C.av_sample_fmt_is_planar(C.enum_AVSampleFormat(c.format)) != 0 {
 		plane, first, stride = channel, 0, 1
 	}
 	data := unsafe.Slice(c.extended_data, plane+1)[plane]
-	samples := unsafe.Slice((*T)(unsafe.Pointer(data)), int(c.nb_samples)*stride)
-	for i := range sum {
-		sum[i] += float32(samples[first+i*stride]) * scale
-	}
+	samples = unsafe.Slice((*T)(unsafe.Pointer(data)), int(c.nb_samples)*stride)
+	return samples[min(first, len(samples)):], stride
 }
 
 // Planes is a view of a frame of planar float samples. It reuses the slice that it is given.
@@ -126,29 +135,45 @@ func Planes(f *astiav.Frame, planes [][]float32) [][]float32 {
 	return planes
 }
 
-// Integers yields the channel and value of each sample of 16 or 32-bit interleaved PCM, scaled to 32 bits.
-// It yields nothing of other frames.
-func Integers(f *astiav.Frame) iter.Seq2[int, uint32] {
-	return func(yield func(int, uint32) bool) {
-		c := inner[C.AVFrame](f)
-		data := unsafe.Pointer(c.data[0])
-		channels := int(c.ch_layout.nb_channels)
-		total := int(c.nb_samples) * channels
-		for at := 0; at < total; at += channels {
-			for channel := range channels {
-				var sample uint32
-				switch c.format {
-				case C.AV_SAMPLE_FMT_S16:
-					sample = uint32(unsafe.Slice((*uint16)(data), total)[at+channel]) << 16
-				case C.AV_SAMPLE_FMT_S32:
-					sample = unsafe.Slice((*uint32)(data), total)[at+channel]
-				default:
-					return
-				}
-				if !yield(channel, sample) {
-					return
-				}
-			}
+// NewSamples returns a frame, for the caller to free, with a copy of these planes and no labels.
+func NewSamples(planes [][]float32, sampleRate int) (*astiav.Frame, error) {
+	f := astiav.AllocFrame()
+	if err := allocUnlabelled(f, len(planes), len(planes[0]), sampleRate); err != nil {
+		f.Free()
+		return nil, err
+	}
+	for channel, plane := range Planes(f, nil) {
+		copy(plane, planes[channel])
+	}
+	return f, nil
+}
+
+// AppendIntegers appends one channel of a frame, scaled to 32 bits. It appends silence for a channel that the frame
+// lacks, and for the sample formats of codecs that do not keep every bit.
+func AppendIntegers(to []uint32, f *astiav.Frame, channel int) []uint32 {
+	c := inner[C.AVFrame](f)
+	start := len(to)
+	to = append(to, make([]uint32, int(c.nb_samples))...)
+	if channel >= int(c.ch_layout.nb_channels) {
+		return to
+	}
+	added := to[start:]
+	switch c.format {
+	case C.AV_SAMPLE_FMT_S16, C.AV_SAMPLE_FMT_S16P:
+		samples, stride := channelOf[int16](c, channel)
+		for i := range added {
+			added[i] = uint32(samples[i*stride]) << 16
+		}
+	case C.AV_SAMPLE_FMT_S32, C.AV_SAMPLE_FMT_S32P:
+		samples, stride := channelOf[int32](c, channel)
+		for i := range added {
+			added[i] = uint32(samples[i*stride])
+		}
+	case C.AV_SAMPLE_FMT_FLT:
+		samples, stride := channelOf[float32](c, channel)
+		for i := range added {
+			added[i] = uint32(int32(max(min(float64(samples[i*stride])*(1<<31), math.MaxInt32), math.MinInt32)))
 		}
 	}
+	return to
 }

@@ -14,7 +14,8 @@ import (
 // Select chooses the output's tracks, and returns a note for each change that it makes.
 //
 // An empty selection or "all" takes every track, and "none" takes none. Otherwise commas part the output tracks, and
-// each is source tracks ("2") or channels of them ("1.3") joined by "+", all counted from 1.
+// each is source tracks ("2") or channels of them ("1.3") joined by "+", all counted from 1. A pair that holds coded
+// sound may be followed by the number of a program ("2:1").
 func Select(streams []Stream, selection string) ([]Track, notes.List, error) {
 	s := selector{streams: streams}
 	selection = strings.ReplaceAll(selection, " ", "")
@@ -43,11 +44,18 @@ type selector struct {
 
 func (s *selector) all() []Track {
 	var tracks []Track
+	groups := s.monoGroups()
 	for index := range s.streams {
-		for _, part := range s.split(index) {
-			tracks = append(tracks, s.newTrack(s.widen(part)))
+		group := slices.IndexFunc(groups, func(members []int) bool { return slices.Contains(members, index) })
+		if group < 0 {
+			for _, part := range s.split(index) {
+				tracks = append(tracks, s.newTrack(s.widen(part)))
+			}
+		} else if groups[group][0] == index {
+			tracks = append(tracks, s.groupTrack(groups[group]))
 		}
 	}
+	s.suggestGroups(tracks)
 	return tracks
 }
 
@@ -57,6 +65,9 @@ func (s Stream) hasStandardCount() bool { return s.Channels <= stereo || s.Chann
 // split returns a part for each output track that a source track makes.
 func (s *selector) split(index int) []Part {
 	stream := s.streams[index]
+	if s.hasData(index) {
+		return s.splitData(index)
+	}
 	if !stream.Speakers.Known() && !stream.hasStandardCount() {
 		s.notes.Warnf("audio track %d has %d channels and no layout, so it is carried as pairs; "+
 			"[AudioTracks] groups them otherwise", index+1, stream.Channels)
@@ -138,7 +149,7 @@ func (s *selector) noteMix(part Part) {
 // widen makes room for the most channels that a whole source track ever has.
 func (s *selector) widen(part Part) Part {
 	widest := s.streams[part.Stream].Widest
-	if part.Picks == nil && ChannelsFor(widest) > part.Channels {
+	if part.Picks == nil && part.Data == nil && ChannelsFor(widest) > part.Channels {
 		part.Channels = ChannelsFor(widest)
 		s.notes.Addf("audio track %d has %d channels in part of the programme, so it is carried with %d throughout",
 			part.Stream+1, widest, part.Channels)
@@ -149,6 +160,9 @@ func (s *selector) widen(part Part) Part {
 // whole takes a source track that the user has named, as one part.
 func (s *selector) whole(index int) Part {
 	stream := s.streams[index]
+	if s.hasData(index) {
+		return Part{Stream: index, Channels: stream.Channels}
+	}
 	parts, leftOver := s.mixes(index)
 	if len(parts) > 1 || len(leftOver) > 0 {
 		s.notes.Warnf("audio track %d is labelled %v, and only %v is taken; [AudioTracks] takes the others "+
@@ -176,8 +190,13 @@ func picked(index int, picks ...int) Part {
 	}
 }
 
-// parseTrack reads one output track, such as "2" or "1.3+1.4".
+// parseTrack reads one output track, such as "2", "1.3+1.4" or "3+4:2".
 func (s *selector) parseTrack(text string) (Track, error) {
+	program := 0
+	if match := programSyntax.FindStringSubmatch(text); match != nil {
+		text = match[1]
+		program, _ = strconv.Atoi(match[2]) // the pattern admits only digits
+	}
 	var parts []Part
 	for item := range strings.SplitSeq(text, "+") {
 		part, err := s.parsePart(item)
@@ -185,6 +204,15 @@ func (s *selector) parseTrack(text string) (Track, error) {
 			return Track{}, err
 		}
 		parts = appendPart(parts, part)
+	}
+	switch data, err := s.namedData(parts); {
+	case err != nil:
+		return Track{}, err
+	case data != nil:
+		part, err := s.namedProgram(data, program)
+		return s.newTrack(part), err
+	case program > 0:
+		return Track{}, fmt.Errorf("%s holds no Dolby E, so it has no programs", text)
 	}
 	if len(parts) == 1 { // beside others, a part has no room to grow
 		parts[0] = s.widen(parts[0])
@@ -197,7 +225,10 @@ func (s *selector) parseTrack(text string) (Track, error) {
 	return track, nil
 }
 
-var partSyntax = regexp.MustCompile(`^(\d{1,3})(?:\.(\d{1,2}))?$`)
+var (
+	partSyntax    = regexp.MustCompile(`^(\d{1,3})(?:\.(\d{1,2}))?$`)
+	programSyntax = regexp.MustCompile(`^(.+):([1-9])$`)
+)
 
 // parsePart reads a source track, such as "2", or one channel, such as "1.3".
 func (s *selector) parsePart(item string) (Part, error) {

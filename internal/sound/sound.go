@@ -28,6 +28,10 @@ type Stream struct {
 	// Codec is libav's name, such as "ac3" or "pcm_s24le".
 	Codec      string
 	SampleRate int // in Hz
+	// Soundfield names the mix that the container says a mono track belongs to, or is "".
+	Soundfield string
+	// Data has the pairs of coded sound whose first channel is in this track.
+	Data []Data
 }
 
 // MayWiden reports whether reading the track through could call for an output with more channels.
@@ -40,12 +44,17 @@ type Track struct {
 	Service  media.Service
 	// Parts fill the track's channels in order. There is at least one.
 	Parts []Part
+	// Speakers is set if the parts are mono tracks that do not fill 5.1 one to one. They are mixed by it.
+	Speakers Speakers
 }
 
 // String names the track as a selection does, as in "2" or "1.3+1.4".
 func (t Track) String() string {
 	var items []string
 	for _, part := range t.Parts {
+		if part.Data != nil {
+			return part.Data.programName(part.Program)
+		}
 		if part.Picks == nil {
 			items = append(items, fmt.Sprint(part.Stream+1))
 		}
@@ -57,7 +66,9 @@ func (t Track) String() string {
 }
 
 // IsWhole reports a track that is one source track, with all its channels.
-func (t Track) IsWhole() bool { return len(t.Parts) == 1 && t.Parts[0].Picks == nil }
+func (t Track) IsWhole() bool {
+	return len(t.Parts) == 1 && t.Parts[0].Picks == nil && t.Parts[0].Data == nil
+}
 
 // Part is some or all of one source track's channels.
 type Part struct {
@@ -68,6 +79,9 @@ type Part struct {
 	// Speakers is the container's word on the picks, or without any on all the channels. They are mixed by it.
 	Speakers Speakers
 	Channels int
+	// Data is set for a part that is one program of coded sound, which Program counts from 0.
+	Data    *Data
+	Program int
 }
 
 // The channel counts that an output track may have.
@@ -95,7 +109,7 @@ func languageCode(tag string) string {
 	}
 	parsed, err := language.Parse(first)
 	if err != nil {
-		return "und"
+		return noLanguage
 	}
 	base, _, _ := parsed.Raw()
 	return base.ISO3()

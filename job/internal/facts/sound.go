@@ -5,7 +5,7 @@ import (
 	"pack/media"
 )
 
-// Sound is the audio of the source, or of the audio file that replaces it.
+// Sound is the audio of the source, or of the audio files that replace it.
 type Sound struct {
 	Streams  []sound.Stream
 	Pipe     bool

@@ -49,9 +49,8 @@ func (p *planner) chooseAudio() error {
 		}
 		return err
 	}
-	if len(p.spec.AudioLanguages) > len(selected) {
-		return fault.Usage.Errorf("[AudioLanguage] names %d tracks, and the output has %d",
-			len(p.spec.AudioLanguages), len(selected))
+	if err := p.checkTrackLists(len(selected)); err != nil {
+		return err
 	}
 	if len(selected) > 0 && p.profile.Loudness != 0 && audio.Pipe {
 		return fault.Usage.Errorf("[Loudness] must measure the audio before encoding it, " +
@@ -66,7 +65,13 @@ func (p *planner) chooseAudio() error {
 	if audio.Replaces {
 		p.notes.Addf("replaced the source's audio with that of the audio file")
 	}
-	for i, language := range p.spec.AudioLanguages {
+	languages := p.spec.AudioLanguages
+	if len(languages) > len(selected) {
+		p.notes.Warnf("the profile's audio.language names %d tracks, and the output has %d",
+			len(languages), len(selected))
+		languages = languages[:len(selected)]
+	}
+	for i, language := range languages {
 		selected[i].Language = language
 	}
 	p.settleServices(selected)
@@ -80,6 +85,49 @@ func (p *planner) chooseAudio() error {
 		p.program.Audio = append(p.program.Audio, track)
 	}
 	return nil
+}
+
+// checkTrackLists holds the settings that have an entry for each track against the number of tracks.
+func (p *planner) checkTrackLists(tracks int) error {
+	const misfit = "[%s] names %d tracks, and the output has %d"
+	// A profile's languages serve titles with any number of tracks.
+	fromProfile := len(p.profile.AudioLanguages) > 0 && !slices.Contains(p.spec.Given, "AudioLanguage")
+	if n := len(p.spec.AudioLanguages); n > tracks && !fromProfile {
+		return fault.Usage.Errorf(misfit, "AudioLanguage", n, tracks)
+	}
+	const remedy = ": give one value for all, or one for each"
+	if n := len(p.spec.AudioCodecs); n > 0 && n != tracks {
+		return fault.Usage.Errorf(misfit+remedy, "AudioCodec", n, tracks)
+	}
+	if n := len(p.spec.AudioRates); n > 0 && n != tracks {
+		return fault.Usage.Errorf(misfit+remedy, "AudioRate", n, tracks)
+	}
+	return nil
+}
+
+// wantedCoding is what the settings ask of one track.
+type wantedCoding struct {
+	codec media.AudioCodec
+	// stated says that the codec is no mere default.
+	stated bool
+	// rate is 0 for the usual one.
+	rate media.BitRate
+}
+
+func (p *planner) codingOf(index int) wantedCoding {
+	wanted := wantedCoding{
+		codec:  p.profile.AudioCodec,
+		stated: p.spec.Stated.AudioCodec,
+		rate:   p.profile.AudioRate,
+	}
+	if codecs := p.spec.AudioCodecs; len(codecs) > 0 && codecs[index] != "" {
+		wanted.codec = codecs[index]
+		wanted.stated = true
+	}
+	if rates := p.spec.AudioRates; len(rates) > 0 {
+		wanted.rate = cmp.Or(rates[index], wanted.rate)
+	}
+	return wanted
 }
 
 // keepsFirstLayouts reports a farm job whose video was given the room that the first layouts of its audio leave.
@@ -129,7 +177,8 @@ func (p *planner) settleServices(tracks []sound.Track) {
 func (p *planner) chooseTrack(index int, source sound.Track) Track {
 	known := p.facts.Sound.Tracks[index]
 	obstacle := known.Unusable
-	if known.Frames != nil && p.isWanted(known.Frames.Format) {
+	wanted := p.codingOf(index)
+	if known.Frames != nil && p.isWanted(known.Frames.Format, wanted) {
 		obstacle = p.obstacleToCopy(known.Frames, source)
 		if obstacle == "" {
 			return p.copiedTrack(index, source, known.Frames)
@@ -138,13 +187,13 @@ func (p *planner) chooseTrack(index int, source sound.Track) Track {
 	if obstacle != "" {
 		p.notes.Addf("output audio track %d is encoded again instead of passing through: %s", index+1, obstacle)
 	}
-	codec := p.profile.AudioCodec
+	codec := wanted.codec
 	track := Track{
 		Source: source,
 		Format: media.Audio{
 			Codec:    codec,
 			Channels: source.Channels,
-			Rate:     cmp.Or(p.profile.AudioRate, constrain.DefaultAudioRate(codec, source.Channels)),
+			Rate:     cmp.Or(wanted.rate, constrain.DefaultAudioRate(codec, source.Channels)),
 			Language: source.Language,
 			Service:  source.Service,
 		},
@@ -154,10 +203,10 @@ func (p *planner) chooseTrack(index int, source sound.Track) Track {
 }
 
 // isWanted reports whether the settings call for no change to coded audio of this format.
-func (p *planner) isWanted(own media.Audio) bool {
-	anyCodec := p.spec.Mode.Copy && !p.spec.Stated.AudioCodec
-	rightCodec := anyCodec || own.Codec == p.profile.AudioCodec
-	rightRate := p.profile.AudioRate == 0 || own.Rate == p.profile.AudioRate
+func (p *planner) isWanted(own media.Audio, wanted wantedCoding) bool {
+	anyCodec := p.spec.Mode.Copy && !wanted.stated
+	rightCodec := anyCodec || own.Codec == wanted.codec
+	rightRate := wanted.rate == 0 || own.Rate == wanted.rate
 	return rightCodec && rightRate && p.profile.Loudness == 0
 }
 

@@ -181,7 +181,7 @@ type trackTally func(context.Context) ([]account.Part, error)
 
 func (r *Runner) tallySamples(track plan.Track, samples *decode.Samples, heard *soundTap) trackTally {
 	return func(ctx context.Context) ([]account.Part, error) {
-		sounds, err := samples.Tally(ctx)
+		sounds, err := r.Sources.Sound.Tally(ctx, samples)
 		return r.partsOf(track, sounds, &heard.audible), err
 	}
 }
@@ -195,18 +195,16 @@ func (r *Runner) tallyFrames(track plan.Track, frames *decode.Frames) trackTally
 
 // partsOf joins what was read of a track with what the survey found. output is nil if the track passes through.
 func (r *Runner) partsOf(track plan.Track, sounds []account.Sound, output *account.Audible) []account.Part {
-	_, extents := r.Sources.Sound.Extents()
+	extents := r.Sources.Sound.Extents()
 	parts := make([]account.Part, len(sounds))
-	first := 0
 	for i, source := range track.Source.Parts {
 		parts[i] = account.Part{
 			Sound:  sounds[i],
 			Extent: extents[source.Stream],
 			Output: output,
-			First:  first,
+			First:  track.Source.Place(i),
 			Count:  source.Channels,
 		}
-		first += source.Channels
 	}
 	return parts
 }

@@ -54,7 +54,7 @@ func (r *Runner) listen(
 		return err
 	}
 	defer samples.Close()
-	sounds, err := samples.Tally(ctx)
+	sounds, err := r.Sources.Sound.Tally(ctx, samples)
 	for i := range sounds {
 		sounds[i].CheckOverhang(list, allowed, end)
 	}
@@ -65,7 +65,7 @@ func (r *Runner) listen(
 // the tracks that run too far beyond the picture.
 func (r *Runner) Forecast(ctx context.Context, program plan.Program) (list notes.List, err error) {
 	video, _ := r.Sources.Video.Extents()
-	_, audio := r.Sources.Sound.Extents()
+	audio := r.Sources.Sound.Extents()
 	if !video.Known || program.Video.Stills != nil || r.Sources.Sound.Pipe() {
 		return list, nil
 	}

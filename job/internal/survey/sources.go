@@ -19,11 +19,12 @@ import (
 // Sources is a title's open files.
 type Sources struct {
 	Video *decode.Source
-	// Sound is the same as Video, unless the audio comes from another file.
-	Sound *decode.Source
+	// Sound is that of Video, unless there are audio files.
+	Sound *decode.Sound
 
-	spec   plan.Spec
-	slides []string
+	spec       plan.Spec
+	audioFiles []*decode.Source
+	slides     []string
 	// spool holds the data of a pipe that is copied.
 	spool *os.File
 }
@@ -40,8 +41,8 @@ func Open(ctx context.Context, spec plan.Spec) (*Sources, error) {
 
 func (s *Sources) open(ctx context.Context) (err error) {
 	spec := s.spec
-	if len(spec.AudioFiles) > 0 {
-		s.Sound, err = decode.OpenContext(ctx, spec.AudioFiles[0], decode.Options{
+	for _, path := range spec.AudioFiles {
+		file, err := decode.OpenContext(ctx, path, decode.Options{
 			Conceal:      spec.Conceal,
 			SoundOnly:    true,
 			TracksChosen: spec.AudioTracks != "",
@@ -49,6 +50,7 @@ func (s *Sources) open(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
+		s.audioFiles = append(s.audioFiles, file)
 	}
 	path := spec.Input
 	options := decode.Options{
@@ -72,10 +74,14 @@ func (s *Sources) open(ctx context.Context) (err error) {
 		return err
 	}
 	s.Video, err = decode.OpenContext(ctx, path, options)
-	if s.Sound == nil {
-		s.Sound = s.Video
+	if err != nil {
+		return err
 	}
-	return err
+	s.Sound = decode.NewSound(s.Video)
+	if len(s.audioFiles) > 0 {
+		s.Sound = decode.NewSound(s.audioFiles...)
+	}
+	return nil
 }
 
 // spoolPipe saves a pipe to a file without a name, since a copy may have to read it twice.
@@ -116,8 +122,8 @@ func (s *Sources) Notes() notes.List {
 
 // Close releases the sources. Their readers must be closed first.
 func (s *Sources) Close() {
-	if s.Sound != nil && s.Sound != s.Video {
-		s.Sound.Close()
+	for _, file := range s.audioFiles {
+		file.Close()
 	}
 	if s.Video != nil {
 		s.Video.Close()

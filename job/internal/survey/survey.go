@@ -25,11 +25,15 @@ func (s *Sources) Facts(ctx context.Context) (f facts.Title, err error) {
 		FrameRate: video.FrameRate(),
 		Slides:    s.slides,
 		Sound: facts.Sound{
-			Streams:  s.Sound.SoundFacts(),
 			Pipe:     s.Sound.Pipe(),
 			Duration: s.Sound.Duration(),
-			Replaces: s.Sound != video && len(video.SoundFacts()) > 0,
+			Replaces: len(s.audioFiles) > 0 && len(video.SoundFacts()) > 0,
 		},
+	}
+	if s.spec.AudioTracks != "none" {
+		if f.Sound.Streams, err = s.Sound.Facts(ctx); err != nil {
+			return f, err
+		}
 	}
 	if s.spec.Mode.Copy {
 		f.Coded, err = s.codedStart(ctx)
