@@ -45,7 +45,7 @@ func TestAC3InPCMIsDecoded(t *testing.T) {
 	each(t, map[string]carrier{
 		"ST 302": {options: "-map 1 -c:a s302m -strict -2 -f mpegts"},
 		"two mono tracks of an MXF": {
-			options: "-filter_complex [1]channelsplit -c:a pcm_s24le -f mxf",
+			options: "-filter_complex [1]channelsplit[a][b] -map [a] -map [b] -c:a pcm_s24le -f mxf",
 		},
 		"beside plain PCM in a MOV": {options: beside + " -c:a pcm_s24be -f mov", plain: []int{900, 1000}},
 	}, func(d *desk, c carrier) {
@@ -84,7 +84,7 @@ func TestADamagedBurstIsNeverNoise(t *testing.T) {
 		bursts[15*burstBytes+offset] ^= 0xFF
 		write(d, "pair", bursts)
 		d.ffmpeg(greyPictures(1), rawPair, "-c:v mpeg4 -c:a copy in.mov")
-		d.refuse(3, "audio track 1 is damaged at 0.48|--conceal", "in.mov out.ts")
+		d.refuse(3, "audio track 1 is damaged at 00:00:00.480|--conceal", "in.mov out.ts")
 		equal(d, "losses", len(d.pack("--conceal in.mov out.ts").Losses), 1)
 		channels := d.channels(0)
 		near(d, "peak", slices.Max(slices.Concat(channels...)), 0.1, 0.05)
@@ -116,7 +116,7 @@ const (
 	stepDB     = 3.0103
 )
 
-// rewrite makes a burst at 25 Hz from the sound of one of 5.1+2. Each channel is one step below the one before.
+// rewrite makes a frame from the sound of one of 5.1+2. Each channel is one step below the one before.
 func (f dolbyEForm) rewrite(burst []byte) []byte {
 	const (
 		sourceBits = 20
@@ -177,12 +177,12 @@ func (f dolbyEForm) rewrite(burst []byte) []byte {
 		}
 	}
 
-	const metadataWords, code25Hz = 40, 3
+	const metadataWords, code2997Hz = 40, 4
 	var w bits.Writer
 	w.U(14, metadataWords)
 	w.U(6, int64(f.config))
-	w.U(4, code25Hz)
-	w.U(4, code25Hz)
+	w.U(4, code2997Hz)
+	w.U(4, code2997Hz)
 	addZeros(&w, 88)
 	for channel := range channels {
 		w.U(10, int64(wordsOf(channel)))
@@ -210,15 +210,15 @@ func (f dolbyEForm) rewrite(burst []byte) []byte {
 		addSegment(&w, count)
 	}
 
-	const guardWords, frameWords, dolbyEType = 2 * 50, 2 * 1920, 28
+	const guardWords, dolbyEType = 2 * 30, 28
 	sync := map[int][]int64{16: {0xF872, 0x4E1F}, 20: {0x6F872, 0x54E1F}, 24: {0x96F872, 0xA54E1F}}[f.wordBits]
 	info := []int64{dolbyEType << (f.wordBits - 16), int64(len(words) * f.wordBits)}
-	pcm := make([]byte, 3*guardWords, 3*frameWords)
+	pcm := make([]byte, 3*guardWords, len(burst))
 	for _, word := range slices.Concat(sync, info, words) {
 		word <<= 24 - f.wordBits
 		pcm = append(pcm, byte(word), byte(word>>8), byte(word>>16))
 	}
-	return pcm[:3*frameWords]
+	return pcm[:len(burst)]
 }
 
 const twoPrograms = "51_plus_2_2997.wav"
@@ -226,9 +226,9 @@ const twoPrograms = "51_plus_2_2997.wav"
 func TestDolbyEProgramsReachTheirSpeakers(t *testing.T) {
 	sample := shared(t, "corpus/dolby-e/"+twoPrograms)[twoPrograms]
 	each(t, map[string]dolbyEForm{
-		"5.1+2 in 24 bits":   {config: 0, wordBits: 24, programs: []int{6, 2}, lfe: 5},
-		"5.1 in 16 bits":     {config: 11, wordBits: 16, programs: []int{6}, lfe: 4},
-		"2+2+2+1+1 with key": {config: 7, wordBits: 20, key: 0x5A5A5, programs: []int{2, 2, 2, 1, 1}, lfe: -1},
+		"5.1+2 in 24 bits":  {config: 0, wordBits: 24, programs: []int{6, 2}, lfe: 5},
+		"5.1 in 16 bits":    {config: 11, wordBits: 16, programs: []int{6}, lfe: 4},
+		"2+2+1+1 with keys": {config: 15, wordBits: 20, key: 0x5A5A5, programs: []int{2, 2, 1, 1}, lfe: -1},
 	}, func(d *desk, form dolbyEForm) {
 		preamble := []byte{0x20, 0x87, 0x6F, 0xF0, 0xE1, 0x54}
 		var pair []byte
@@ -236,7 +236,8 @@ func TestDolbyEProgramsReachTheirSpeakers(t *testing.T) {
 			pair = append(pair, form.rewrite(slices.Concat(preamble, burst))...)
 		}
 		write(d, "pair", pair)
-		d.ffmpeg(greyPictures(0.72), "-f s24le -ar 48000 -ac 2 -i pair -c:v mpeg2video -c:a copy in.mxf")
+		d.ffmpeg(lavfi("color=s=64x64:r=30000/1001:d=0.6"), "-f s24le -ar 48000 -ac 2 -i pair",
+			"-c:v mpeg2video -c:a copy in.mxf")
 		r := d.pack("in.mxf out.ts")
 		equal(d, "warnings", r.Warnings, []string{})
 		equal(d, "tracks", len(r.Plan.Audio), len(form.programs))
