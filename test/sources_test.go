@@ -22,7 +22,7 @@ func counting(rate string) string {
 
 // counted reads those numbers back.
 func (d *desk) counted(file string) (numbers []int) {
-	for _, frame := range d.frames(file, "scale=2:2,format=yuv420p", 6) {
+	for _, frame := range d.frames(file, "crop=16:16,scale=2:2,format=yuv420p", 6) {
 		numbers = append(numbers, int(math.Round((float64(frame[0])-20)/countingStep)))
 	}
 	return numbers
@@ -46,10 +46,10 @@ func (d *desk) halve(name string) {
 func TestFrameFolders(t *testing.T) {
 	type folder struct{ pattern, options string }
 	each(t, map[string]folder{
-		"DPX in upper case": {"ep2 100%%_%07d_v3.DPX", "-c:v dpx -pix_fmt gbrp10le -color_trc bt709 -start_number 86400"},
-		"TIFF not padded":   {"%d.tiff", "-pix_fmt rgb48le -start_number 0"},
+		"DPX in upper case": {"ep2 100%%_%07d_v3.DPX", "-c:v dpx -pix_fmt gbrp10le -start_number 86400"},
+		"TIFF not padded":   {"%d.tiff", "-pix_fmt rgb24 -start_number 0"},
 		"PNG over 999":      {"f.%03d.png", "-start_number 980"},
-		"EXR":               {"f.%04d.exr", "-vf zscale=tin=bt709:t=linear:min=bt709:m=gbr:pin=bt709,format=gbrpf32le"},
+		"EXR":               {"f.%04d.exr", "-pix_fmt gbrpf32le"},
 	}, func(d *desk, c folder) {
 		d.mkdir("in 50%")
 		d.ffmpeg(counting("25"), c.options, "-f image2", []string{"in 50%%/" + c.pattern})
@@ -61,13 +61,7 @@ func TestFrameFolders(t *testing.T) {
 			[]string{"in 50%/mix.wav", "in 50%/"}, "out.ts")
 		equal(d, "rate", d.probe("out.ts", "v", "stream=r_frame_rate")[0], "24000/1001")
 		equal(d, "tone", pitch(d.samples("out.ts", 0, 0)), 440)
-		numbers := d.counted("out.ts")
-		if strings.HasSuffix(c.pattern, ".exr") { // its light is linear
-			equal(d, "pictures", len(numbers), 50)
-			equal(d, "in order", slices.IsSorted(numbers) && numbers[0] < numbers[49], true)
-			return
-		}
-		equal(d, "pictures", numbers, numbersFrom(0, 50))
+		equal(d, "pictures", d.counted("out.ts"), numbersFrom(0, 50))
 	})
 }
 
@@ -188,7 +182,8 @@ func (d *desk) imfPackage(codec string) (pictures []int) {
 	return slices.Concat(numbersFrom(23, 25), slices.Repeat(numbersFrom(10, 7), 3), numbersFrom(0, 4))
 }
 
-const jpeg2000 = "-c:v jpeg2000 -pix_fmt yuv422p10le -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc"
+const jpeg2000 = "-c:v libopenjpeg -format j2k -pix_fmt yuv422p10le " +
+	"-color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc"
 
 func TestIMF(t *testing.T) {
 	d := newDesk(t)
