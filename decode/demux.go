@@ -56,6 +56,8 @@ type demuxer struct {
 	pieces *pieceChain
 	// listed is set for a track of a playlist. The container is then only borrowed, to say what kind it is.
 	listed trackReader
+	// images is set for a pipe whose images libav cannot part.
+	images *imageJoiner
 	// counts is set for images that are given their times by counting, and counted is how many there have been.
 	counts  bool
 	counted int64
@@ -159,6 +161,10 @@ func (c *container) openInput(url string, o demuxOptions) error {
 			options.Set("analyzeduration", forEver, 0),
 			options.Set("fflags", "+nobuffer", 0),
 		)
+	}
+	if o.pipe != nil {
+		// Without a size of block, a demuxer of images that has no parser asks for the size of the pipe.
+		err = errors.Join(err, options.Set("frame_size", "4096", 0))
 	}
 	if o.ignoreEdits {
 		err = errors.Join(err, options.Set("ignore_editlist", "1", 0))
@@ -274,6 +280,8 @@ func (d *demuxer) read() {
 	switch {
 	case d.listed != nil:
 		d.err = d.listed.read(d, p)
+	case d.images != nil:
+		d.err = d.images.read(d, p)
 	case d.pieces != nil:
 		d.err = d.pieces.read(d, p)
 	default:

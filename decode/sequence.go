@@ -3,7 +3,6 @@
 package decode
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,9 +17,6 @@ import (
 	"pack/internal/timecode"
 	"pack/media"
 )
-
-// defaultRate is what libav takes pictures without times to have.
-var defaultRate = media.FrameRate{Num: 25, Den: 1}
 
 // openFolder makes the source of a folder's numbered frames.
 func (s *Source) openFolder(ctx context.Context, dir string) error {
@@ -74,7 +70,7 @@ func (s *Source) openFrames(ctx context.Context, frames []sequence.Frame) error 
 	if err != nil {
 		return fmt.Errorf("%s cannot be opened: %w", frames[0].Name(), err)
 	}
-	track := &frameTrack{frames: frames, rate: cmp.Or(s.options.Stated.FrameRate, defaultRate)}
+	track := &frameTrack{frames: frames, rate: s.imageRate()}
 	stream := s.demuxer.fc.Streams()[0]
 	stream.CodecParameters().SetWidth(first.Size.Width)
 	stream.CodecParameters().SetHeight(first.Size.Height)
@@ -158,16 +154,3 @@ func (r *frameReader) read(_ *demuxer, p *astiav.Packet) error {
 func (r *frameReader) seek(t media.Ticks) { r.next = r.track.numberAt(t) }
 
 func (r *frameReader) close() {}
-
-// imagePipeSuffix ends the names of libav's demuxers for images that are laid end to end.
-const imagePipeSuffix = "_pipe"
-
-// countImages has a demuxer of images, which have no times, count them at this rate if it is stated.
-func (d *demuxer) countImages(rate media.FrameRate) {
-	format := d.format()
-	if rate == (media.FrameRate{}) || format != "mjpeg" && !strings.HasSuffix(format, imagePipeSuffix) {
-		return
-	}
-	setFrameRate(d.fc.Streams()[0], rate)
-	d.counts = true
-}

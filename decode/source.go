@@ -130,7 +130,7 @@ func (s *Source) openContainer(path string) error {
 		return fmt.Errorf("%q is not a media file that libav can read, or is cut short (%w): "+
 			"check that it is the right file, and complete", s.name, err)
 	}
-	s.demuxer.countImages(s.options.Stated.FrameRate)
+	s.countImages()
 	if s.pipe {
 		s.demuxer.recording = true
 		s.closeJumpsAsTheyCome()

@@ -4,7 +4,6 @@ package job
 
 import (
 	"context"
-	"slices"
 
 	"pack/internal/libav"
 	"pack/internal/outfile"
@@ -22,7 +21,7 @@ type title struct {
 	sources  *survey.Sources
 	facts    facts.Title
 	// files is how the sources stood before they were opened.
-	files survey.Snapshot
+	files sourceFiles
 	// chunks holds the pictures if a farm has encoded them.
 	chunks *run.Chunks
 }
@@ -34,7 +33,7 @@ func (j Job) open(ctx context.Context, skipSurvey bool) (*title, error) {
 	if err != nil {
 		return nil, err
 	}
-	files := survey.TakeSnapshot(slices.Concat(j.inputMembers(), []string{j.Input}, spec.AudioFiles)...)
+	files := j.watchFiles(spec.AudioFiles)
 	spec.SkipSurvey = skipSurvey
 	sources, err := survey.Open(ctx, spec)
 	if err != nil {

@@ -93,6 +93,7 @@ func TestImagesEndToEndAreCounted(t *testing.T) {
 	}
 	each(t, map[string]images{
 		"PNG in a pipe":  {"png", true},
+		"TIFF in a pipe": {"tiff", true},
 		"JPEG in a file": {"mjpeg", false},
 		"TIFF in a file": {"tiff", false},
 	}, func(d *desk, c images) {
@@ -204,7 +205,8 @@ func TestIMF(t *testing.T) {
 		"max_content_light_level=900 max_pic_average_light_level=200")
 }
 
-func TestIMFOnAFarm(t *testing.T) {
+func TestLongIMFOnAFarm(t *testing.T) {
+	long.Only(t)
 	codecs := map[string]string{"JPEG 2000": jpeg2000, "long GOPs": "-c:v mpeg2video -q:v 1 -g 12 -bf 2"}
 	each(t, codecs, func(d *desk, codec string) {
 		pictures := d.imfPackage(codec)

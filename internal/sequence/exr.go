@@ -83,7 +83,7 @@ func lastEXRChunk(r *reader, table int64) (last int64) {
 	for at := table; at < first && r.err == nil; at += offsetLen {
 		offset := r.i64(at)
 		if offset <= at || offset >= r.size { // a writer fills the table in last
-			r.fail(errCutShort)
+			r.fail(ErrCutShort)
 		}
 		first = min(first, offset)
 		last = max(last, offset)

@@ -12,8 +12,8 @@ import (
 	"pack/internal/fault"
 )
 
-// maxFrameLen is far above 8K in floats, and within what a packet of libav can hold.
-const maxFrameLen = 1 << 30
+// MaxFrameLen is far above 8K in floats, and within what a packet of libav can hold.
+const MaxFrameLen = 1 << 30
 
 // Frame is where one image lies.
 type Frame struct {
@@ -47,8 +47,8 @@ func (f Frame) read(use func(image *io.SectionReader) error) error {
 	if length == 0 {
 		length = info.Size()
 	}
-	if !info.Mode().IsRegular() || length > maxFrameLen {
-		return fmt.Errorf("is not a file of at most %d MiB", maxFrameLen>>20)
+	if !info.Mode().IsRegular() || length > MaxFrameLen {
+		return fmt.Errorf("is not a file of at most %d MiB", MaxFrameLen>>20)
 	}
 	file, err := os.Open(f.Path)
 	if err != nil {

@@ -43,10 +43,10 @@ type Header struct {
 // maxEntries bounds a table or a chain of chunks.
 const maxEntries = 1 << 20
 
-var (
-	errCutShort  = errors.New("is cut short")
-	errMalformed = errors.New("has a damaged header")
-)
+// ErrCutShort means that an image needs more bytes than there are.
+var ErrCutShort = errors.New("is cut short")
+
+var errMalformed = errors.New("has a damaged header")
 
 // ReadHeader fails unless the image lies within size bytes. Its errors read on from the name of the image.
 func ReadHeader(file io.ReaderAt, size int64) (Header, error) {
@@ -80,7 +80,7 @@ func ReadHeader(file io.ReaderAt, size int64) (Header, error) {
 	case h.Size.Width <= 0 || h.Size.Height <= 0:
 		return Header{}, errMalformed
 	case h.Length > size:
-		return Header{}, fmt.Errorf("%w, at %d of %d bytes", errCutShort, size, h.Length)
+		return Header{}, fmt.Errorf("%w, at %d of %d bytes", ErrCutShort, size, h.Length)
 	}
 	return h, nil
 }
@@ -107,7 +107,7 @@ func (r *reader) fail(err error) {
 // bytes takes a length up to blockLen. What it returns is valid until the next call.
 func (r *reader) bytes(at, length int64) []byte {
 	if at < 0 || at > r.size-length {
-		r.fail(errCutShort)
+		r.fail(ErrCutShort)
 	}
 	if r.err == nil && (at < r.blockAt || at+length > r.blockAt+int64(len(r.block))) {
 		r.load(at)
@@ -140,7 +140,7 @@ func (r *reader) name(at int64) (string, int64) {
 	const maxLen = 256
 	text, _, found := bytes.Cut(r.bytes(at, max(min(maxLen, r.size-at), 1)), []byte{0})
 	if !found && at+maxLen > r.size {
-		r.fail(errCutShort)
+		r.fail(ErrCutShort)
 	} else if !found {
 		r.fail(errMalformed)
 	}
