@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"pack/internal/spelling"
 	"time"
 	"unicode/utf8"
 )
@@ -152,7 +154,7 @@ func nearMiss(name string) string {
 	nearest := ""
 	least := min(max(len(folded)/lettersPerSlip, 1), maxSlips) + 1
 	for _, f := range fields {
-		if d := distance(folded, fold(f.name)); d < least {
+		if d := spelling.Distance(folded, fold(f.name)); d < least {
 			nearest = f.name
 			least = d
 		}

@@ -52,6 +52,7 @@ func ParseList(text string, start timecode.Start) (List, error) {
 	if len(rows) == 0 {
 		return List{}, fmt.Errorf("line %d: no cues follow the header", table.HeaderLine)
 	}
+	c.passOverOwnTypes(rows)
 	t, err := readTiming(rows, &c, start)
 	if err != nil {
 		return List{}, err

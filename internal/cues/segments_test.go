@@ -166,6 +166,20 @@ func TestTypedListsThatAreQuestioned(t *testing.T) {
 	}
 }
 
+func TestTypeColumnOfTheUsersOwn(t *testing.T) {
+	for rows, want := range map[string]string{
+		"1,1,Sponsor\n5,1,mid-roll": "warning: the cue list's column \"type\" names no type",
+		"1,1,Sponsor\n5,1,break":    `line 2: "Sponsor" is not a segmentation type`,
+		"1,1,brake":                 `line 2: "brake" is not a segmentation type`,
+		"1,1,0x99":                  "not a segmentation type that SCTE 35 defines",
+	} {
+		s, err := scheduled("time,duration,type\n" + rows)
+		if got := outcome(List{Notes: s.Notes}, err); !strings.Contains(got, want) {
+			t.Errorf("%q: got %q, want %q", rows, got, want)
+		}
+	}
+}
+
 func TestPeakPackets(t *testing.T) {
 	long := ",,break,urn:" + strings.Repeat("a", 200) + "\n"
 	for rows, want := range map[string]int{

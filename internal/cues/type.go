@@ -7,9 +7,12 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"unicode"
 
 	"pack/internal/notes"
 	"pack/internal/scte35"
+	"pack/internal/spelling"
+	"pack/internal/textfile"
 )
 
 var (
@@ -17,7 +20,7 @@ var (
 	insertNames = strings.Fields("spliceinsert insert splice")
 	// breakNames describe a break without naming a type of SCTE 35. Lists have long had a column of such words.
 	breakNames = strings.Fields("ad ads adbreak avail commercial commercialbreak spot preroll midroll postroll " +
-		"local national")
+		"local national promo")
 
 	shortWords = strings.NewReplacer(
 		"advertisement", "ad",
@@ -75,6 +78,46 @@ func parseType(text string, list *notes.List) (t scte35.Type, typed bool, err er
 	}
 	t, err = typeNumbered(text, list)
 	return t, true, err
+}
+
+// passOverOwnTypes leaves out a column of the user's own words, which a list of version 1 may have headed type.
+func (c *columns) passOverOwnTypes(rows []textfile.Row) {
+	if !c.has(roleType) || c.has(roleUPID) {
+		return
+	}
+	hasOwnWord := false
+	for _, row := range rows {
+		text := c.cell(row, roleType)
+		if resemblesType(text) {
+			return
+		}
+		_, _, err := parseType(text, &notes.List{})
+		hasOwnWord = hasOwnWord || err != nil
+	}
+	if hasOwnWord {
+		c.notes.Warnf("the cue list's column %q names no type of SCTE 35, so each row makes a splice_insert",
+			c.used[roleType].name)
+		delete(c.used, roleType)
+	}
+}
+
+// resemblesType reports a number, a type's name, a slip in one, or one that does not say whose it is.
+func resemblesType(text string) bool {
+	name := foldType(text)
+	if name == "" || slices.Contains(breakNames, squash(text)) {
+		return false
+	}
+	if _, needsParty := typeNamed("provider" + name); needsParty || unicode.IsDigit(rune(name[0])) {
+		return true
+	}
+	const lettersPerSlip, maxSlips = 2, 2
+	slips := min((len(name)-1)/lettersPerSlip, maxSlips)
+	for known := range typeNames() {
+		if min(spelling.Distance(name, known), spelling.Distance(name+"start", known)) <= slips {
+			return true
+		}
+	}
+	return false
 }
 
 func typeNumbered(text string, list *notes.List) (scte35.Type, error) {
