@@ -55,9 +55,6 @@ func (s *Source) OpenAncillary(ctx context.Context) (*AncillaryReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.ownsDemuxer {
-		libav.ReadDirectly(f.demuxer.fc) // it then seeks past the pictures and the sound, however small they are
-	}
 	return &AncillaryReader{
 		ctx:    ctx,
 		source: s,
@@ -97,7 +94,7 @@ func (r *AncillaryReader) ReadUntil(t media.Ticks, into *captions.Ancillary) err
 		switch {
 		case err == nil:
 		case isDamage(err):
-			into.AddDamage(max(r.latest, 0))
+			into.AddDamage(max(r.latest, 0), err.Error())
 		case errors.Is(err, io.EOF), errors.Is(err, errStarved):
 			return nil
 		default:

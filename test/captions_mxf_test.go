@@ -214,6 +214,11 @@ func TestDamagedAncillaryCaptionsAreALoss(t *testing.T) {
 	o := d.feed(d.read("in.mxf"), packPath, "--preset ultrafast - out.ts")
 	equal(d, "exit code of a pipe", o.code, 3)
 	d.contains(o.stderr, "the captions of 1 frames at 00:00:00.501")
+
+	d.mxf("whole.mxf", captionedMXF{frames: 30})
+	whole := d.read("whole.mxf")
+	write(d, "cut.mxf", whole[:bytes.LastIndex(whole, []byte("\x72\xF4\xFC"))])
+	d.refuse(3, "the ancillary data loses some of its frames", "cut.mxf out.ts")
 }
 
 func TestAncillaryCaptionsInACopyAreALoss(t *testing.T) {

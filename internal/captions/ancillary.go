@@ -9,6 +9,8 @@ import (
 	"pack/media"
 )
 
+const ancillaryName = "the ancillary data"
+
 // Ancillary collects the captions and AFD of an MXF ancillary data track. It keeps no padding, so its size is that of
 // what is said. The zero value is ready.
 type Ancillary struct {
@@ -26,6 +28,8 @@ type Ancillary struct {
 	format     Format
 	unreadable []media.Ticks
 	checksums  checksums[media.Ticks]
+	// broken is the first fault of the container.
+	broken *notes.Loss
 	// These have turned up, and are not carried.
 	badAFD, teletext, cues bool
 }
@@ -61,12 +65,21 @@ func (a *Ancillary) Add(element []byte, at media.Ticks) {
 	}
 	a.addCaptions(fromCDPs, from608, at)
 	if !whole {
-		a.AddDamage(at)
+		a.unreadable = append(a.unreadable, at)
 	}
 }
 
-// AddDamage takes a frame whose element cannot be read.
-func (a *Ancillary) AddDamage(at media.Ticks) { a.unreadable = append(a.unreadable, at) }
+// AddDamage takes a fault of the container, which may have cost the track any number of frames.
+func (a *Ancillary) AddDamage(at media.Ticks, cause string) {
+	if a.broken == nil {
+		a.broken = &notes.Loss{
+			Stream: ancillaryName,
+			At:     at,
+			Amount: "some of its frames",
+			Cause:  cause,
+		}
+	}
+}
 
 func (a *Ancillary) readCDP(b []byte, at media.Ticks) ([]byte, bool) {
 	packet, ok := parseCDP(b)
@@ -106,12 +119,15 @@ func (a *Ancillary) Script() []Pair { return a.script.sorted() }
 
 // Losses is the captions that could not be read, or had to give way.
 func (a *Ancillary) Losses() (losses []notes.Loss) {
+	if a.broken != nil {
+		losses = append(losses, *a.broken)
+	}
 	damaged := slices.Concat(a.unreadable, a.checksums.damaged())
 	slices.Sort(damaged)
 	damaged = slices.Compact(damaged)
 	if len(damaged) > 0 {
 		losses = append(losses, notes.Loss{
-			Stream: "the ancillary data",
+			Stream: ancillaryName,
 			At:     damaged[0],
 			Amount: fmt.Sprintf("the captions of %d frames", len(damaged)),
 			Cause:  "their packets are damaged: get a good copy, or give the captions with [Captions]",
