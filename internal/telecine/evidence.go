@@ -43,10 +43,19 @@ func at(fields []fieldEvidence, i int) fieldEvidence {
 	return fields[i]
 }
 
-// confidence rises from 0 to 1 with the change in the block that changes most.
-func confidence(peak float64) float64 {
-	const half = 1
-	return peak / (peak + half)
+// weigh scales a cost by the change in the block that changes most. Noise looks like video and never like a cadence,
+// so it takes more motion to speak against film than for it, and a quiet picture leans towards it.
+func weigh(cost, peak float64) float64 {
+	const (
+		// At these peaks a cost counts half.
+		halfFor, halfAgainst = 1, 5
+		leaning              = 0.06
+	)
+	if cost < 0 {
+		return cost * peak / (peak + halfFor)
+	}
+	sure := peak * peak / (peak*peak + halfAgainst*halfAgainst)
+	return cost*sure - leaning*(1-sure)
 }
 
 // joinCost compares a field's comb with that of its neighbours. In film, one of those starts another frame.
@@ -69,7 +78,7 @@ func (w Window) joinCost(fields []fieldEvidence, i int) float64 {
 	// Beside an edit the neighbours comb too. But one of any two fields in a row is a match, which shows what is usual.
 	usual := max(min(comb(-1), comb(-2)), min(comb(1), comb(2)))
 	cost += max(min(comb(0)/usual, highest)-tolerated, 0)
-	return confidence(moving.peak()) * cost
+	return weigh(cost, moving.peak())
 }
 
 // repeatCost compares a field's change with that on the quieter side of it, since the other may hold a cut. The mean
@@ -95,5 +104,5 @@ func repeatCost(fields []fieldEvidence, i int) float64 {
 	own := fields[i].change
 	peak := around(blocks.peak)
 	ratio := min((own.mean()+noise)/(around(blocks.mean)+noise), (own.peak()+noise)/(peak+noise), highest)
-	return weight * confidence(max(peak, own.peak())) * (ratio - undecided)
+	return weigh(weight*(ratio-undecided), max(peak, own.peak()))
 }
