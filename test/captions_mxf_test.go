@@ -254,7 +254,8 @@ func TestBarDataOfTheVideo(t *testing.T) {
 	const bars = anyBars + "\x3F\xC0\x0F\xC0\xB0"
 	raw := d.ffmpeg(lavfi("testsrc2=s=192x108:r=24000/1001:d=2"), hdr10+":keyint=24 -f hevc -")
 	captioned := withCaptions([]byte(raw), true, 25)
-	write(d, "in.hevc", bytes.ReplaceAll(captioned, []byte(afdCode(10)), []byte(afdCode(4)+"\x04\x0D\xB5\x00\x31"+bars)))
+	messages := afdCode(4) + "\x04\x0D\xB5\x00\x31" + bars
+	write(d, "in.hevc", bytes.ReplaceAll(captioned, []byte(afdCode(10)), []byte(messages)))
 	d.pack("--farm local --chunk 1s --ebp 1s in.hevc out.ts")
 	equal(d, "messages", d.userData("out.ts", afdCode(4), bars), []int{48, 48})
 }

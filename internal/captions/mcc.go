@@ -204,7 +204,7 @@ func (r *mccReader) readPacket(number int) ([]byte, error) {
 func (r *mccReader) warn(line string) {
 	const maxWarnings = 4
 	if warnings := r.file.warnings; len(warnings) < maxWarnings && !slices.Contains(warnings, line) {
-		r.file.warnings = append(warnings, line)
+		r.file.warnings = append(r.file.warnings, line)
 	}
 }
 

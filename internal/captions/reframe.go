@@ -79,9 +79,9 @@ func (r Reframing) apply(f Format) (_ Format, warnings []string) {
 		return f, nil
 	}
 	out := Format{AFD: r.code(f.AFD), Bars: r.bars(f.Bars)}
-	switch {
-	case out.AFD == f.AFD:
-	case out.AFD == 0:
+	switch out.AFD {
+	case f.AFD:
+	case 0:
 		warnings = append(warnings, fmt.Sprintf("left out AFD %d, since no code describes the padded picture", f.AFD))
 	default:
 		warnings = append(warnings, fmt.Sprintf("changed AFD %d to %d, to describe the padded picture", f.AFD, out.AFD))
