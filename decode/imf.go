@@ -64,6 +64,13 @@ func (s *Source) describePicture(c *imf.Composition) {
 	if essence.DolbyVision {
 		s.notes.warn("the package's Dolby Vision metadata is not carried")
 	}
+	for _, stream := range s.demuxer.fc.Streams() {
+		if isAncillaryData(stream) {
+			// It would be read on the file's time line, and not the composition's.
+			_ = stream.Metadata().Set("data_type", "", 0) // it fails only for want of memory
+			s.notes.warn("ancillary data in the picture's track file is no part of the CPL, and is not carried")
+		}
+	}
 	if essence.HighThroughput {
 		s.playlist.hint = "the package is High-Throughput JPEG 2000, which this libav may be too old to decode"
 	}

@@ -16,13 +16,13 @@ import (
 const countingStep = 4
 
 // counting is 50 grey pictures, whose brightness tells their number.
-func counting(rate string) string {
-	return lavfi("color=s=64x64:r=%s,format=yuv420p,geq=20+%d*N:128:128,trim=end_frame=50", rate, countingStep)
+func counting() string {
+	return lavfi("color=s=64x64:r=25,format=yuv420p,geq=20+%d*N:128:128,trim=end_frame=50", countingStep)
 }
 
-// counted reads those numbers back.
-func (d *desk) counted(file string) (numbers []int) {
-	for _, frame := range d.frames(file, "crop=16:16,scale=2:2,format=yuv420p", 6) {
+// counted reads those numbers back from out.ts.
+func (d *desk) counted() (numbers []int) {
+	for _, frame := range d.frames("out.ts", "crop=16:16,scale=2:2,format=yuv420p", 6) {
 		numbers = append(numbers, int(math.Round((float64(frame[0])-20)/countingStep)))
 	}
 	return numbers
@@ -52,7 +52,7 @@ func TestFrameFolders(t *testing.T) {
 		"EXR":               {"f.%04d.exr", "-pix_fmt gbrpf32le"},
 	}, func(d *desk, c folder) {
 		d.mkdir("in 50%")
-		d.ffmpeg(counting("25"), c.options, "-f image2", []string{"in 50%%/" + c.pattern})
+		d.ffmpeg(counting(), c.options, "-f image2", []string{"in 50%%/" + c.pattern})
 		for _, stray := range []string{".DS_Store", "._f.0001.png", "Thumbs.db", "sums.md5"} {
 			write(d, "in 50%/"+stray, "stray")
 		}
@@ -61,14 +61,14 @@ func TestFrameFolders(t *testing.T) {
 			[]string{"in 50%/mix.wav", "in 50%/"}, "out.ts")
 		equal(d, "rate", d.probe("out.ts", "v", "stream=r_frame_rate")[0], "24000/1001")
 		equal(d, "tone", pitch(d.samples("out.ts", 0, 0)), 440)
-		equal(d, "pictures", d.counted("out.ts"), numbersFrom(0, 50))
+		equal(d, "pictures", d.counted(), numbersFrom(0, 50))
 	})
 }
 
 func TestFrameFolderFaults(t *testing.T) {
 	d := newDesk(t)
 	d.mkdir("in")
-	d.ffmpeg(counting("25"), "in/f%02d.png")
+	d.ffmpeg(counting(), "in/f%02d.png")
 	d.refuse(2, "--frame-rate|--still", "in out.ts")
 	d.refuse(2, "never overwritten", "--frame-rate 25 --force in in/f07.png")
 
@@ -81,9 +81,9 @@ func TestFrameFolderFaults(t *testing.T) {
 	d.check(os.Remove(d.path("in/f07.png")))
 	d.refuse(3, `frame 7 ("f07.png") is missing`, "--conceal", job)
 
-	d.ffmpeg(counting("25"), "-vf trim=start_frame=6,scale=32:32 -pix_fmt rgb48be -frames:v 1 in/f07.png")
+	d.ffmpeg(counting(), "-vf trim=start_frame=6,scale=32:32 -pix_fmt rgb48be -frames:v 1 in/f07.png")
 	d.noted(d.pack("--frame-rate 25 in out.ts"), `"f07.png" is 32x32 at 16 bits`)
-	equal(d, "pictures", d.counted("out.ts"), numbersFrom(0, 50))
+	equal(d, "pictures", d.counted(), numbersFrom(0, 50))
 }
 
 func TestImagesEndToEndAreCounted(t *testing.T) {
@@ -97,21 +97,21 @@ func TestImagesEndToEndAreCounted(t *testing.T) {
 		"JPEG in a file": {"mjpeg", false},
 		"TIFF in a file": {"tiff", false},
 	}, func(d *desk, c images) {
-		d.ffmpeg(counting("25"), "-f image2pipe -c:v", c.codec, "in.bin")
+		d.ffmpeg(counting(), "-f image2pipe -c:v", c.codec, "in.bin")
 		if c.piped {
 			o := d.feed(d.read("in.bin"), packPath, "--preset ultrafast --frame-rate 24 - out.ts")
 			equal(d, "exit code", o.code, 0)
 		} else {
 			d.pack("--frame-rate 24 in.bin out.ts")
 		}
-		equal(d, "pictures", d.counted("out.ts"), numbersFrom(0, 50))
+		equal(d, "pictures", d.counted(), numbersFrom(0, 50))
 	})
 }
 
 func TestFramesOnAFarm(t *testing.T) {
 	d := newDesk(t)
 	d.mkdir("in")
-	d.ffmpeg(counting("25"), "in/f%02d.tif")
+	d.ffmpeg(counting(), "in/f%02d.tif")
 	d.run(packPath, "farm plan --work-dir work --chunk 0.4s --gop 0.4s --preset ultrafast --frame-rate 25 in out.ts")
 	equal(d, "frames that the job file names", strings.Count(string(d.read("work/job.json")), ".tif"), 0)
 
@@ -123,7 +123,7 @@ func TestFramesOnAFarm(t *testing.T) {
 		d.run(packPath, "farm task --work-dir work", fmt.Sprint(task))
 	}
 	d.run(packPath, "farm join --work-dir work")
-	equal(d, "pictures", d.counted("out.ts"), numbersFrom(0, 50))
+	equal(d, "pictures", d.counted(), numbersFrom(0, 50))
 }
 
 // imfResource names its track file by the place that it has in the asset map.
@@ -161,8 +161,8 @@ var imfAssets = []string{"essence/the%20picture.mxf", "essence/stereo.mxf", "mon
 func (d *desk) imfPackage(codec string) (pictures []int) {
 	d.mkdir("imp/essence")
 	const tones = "aevalsrc='sin(2*PI*t*if(lt(t,1),%d,%d))/4':s=48000:d=2"
-	d.ffmpeg(counting("25"), codec, []string{"imp/essence/the picture.mxf"})
-	d.ffmpeg(counting("25"), lavfi(tones, 200, 600), "-ac 2 -c:a pcm_s24le imp/essence/stereo.mxf")
+	d.ffmpeg(counting(), codec, []string{"imp/essence/the picture.mxf"})
+	d.ffmpeg(counting(), lavfi(tones, 200, 600), "-ac 2 -c:a pcm_s24le imp/essence/stereo.mxf")
 	d.ffmpeg(lavfi(tones, 1000, 1400), "-c:a pcm_s24le -f mxf_opatom imp/mono.mxf")
 	const head = `<CompositionTimecode><TimecodeDropFrame>false</TimecodeDropFrame><TimecodeRate>25</TimecodeRate>
 		<TimecodeStartAddress>10:00:00:00</TimecodeStartAddress></CompositionTimecode>
@@ -192,7 +192,7 @@ func TestIMF(t *testing.T) {
 	write(d, "cues.csv", "time,duration\n10:00:01:05,0.4\n")
 	r := d.pack("--cues cues.csv imp out.ts")
 	d.noted(r, "not carried: Subtitles")
-	equal(d, "pictures", d.counted("out.ts"), pictures)
+	equal(d, "pictures", d.counted(), pictures)
 	equal(d, "a key frame at the cue", slices.Contains(d.keyFrames("out.ts"), 30), true)
 	var tones []int
 	for track := range 2 {
@@ -211,7 +211,7 @@ func TestLongIMFOnAFarm(t *testing.T) {
 	each(t, codecs, func(d *desk, codec string) {
 		pictures := d.imfPackage(codec)
 		d.pack("--farm local --chunk 0.6s --gop 0.2s imp/CPL.xml out.ts")
-		equal(d, "pictures", d.counted("out.ts"), pictures)
+		equal(d, "pictures", d.counted(), pictures)
 	})
 }
 

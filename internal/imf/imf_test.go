@@ -77,7 +77,8 @@ func TestOpen(t *testing.T) {
 		}
 		var plays []string
 		for _, r := range append(c.Picture.Resources, c.Sound[0].Resources...) {
-			plays = append(plays, fmt.Sprintf("%d+%d x%d at %s", r.Entry, r.Duration, r.Repeats, r.Start.FloatString(3)))
+			plays = append(plays, fmt.Sprintf("%d+%d x%d at %s",
+				r.Entry, r.Duration, r.Repeats, r.Start.FloatString(3)))
 		}
 		got := []any{plays, c.Files, c.Others, c.TimeCode, c.Picture.Essence}
 		want := []any{

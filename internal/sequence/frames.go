@@ -98,7 +98,7 @@ func Split(path string) ([]Frame, error) {
 	const magicLen = 4
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, nil //nolint:nilerr // whoever opens it as a single file says why that fails
+		return nil, nil // whoever opens it as a single file says why that fails
 	}
 	defer func() { _ = file.Close() }()
 	size, _ := file.Seek(0, io.SeekEnd) // 0 is no image
@@ -108,7 +108,7 @@ func Split(path string) ([]Frame, error) {
 	}
 	h, err := ReadHeader(file, size)
 	if err != nil || h.Kind != EXR && h.Kind != TIFF || magicAt(h.Length) != magicAt(0) {
-		return nil, nil //nolint:nilerr // likewise
+		return nil, nil
 	}
 	var frames []Frame
 	for offset := int64(0); offset < size; offset += h.Length {

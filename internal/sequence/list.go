@@ -117,7 +117,8 @@ func putInOrder(frames []frameName) error {
 		before, frame := frames[i-1], frames[i]
 		switch frame.number - before.number {
 		case 0:
-			return fmt.Errorf("frame %d is there twice, as %q and %q: remove one", frame.number, before.text, frame.text)
+			return fmt.Errorf("frame %d is there twice, as %q and %q: remove one",
+				frame.number, before.text, frame.text)
 		case 1:
 		default:
 			return missing(frames, i, counter)
