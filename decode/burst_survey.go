@@ -75,7 +75,7 @@ func (d *decoder) searched() bool { return d.source.pipe && d.tally.covered.Leng
 func (in soundInput) findPreambles(ctx context.Context) ([]int, error) {
 	d, err := in.open(partName(sound.Part{Stream: in.index}))
 	if err != nil {
-		return nil, nil //nolint:nilerr // the run reports this, if the track is chosen
+		return nil, nil // the run reports this, if the track is chosen
 	}
 	defer d.close()
 	d.reportFrom = distantFuture
