@@ -39,6 +39,11 @@ func encoded(t *testing.T, frames int, options, name string) []byte {
 // captionOf is one pair of letters for each frame.
 func captionOf(n int) []byte { return []byte{0xFC, byte('A' + n/26), byte('a' + n%26)} }
 
+// userData carries the caption of frame n in MPEG-2 (ATSC A/53 Part 4).
+func userData(n int) []byte {
+	return slices.Concat([]byte("\x00\x00\x01\xB2GA94\x03\x41\xFF"), captionOf(n), []byte{0xFF})
+}
+
 // flaggedMPEG2 sets the flags of H.262 6.2.3.1, and gives each frame a caption.
 func flaggedMPEG2(t *testing.T, fields shown, options string, onlyRepeatsAreProgressive bool) string {
 	t.Helper()
@@ -62,7 +67,7 @@ func flaggedMPEG2(t *testing.T, fields shown, options string, onlyRepeatsAreProg
 			if onlyRepeatsAreProgressive && repeatFirstField == 0 {
 				unit[5] &^= 0x80 // progressive_frame
 			}
-			unit = slices.Concat(unit, []byte(startCode+"\xB2GA94\x03\x41\xFF"), captionOf(n), []byte{0xFF})
+			unit = slices.Concat(unit, userData(n))
 		}
 		out = slices.Concat(out, []byte(startCode), unit)
 	}
@@ -130,12 +135,13 @@ func TestSoftTelecine(t *testing.T) {
 	const frames = 60
 	twoThree := pulledDown(0, frames, 2, 3)
 	threeTwo := pulledDown(0, frames, 3, 2)
+	all := []string{"raw", "in.ts", "in.vob", "in.mkv", "in.mov"}
 	for name, c := range map[string]struct {
 		path       string
 		fields     shown
 		containers []string
 	}{
-		"MPEG-2":            {flaggedMPEG2(t, threeTwo, "-bf 2", false), threeTwo, []string{"raw", "in.ts", "in.vob", "in.mkv", "in.mov"}},
+		"MPEG-2":            {flaggedMPEG2(t, threeTwo, "-bf 2", false), threeTwo, all},
 		"MPEG-2 half wrong": {flaggedMPEG2(t, twoThree, "-bf 0", true), twoThree, []string{"in.ts"}},
 		"AVC":               {flaggedAVC(t, twoThree), twoThree, []string{"raw", "in.ts", "in.mp4"}},
 		"HEVC":              {flaggedHEVC(t, threeTwo), threeTwo, []string{"raw"}},
@@ -186,7 +192,8 @@ func TestFilmMixedWithVideoKeepsBoth(t *testing.T) {
 }
 
 func TestHardTelecineKeepsEveryCaption(t *testing.T) {
-	for name, s := range map[string]scene{"pan": panning, "still": newScene(40, func(_, x, y int) byte { return pan(0, x, y) })} {
+	still := newScene(40, func(_, x, y int) byte { return pan(0, x, y) })
+	for name, s := range map[string]scene{"pan": panning, "still": still} {
 		t.Run(name, func(t *testing.T) {
 			const frames = 41
 			raw := paint(s, pulledDown(0, 40, 2, 3)[2:].interlaced(false)[:frames])
@@ -198,7 +205,7 @@ func TestHardTelecineKeepsEveryCaption(t *testing.T) {
 			parts := bytes.Split(data, []byte(firstSlice))
 			var want []byte
 			for n := range frames {
-				parts[n] = slices.Concat(parts[n], []byte("\x00\x00\x01\xB2GA94\x03\x41\xFF"), captionOf(n), []byte{0xFF})
+				parts[n] = slices.Concat(parts[n], userData(n))
 				want = append(want, captionOf(n)...)
 			}
 			r := read(t, save(t, "in.m2v", bytes.Join(parts, []byte(firstSlice))), statedTelecine, 0)

@@ -5,6 +5,9 @@ package test
 import (
 	"fmt"
 	"testing"
+
+	"pack/internal/picture"
+	"pack/media"
 )
 
 // slopes has a different level at each place, so a crop that is one sample off shows.
@@ -88,6 +91,39 @@ func TestEachSlideIsCroppedAndOverruled(t *testing.T) {
 	d.pack("--still --duration 2s --crop 64x64+64+0 --source-colour bt709 slides out.ts")
 	for i, f := range d.frames("out.ts", "scale=1:1:flags=area,format=yuv444p", 3) {
 		near(d, fmt.Sprint("the luma of slide ", i), float64(f[0]), 16+219*0x40/255.0, 2)
+	}
+}
+
+func TestHEVCFieldsAreCroppedOnceWoven(t *testing.T) {
+	each(t, map[string]string{"as fields": "", "as frames": "--scan progressive"}, func(d *desk, scan string) {
+		d.ffmpeg(slopes("112x144", 0.2), "-c:v ffv1 frames.mkv")
+		d.ffmpeg("-i frames.mkv -vf setfield=tff,separatefields", x265+":interlace=tff:qp=4 in.ts")
+		d.pack("--crop 72x64+6+70 --frame-rate 25", scan, "in.ts out.ts")
+		d.ffmpeg("-i frames.mkv -vf crop=72:64:6:70 -c:v ffv1 want.mkv")
+		if got := psnr(d.errorsAgainst("out.ts", "want.mkv")); got < 32 {
+			d.Errorf("%.1f dB from FFmpeg's crop", got)
+		}
+	})
+}
+
+// FFmpeg writes no RGBA descriptor, so this runs the filters by themselves.
+func TestNarrowRGBKeepsItsLevels(t *testing.T) {
+	d := newDesk(t)
+	size := media.Size{Width: 64, Height: 64}
+	frame := picture.Frame{
+		Coded:     size,
+		Shown:     size,
+		Aspect:    media.Aspect{Num: 1, Den: 1},
+		Pixels:    picture.Pixels{Depth: 10, RGB: true, Chroma: "4:4:4"},
+		Colour:    media.Colour{Primaries: 1, Transfer: 1, Matrix: picture.Unspecified},
+		NarrowRGB: true,
+	}
+	facts := picture.Facts{Frame: frame, Rate: media.FrameRate{Num: 25, Den: 1}}
+	format, _ := picture.Choose(facts, picture.Want{BitDepth: 8})
+	filters, _ := picture.Filters(frame, format)
+	for _, level := range []int{64, 400, 940} {
+		source := lavfi("color=s=64x64:d=0.04,format=gbrp10le,geq=r=%d:g=%[1]d:b=%[1]d", level)
+		near(d, "luma", float64(d.ffmpeg(source, "-vf", filters, "-f rawvideo -")[0]), float64(level)/4, 1)
 	}
 }
 
