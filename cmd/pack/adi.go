@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pack/cmd/pack/internal/adi"
 	"pack/constrain"
-	"pack/internal/adi"
 	"pack/internal/essence"
 	"pack/internal/fault"
 	"pack/internal/outfile"

@@ -71,5 +71,5 @@ func Cause(err error) error {
 }
 
 // ErrNoLibav is the answer to anything but verifying and extracting, in a build without cgo.
-var ErrNoLibav = Usage.Errorf("this pack was built without libav (CGO_ENABLED=0), so it only verifies and extracts: " +
+var ErrNoLibav = Usage.Errorf("this pack was built without libav (CGO_ENABLED=0), so it only verifies, extracts and writes ADI files: " +
 	"use the full build to transcode or copy")
