@@ -1,5 +1,7 @@
 PREFIX ?= /usr/local
 VERSION ?= $(shell git log -1 --format=0.1.0+%cd.%h --date=format:%Y%m%d 2>/dev/null || echo 0.1.0)
+# Sets GOFLAGS so that go takes the binding for the libav that is installed.
+WITH_LIBAV = scripts/with-libav
 GO_BUILD = go build -trimpath -buildvcs=false -ldflags '-X main.release=$(VERSION)'
 
 # The shell gets these as variables, so a name may hold any character.
@@ -12,7 +14,7 @@ unexport IN OUT
 
 build:
 	@scripts/need build
-	$(GO_BUILD) -o bin/pack ./cmd/pack
+	$(WITH_LIBAV) $(GO_BUILD) -o bin/pack ./cmd/pack
 
 static:
 	CGO_ENABLED=0 $(GO_BUILD) -o bin/pack-static ./cmd/pack
@@ -45,7 +47,7 @@ fuzz:
 
 lint:
 	@scripts/need build
-	go vet -tags slurm,image,bench ./...
+	$(WITH_LIBAV) go vet -tags slurm,image,bench ./...
 	CGO_ENABLED=0 go vet ./...
 	@scripts/lint
 
@@ -55,11 +57,11 @@ apidiff:
 
 bench:
 	@scripts/need build test farm bench
-	go test -count=1 -timeout 120m -tags slurm,bench -run '^TestBench$$/($(ROWS))' -v ./test
+	$(WITH_LIBAV) go test -count=1 -timeout 120m -tags slurm,bench -run '^TestBench$$/($(ROWS))' -v ./test
 
 pgo:
 	@scripts/need build test
-	go test -count=1 -tags slurm,bench -run '^TestRecordPGO$$' ./test
+	$(WITH_LIBAV) go test -count=1 -tags slurm,bench -run '^TestRecordPGO$$' ./test
 
 install: build
 	@scripts/install "$$PACK_ROOT"

@@ -47,7 +47,7 @@ func (c *aacChecker) check(data []byte, channels int) error {
 	if c.packet.FromData(data) != nil || c.cc.SendPacket(c.packet) != nil || c.cc.ReceiveFrame(c.frame) != nil {
 		return errFrameDamaged
 	}
-	if c.frame.ChannelLayout().NbChannels() != channels || c.frame.SampleRate() != media.SampleRate {
+	if libav.Channels(c.frame.ChannelLayout()) != channels || c.frame.SampleRate() != media.SampleRate {
 		return errFormatChanges
 	}
 	// A frame whose data ends early leaves bytes over, which the decoder takes for another.

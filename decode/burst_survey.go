@@ -79,7 +79,7 @@ func (in soundInput) findPreambles(ctx context.Context) ([]int, error) {
 	}
 	defer d.close()
 	d.reportFrom = distantFuture
-	previous := make([]st337.Sample, in.stream().CodecParameters().ChannelLayout().NbChannels())
+	previous := make([]st337.Sample, libav.Channels(in.stream().CodecParameters().ChannelLayout()))
 	var found []int
 	var samples []st337.Sample
 	for ctx.Err() == nil && !d.searched() {

@@ -114,7 +114,7 @@ func (c *Coded) Next() (units [][]byte, pts media.Ticks, timed bool, err error) 
 	if timed {
 		c.time = c.feed.ticks(c.packet.Pts())
 	}
-	if extradata := c.packet.SideData(astiav.PacketSideDataTypeNewExtradata); len(extradata) > 0 {
+	if extradata := libav.NewExtradata(c.packet); len(extradata) > 0 {
 		if err := c.configure(extradata); err != nil {
 			return nil, 0, false, err
 		}

@@ -33,7 +33,7 @@ type extrasReader struct {
 func (e *extrasReader) read(params *astiav.CodecParameters, p *astiav.Packet) (frame *captions.Frame, isNew bool) {
 	codec := captionCodecs[params.CodecID()]
 	if codec != 0 {
-		if extradata := p.SideData(astiav.PacketSideDataTypeNewExtradata); len(extradata) > 0 {
+		if extradata := libav.NewExtradata(p); len(extradata) > 0 {
 			e.reader.Configure(codec, extradata)
 		} else if codec != e.reader.Codec() {
 			e.reader.Configure(codec, params.ExtraData())

@@ -107,7 +107,7 @@ func (s *Source) Frames(t Track) (*Frames, error) {
 // canPassThrough judges a stream by what the container says of it.
 func (s *Source) canPassThrough(stream *astiav.Stream, channels int) bool {
 	params := stream.CodecParameters()
-	if params.SampleRate() != media.SampleRate || params.ChannelLayout().NbChannels() != channels {
+	if params.SampleRate() != media.SampleRate || libav.Channels(params.ChannelLayout()) != channels {
 		return false
 	}
 	switch media.AudioCodec(params.CodecID().Name()) {

@@ -198,7 +198,7 @@ func (f *trackFile) base() astiav.Rational {
 func (f *trackFile) sampleLen() int {
 	params := f.stream.CodecParameters()
 	bytes := map[string]int{"pcm_s16": 2, "pcm_s24": 3, "pcm_s32": 4}[strings.TrimRight(params.CodecID().Name(), "lbe")]
-	return bytes * params.ChannelLayout().NbChannels()
+	return bytes * libav.Channels(params.ChannelLayout())
 }
 
 // format is what all files of a virtual track share (SMPTE ST 2067-2 6.2), as a message says it.
@@ -206,7 +206,7 @@ func (f *trackFile) format() string {
 	params := f.stream.CodecParameters()
 	if isAudio(f.stream) {
 		return fmt.Sprintf("%d channels of %s at %d Hz",
-			params.ChannelLayout().NbChannels(), params.CodecID().Name(), params.SampleRate())
+			libav.Channels(params.ChannelLayout()), params.CodecID().Name(), params.SampleRate())
 	}
 	colour := f.demuxer.colour(f.stream)
 	return fmt.Sprintf("%dx%d %s at %d/%d fps with colour codes %d, %d and %d",
@@ -217,7 +217,7 @@ func (f *trackFile) format() string {
 func (f *trackFile) speakers() (speakers sound.Speakers) {
 	if isAudio(f.stream) {
 		onPath(f.path, func(file io.ReaderAt, size int64) {
-			channels := f.stream.CodecParameters().ChannelLayout().NbChannels()
+			channels := libav.Channels(f.stream.CodecParameters().ChannelLayout())
 			speakers = labels.MXF(io.NewSectionReader(file, 0, size), uint32(f.stream.ID()), channels)
 		})
 	}

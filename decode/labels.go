@@ -25,7 +25,7 @@ func isPlainPCM(stream *astiav.Stream) bool {
 func (s *Source) speakers(stream *astiav.Stream) sound.Speakers {
 	layout := stream.CodecParameters().ChannelLayout()
 	if isPlainPCM(stream) {
-		if stated := s.containerLabels(stream, layout.NbChannels()); len(stated) == layout.NbChannels() {
+		if stated := s.containerLabels(stream, libav.Channels(layout)); len(stated) == libav.Channels(layout) {
 			return stated
 		}
 	}
@@ -48,7 +48,7 @@ func (s *Source) containerLabels(stream *astiav.Stream, channels int) (speakers 
 
 // soundfield names the mix that MXF labels put a mono track in, or returns "".
 func (s *Source) soundfield(stream *astiav.Stream) (group string) {
-	if s.demuxer.format() != "mxf" || stream.CodecParameters().ChannelLayout().NbChannels() != 1 {
+	if s.demuxer.format() != "mxf" || libav.Channels(stream.CodecParameters().ChannelLayout()) != 1 {
 		return ""
 	}
 	s.onHeaderOf(stream, func(file io.ReaderAt, size int64) {

@@ -54,7 +54,7 @@ func (m *mixer) close() { m.out.Free() }
 // mix returns the frame itself, without its labels, if it needs no change.
 func (m *mixer) mix(in soundFrame) (*astiav.Frame, error) {
 	frame, at := in.Frame, in.start
-	layout := frameLayout{channels: frame.ChannelLayout().NbChannels(), mask: in.mask}
+	layout := frameLayout{channels: libav.Channels(frame.ChannelLayout()), mask: in.mask}
 	if layout != m.layout {
 		if err := m.adopt(layout, at); err != nil {
 			return nil, err

@@ -40,7 +40,7 @@ func isReadable(stream *astiav.Stream) bool {
 	if params.CodecID() == astiav.CodecIDS302M {
 		params.SetSampleRate(media.SampleRate) // its only rate, which libav does not find where it carries data
 	}
-	return params.SampleRate() > 0 && params.ChannelLayout().NbChannels() > 0
+	return params.SampleRate() > 0 && libav.Channels(params.ChannelLayout()) > 0
 }
 
 // sortStreams finds the audio, cues and captions of a program, and warns of the streams that are left out.

@@ -41,7 +41,7 @@ type burstCount struct {
 
 // find takes the next frame, and returns a channel that holds data. If there are picks, only they count.
 func (b *burstFinder) find(f *astiav.Frame, picks []int) (channel int, found bool) {
-	if n := f.ChannelLayout().NbChannels(); len(b.channels) != n {
+	if n := libav.Channels(f.ChannelLayout()); len(b.channels) != n {
 		b.channels = make([]burstCount, n)
 	}
 	if f.SampleFormat() == astiav.SampleFormatFltp { // lossy codecs give that

@@ -64,7 +64,7 @@ func (t *frameTally) addSound(frame *astiav.Frame, span account.Span) {
 		}
 		s.Overlap += min(behind, span.Length())
 	}
-	channels := frame.ChannelLayout().NbChannels()
+	channels := libav.Channels(frame.ChannelLayout())
 	s.Channels = max(s.Channels, channels)
 	sampleAt := func(block int64) int {
 		return int(max(samplesIn(media.Ticks(block)*account.Block-span.Start, frame.SampleRate()), 0))

@@ -22,7 +22,7 @@ func (d *decoder) numberPacket(p *astiav.Packet, at media.Ticks) {
 	if !d.video || p == nil {
 		return
 	}
-	d.log.NumberPacket(d.cc, d.sent.count)
+	d.log.NumberPacket(d.cc, p, d.sent.count)
 	d.sent.times[d.sent.count%libav.LoggedPackets] = at
 	d.sent.count++
 }

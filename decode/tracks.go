@@ -49,7 +49,7 @@ func (s *Source) SoundFacts() []sound.Stream {
 	for _, stream := range s.audio {
 		params := stream.CodecParameters()
 		streams = append(streams, sound.Stream{
-			Channels:   params.ChannelLayout().NbChannels(),
+			Channels:   libav.Channels(params.ChannelLayout()),
 			Speakers:   s.speakers(stream),
 			Fixed:      isPlainPCM(stream),
 			Language:   tag(stream.Metadata(), "language"),

@@ -5,6 +5,7 @@ package decode
 import (
 	"context"
 
+	"pack/internal/libav"
 	"pack/internal/sound"
 	"pack/media"
 )
@@ -26,7 +27,7 @@ func newWidestLayout(until media.Ticks) widestLayout {
 // observe takes the decoder's latest frame.
 func (w *widestLayout) observe(d *decoder) {
 	if d.end() > 0 && d.time < w.until && !d.info.Damaged {
-		w.channels = max(w.channels, d.frame.ChannelLayout().NbChannels())
+		w.channels = max(w.channels, libav.Channels(d.frame.ChannelLayout()))
 	}
 }
 

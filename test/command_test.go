@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"pack/internal/libav"
 	"pack/job"
 )
 
@@ -112,6 +113,18 @@ func TestCopyThatCannotFitOrHasNoUseForAFlag(t *testing.T) {
 	d.contains(o.stderr, "pack: note: dropped the encoder's settings SEI")
 }
 
+// useInstalledLibav does for the desk's own module what docs/go.md says to do for libav 7.1.
+func (d *desk) useInstalledLibav() {
+	if libav.Major == 5 {
+		return
+	}
+	sums := d.read(filepath.Join(d.root(), "internal/libav/libav7.sum"))
+	binding := strings.Fields(string(sums))
+	write(d, "go.sum", append(d.read("go.sum"), sums...))
+	d.env = append(d.env, "GOFLAGS="+os.Getenv("GOFLAGS")+" -modfile=go.mod")
+	d.run("go", "mod edit -require", binding[0]+"@"+binding[1])
+}
+
 // The program is the one in docs/go.md.
 func TestProgramOutsideTheCheckout(t *testing.T) {
 	d := newDesk(t)
@@ -121,6 +134,7 @@ func TestProgramOutsideTheCheckout(t *testing.T) {
 	module := strings.Replace(string(d.read(filepath.Join(checkout, "go.mod"))), "module pack", "module example", 1)
 	write(d, "go.mod", module+"require pack v0.0.0\nreplace pack => \""+checkout+"\"\n")
 	write(d, "go.sum", d.read(filepath.Join(checkout, "go.sum")))
+	d.useInstalledLibav()
 	d.run("go", "build -buildvcs=false -o example .")
 
 	d.clip(1)

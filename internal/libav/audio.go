@@ -1,8 +1,7 @@
 package libav
 
 /*
-#include <libavutil/channel_layout.h>
-#include <libavutil/frame.h>
+#include "version.h"
 */
 import "C"
 
@@ -26,6 +25,9 @@ func Layout(channels int) astiav.ChannelLayout {
 	return astiav.ChannelLayout5Point1Back
 }
 
+// Channels is how many a layout has.
+func Channels(l astiav.ChannelLayout) int { return int(inner[C.AVChannelLayout](&l).nb_channels) }
+
 // Labelled reports whether a layout says which speaker each channel is for.
 func Labelled(l astiav.ChannelLayout) bool {
 	return inner[C.AVChannelLayout](&l).order == C.AV_CHANNEL_ORDER_NATIVE
@@ -47,7 +49,7 @@ func Unlabel(f *astiav.Frame) {
 	C.av_channel_layout_uninit(layout)
 	layout.order = C.AV_CHANNEL_ORDER_UNSPEC
 	layout.nb_channels = channels
-	c.channel_layout = 0 // the older field, which libav 5.1 still reads
+	C.pack_forget_old_layout(c)
 }
 
 // AllocSamples gives f room for planar float samples at 48 kHz, and returns a view of it.

@@ -1,7 +1,7 @@
 package libav
 
 /*
-#include <libavutil/frame.h>
+#include "version.h"
 #include <libavutil/pixdesc.h>
 #include <stdlib.h>
 */
@@ -36,9 +36,9 @@ func Info(f *astiav.Frame) FrameInfo {
 	c := inner[C.AVFrame](f)
 	return FrameInfo{
 		Time:           int64(c.best_effort_timestamp),
-		Duration:       int64(c.pkt_duration),
-		Interlaced:     c.interlaced_frame != 0,
-		TopFirst:       c.top_field_first != 0,
+		Duration:       int64(C.pack_frame_duration(c)),
+		Interlaced:     C.pack_is_interlaced(c) != 0,
+		TopFirst:       C.pack_is_top_first(c) != 0,
 		RepeatedFields: int(c.repeat_pict),
 		Damaged:        c.decode_error_flags != 0 || c.flags&C.AV_FRAME_FLAG_CORRUPT != 0,
 		Colour: media.Colour{
@@ -53,18 +53,17 @@ func Info(f *astiav.Frame) FrameInfo {
 
 // SetInterlaced marks a frame whose codec does not.
 func SetInterlaced(f *astiav.Frame, topFirst bool) {
-	c := inner[C.AVFrame](f)
-	c.interlaced_frame = 1
-	c.top_field_first = 0
+	var top C.int
 	if topFirst {
-		c.top_field_first = 1
+		top = 1
 	}
+	C.pack_set_scan(inner[C.AVFrame](f), 1, top)
 }
 
 // SetProgressive marks a frame as one whole picture, which is shown once.
 func SetProgressive(f *astiav.Frame) {
 	c := inner[C.AVFrame](f)
-	c.interlaced_frame = 0
+	C.pack_set_scan(c, 0, C.pack_is_top_first(c))
 	c.repeat_pict = 0
 }
 

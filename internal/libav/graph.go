@@ -1,13 +1,38 @@
-//go:build cgo
-
 package libav
+
+/*
+#cgo pkg-config: libavfilter
+#include "version.h"
+#include <libavfilter/buffersink.h>
+#include <libavfilter/buffersrc.h>
+#include <stdlib.h>
+
+static AVFilterInOut *pack_open_end(const char *label, AVFilterContext *filter) {
+	AVFilterInOut *end = avfilter_inout_alloc();
+	if (end) *end = (AVFilterInOut){.name = av_strdup(label), .filter_ctx = filter};
+	return end;
+}
+
+// pack_join puts a chain of filters between a graph's two ends, and readies the graph.
+static int pack_join(AVFilterGraph *graph, AVFilterContext *source, const char *chain, AVFilterContext *sink) {
+	AVFilterInOut *in = pack_open_end("in", source);
+	AVFilterInOut *out = pack_open_end("out", sink);
+	int err = in && out ? avfilter_graph_parse_ptr(graph, chain, &out, &in, NULL) : AVERROR(ENOMEM);
+	avfilter_inout_free(&in);
+	avfilter_inout_free(&out);
+	return err < 0 ? err : avfilter_graph_config(graph, NULL);
+}
+
+static void pack_free_graph(AVFilterGraph *graph) { avfilter_graph_free(&graph); }
+*/
+import "C"
 
 import (
 	"errors"
 	"fmt"
 	"io"
 	"runtime"
-	"strconv"
+	"unsafe"
 
 	"github.com/asticode/go-astiav"
 
@@ -17,62 +42,57 @@ import (
 // ErrAgain means that more input is needed first.
 var ErrAgain error = astiav.ErrEagain
 
-// Graph is a chain of filters with one input and one output.
+// Graph is a chain of filters with one input and one output. It calls libav itself, because the two versions of
+// go-astiav have no way to build a graph in common.
 type Graph struct {
-	graph        *astiav.FilterGraph
-	source, sink *astiav.FilterContext
+	graph        *C.AVFilterGraph
+	source, sink *C.AVFilterContext
 }
 
 // NewVideoGraph builds a chain for frames like f, whose times are in 90 kHz ticks.
 func NewVideoGraph(f *astiav.Frame, chain string) (*Graph, error) {
+	args := fmt.Sprintf("width=%d:height=%d:pix_fmt=%d:time_base=1/%d:pixel_aspect=1/1",
+		f.Width(), f.Height(), f.PixelFormat(), media.Second)
+	if Major >= 7 { // its links have a matrix and a range, which are negotiated like the pixel format
+		c := inner[C.AVFrame](f)
+		args += fmt.Sprintf(":colorspace=%d:range=%d", c.colorspace, c.color_range)
+	}
 	return newGraph(graphSpec{
-		source: "buffer",
-		sourceArgs: astiav.FilterArgs{
-			"width":        strconv.Itoa(f.Width()),
-			"height":       strconv.Itoa(f.Height()),
-			"pix_fmt":      strconv.Itoa(int(f.PixelFormat())),
-			"time_base":    fmt.Sprintf("1/%d", media.Second),
-			"pixel_aspect": "1/1",
-		},
+		source:  filter{name: "buffer", args: args},
 		chain:   chain,
-		sink:    "buffersink",
+		sink:    filter{name: "buffersink"},
 		threads: runtime.GOMAXPROCS(0),
 	})
 }
 
 // NewAudioGraph builds a chain for frames like f, whose times are in samples.
 func NewAudioGraph(f *astiav.Frame, chain string) (*Graph, error) {
-	args := astiav.FilterArgs{
-		"sample_rate": strconv.Itoa(f.SampleRate()),
-		"sample_fmt":  f.SampleFormat().Name(),
-		"time_base":   fmt.Sprintf("1/%d", f.SampleRate()),
-		"channels":    strconv.Itoa(f.ChannelLayout().NbChannels()),
-	}
-	if Labelled(f.ChannelLayout()) {
-		args["channel_layout"] = f.ChannelLayout().String()
+	layout := f.ChannelLayout()
+	args := fmt.Sprintf("sample_rate=%d:sample_fmt=%s:time_base=1/%[1]d:channels=%[3]d",
+		f.SampleRate(), f.SampleFormat().Name(), Channels(layout))
+	if Labelled(layout) {
+		args += ":channel_layout=" + layout.String()
 	}
 	return newGraph(graphSpec{
-		source:     "abuffer",
-		sourceArgs: args,
-		chain:      chain,
-		sink:       "abuffersink",
-		sinkArgs:   astiav.FilterArgs{"all_channel_counts": "1"},
-		threads:    1,
+		source:  filter{name: "abuffer", args: args},
+		chain:   chain,
+		sink:    filter{name: "abuffersink", args: "all_channel_counts=1"},
+		threads: 1,
 	})
 }
 
+type filter struct{ name, args string }
+
 // graphSpec names a graph's filters, from its input to its output.
 type graphSpec struct {
-	source     string
-	sourceArgs astiav.FilterArgs
-	chain      string
-	sink       string
-	sinkArgs   astiav.FilterArgs
-	threads    int
+	source  filter
+	chain   string
+	sink    filter
+	threads int
 }
 
 func newGraph(spec graphSpec) (*Graph, error) {
-	g := &Graph{graph: astiav.AllocFilterGraph()}
+	g := &Graph{graph: C.avfilter_graph_alloc()}
 	if err := g.build(spec); err != nil {
 		g.Free()
 		return nil, fmt.Errorf("libav cannot build the filters %q: %w", spec.chain, err)
@@ -80,51 +100,61 @@ func newGraph(spec graphSpec) (*Graph, error) {
 	return g, nil
 }
 
-func (g *Graph) build(spec graphSpec) error {
-	g.graph.SetThreadCount(spec.threads)
-	var err error
-	g.source, err = g.graph.NewFilterContext(astiav.FindFilterByName(spec.source), "in", spec.sourceArgs)
-	if err != nil {
+func (g *Graph) build(spec graphSpec) (err error) {
+	if g.graph == nil {
+		return errorOf(-C.ENOMEM)
+	}
+	g.graph.nb_threads = C.int(spec.threads)
+	if g.source, err = g.add(spec.source); err != nil {
 		return err
 	}
-	g.sink, err = g.graph.NewFilterContext(astiav.FindFilterByName(spec.sink), "out", spec.sinkArgs)
-	if err != nil {
+	if g.sink, err = g.add(spec.sink); err != nil {
 		return err
 	}
-	in := openEnd("in", g.source)
-	defer in.Free()
-	out := openEnd("out", g.sink)
-	defer out.Free()
-	if err := g.graph.Parse(spec.chain, out, in); err != nil {
-		return err
-	}
-	return g.graph.Configure()
+	chain := C.CString(spec.chain)
+	defer C.free(unsafe.Pointer(chain))
+	return errorOf(C.pack_join(g.graph, g.source, chain, g.sink))
 }
 
-// openEnd labels a filter, for the chain to be joined to.
-func openEnd(label string, filter *astiav.FilterContext) *astiav.FilterInOut {
-	end := astiav.AllocFilterInOut()
-	end.SetName(label)
-	end.SetFilterContext(filter)
-	return end
+func (g *Graph) add(f filter) (*C.AVFilterContext, error) {
+	name := C.CString(f.name)
+	defer C.free(unsafe.Pointer(name))
+	var args *C.char
+	if f.args != "" {
+		args = C.CString(f.args)
+		defer C.free(unsafe.Pointer(args))
+	}
+	var added *C.AVFilterContext
+	code := C.avfilter_graph_create_filter(&added, C.avfilter_get_by_name(name), name, args, nil, g.graph)
+	return added, errorOf(code)
 }
 
 // Send moves a frame's content into the graph. Nil ends the input.
-func (g *Graph) Send(f *astiav.Frame) error { return g.source.BuffersrcAddFrame(f, 0) }
+func (g *Graph) Send(f *astiav.Frame) error {
+	var frame *C.AVFrame
+	if f != nil {
+		frame = inner[C.AVFrame](f)
+	}
+	return errorOf(C.av_buffersrc_add_frame_flags(g.source, frame, 0))
+}
 
 // Receive fills f, or returns ErrAgain or io.EOF.
 func (g *Graph) Receive(f *astiav.Frame) error {
 	f.Unref()
-	return EOF(g.sink.BuffersinkGetFrame(f, 0))
+	return EOF(errorOf(C.av_buffersink_get_frame(g.sink, inner[C.AVFrame](f))))
 }
 
 // TimeBase is that of the frames received.
-func (g *Graph) TimeBase() astiav.Rational { return g.sink.Inputs()[0].TimeBase() }
+func (g *Graph) TimeBase() astiav.Rational {
+	base := C.av_buffersink_get_time_base(g.sink)
+	return astiav.NewRational(int(base.num), int(base.den))
+}
 
 // Free releases the graph, which may be nil.
 func (g *Graph) Free() {
 	if g != nil {
-		g.graph.Free()
+		C.pack_free_graph(g.graph)
+		g.graph = nil
 	}
 }
 

@@ -2,8 +2,7 @@ package libav
 
 /*
 #cgo pkg-config: libavformat libavcodec libavutil
-#include <libavcodec/avcodec.h>
-#include <libavformat/avformat.h>
+#include "version.h"
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,16 +17,26 @@ typedef struct {
 	char text[256]; // its first complaint
 } pack_log_packet;
 
+typedef struct pack_log pack_log;
+
+// What a context's opaque points at. libav copies that to the frame thread which takes the next packet.
 typedef struct {
+	pack_log *log;
+	int64_t number; // of that packet, or -1
+} pack_log_tag;
+
+struct pack_log {
 	int level;      // the mildest that is kept
 	int set;        // whether a message has come since the last was taken
 	char text[256]; // the first such message
-	pack_log_packet *packets; // a ring, once packets are numbered
-} pack_log;
+	pack_log_tag unnumbered;
+	// Two rings, once packets are numbered.
+	pack_log_tag *tags;
+	pack_log_packet *packets;
+};
 
 static pthread_mutex_t pack_log_lock = PTHREAD_MUTEX_INITIALIZER;
 
-// Each frame thread has a context of its own, which holds the number of its packet.
 static void pack_log_for_packet(pack_log *log, int64_t number, int level, const char *format, va_list args) {
 	static const char concealing[] = "concealing ";
 	int concealed = !strncmp(format, concealing, sizeof concealing - 1);
@@ -58,12 +67,11 @@ static pack_log_packet pack_log_take_packet(pack_log *log, int64_t number) {
 // go-astiav's own callback formats into a fixed buffer without a bound.
 static void pack_log_callback(void *context, int level, const char *format, va_list args) {
 	const AVClass *class = context ? *(const AVClass **)context : NULL;
-	pack_log *log = NULL;
-	if (class == avformat_get_class()) log = ((AVFormatContext *)context)->opaque;
-	if (class == avcodec_get_class()) log = ((AVCodecContext *)context)->opaque;
-	if (log && log->packets) {
-		pack_log_for_packet(log, ((AVCodecContext *)context)->reordered_opaque, level, format, args);
-	}
+	const pack_log_tag *tag = NULL;
+	if (class == avformat_get_class()) tag = ((AVFormatContext *)context)->opaque;
+	if (class == avcodec_get_class()) tag = ((AVCodecContext *)context)->opaque;
+	pack_log *log = tag ? tag->log : NULL;
+	if (log) pack_log_for_packet(log, tag->number, level, format, args);
 	if (log && level <= log->level) {
 		va_list copy;
 		va_copy(copy, args);
@@ -74,6 +82,13 @@ static void pack_log_callback(void *context, int level, const char *format, va_l
 		va_end(copy);
 	}
 	av_log_default_callback(context, level, format, args);
+}
+
+static void pack_log_number(pack_log *log, AVCodecContext *c, AVPacket *p, int64_t number) {
+	pack_log_tag *tag = &log->tags[number % pack_log_packets];
+	*tag = (pack_log_tag){.log = log, .number = number};
+	c->opaque = tag;
+	pack_number_packet(c, p, number);
 }
 
 static void pack_log_install(void) { av_log_set_callback(pack_log_callback); }
@@ -124,20 +139,22 @@ type Log struct{ c *C.pack_log }
 func newLog(level astiav.LogLevel) Log {
 	l := Log{c: (*C.pack_log)(C.calloc(1, C.sizeof_pack_log))}
 	l.c.level = C.int(level)
+	l.c.unnumbered.log = l.c
+	l.c.unnumbered.number = -1
 	return l
 }
 
 // WatchFormat keeps the errors of a demuxer.
 func WatchFormat(fc *astiav.FormatContext) Log {
 	l := newLog(astiav.LogLevelError)
-	inner[C.AVFormatContext](fc).opaque = unsafe.Pointer(l.c)
+	inner[C.AVFormatContext](fc).opaque = unsafe.Pointer(&l.c.unnumbered)
 	return l
 }
 
 // WatchCodec keeps a codec's messages of this level or worse.
 func WatchCodec(cc *astiav.CodecContext, level astiav.LogLevel) Log {
 	l := newLog(level)
-	inner[C.AVCodecContext](cc).opaque = unsafe.Pointer(l.c)
+	inner[C.AVCodecContext](cc).opaque = unsafe.Pointer(&l.c.unnumbered)
 	return l
 }
 
@@ -162,6 +179,7 @@ func tidy(message []C.char) string {
 
 // Free releases the log.
 func (l Log) Free() {
+	C.free(unsafe.Pointer(l.c.tags))
 	C.free(unsafe.Pointer(l.c.packets))
 	C.free(unsafe.Pointer(l.c))
 }
@@ -169,16 +187,17 @@ func (l Log) Free() {
 // LoggedPackets is for how many of the latest packets a log keeps what was said.
 const LoggedPackets = C.pack_log_packets
 
-// NumberPacket gives the next packet that cc is sent a number, from 0 up. PacketNumber reads it from the frame.
-func (l Log) NumberPacket(cc *astiav.CodecContext, number int64) {
+// NumberPacket numbers p, the next packet that cc is sent, from 0 up. PacketNumber reads it from the frame.
+func (l Log) NumberPacket(cc *astiav.CodecContext, p *astiav.Packet, number int64) {
 	if l.c.packets == nil {
+		l.c.tags = (*C.pack_log_tag)(C.calloc(LoggedPackets, C.sizeof_pack_log_tag))
 		l.c.packets = (*C.pack_log_packet)(C.calloc(LoggedPackets, C.sizeof_pack_log_packet))
 	}
-	inner[C.AVCodecContext](cc).reordered_opaque = C.int64_t(number)
+	C.pack_log_number(l.c, inner[C.AVCodecContext](cc), inner[C.AVPacket](p), C.int64_t(number))
 }
 
 // PacketNumber is that of the packet that began a frame. It is negative if the decoder does not pass it on.
-func PacketNumber(f *astiav.Frame) int64 { return int64(inner[C.AVFrame](f).reordered_opaque) }
+func PacketNumber(f *astiav.Frame) int64 { return int64(C.pack_packet_number(inner[C.AVFrame](f))) }
 
 // TakeOf returns the first complaint about one numbered packet, and whether errors in it were concealed.
 func (l Log) TakeOf(number int64) (complaint string, concealed bool) {

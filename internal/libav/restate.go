@@ -1,7 +1,7 @@
 package libav
 
 /*
-#include <libavformat/avformat.h>
+#include "version.h"
 #include <libavutil/mastering_display_metadata.h>
 */
 import "C"
@@ -16,7 +16,7 @@ import (
 
 // SetLightLevel gives a stream its MaxCLL and MaxFALL, in cd/m², for [HDR10] to find.
 func SetLightLevel(s *astiav.Stream, maxCLL, maxFALL uint16) {
-	data := C.av_stream_new_side_data(inner[C.AVStream](s),
+	data := C.pack_new_stream_data(inner[C.AVStream](s),
 		C.AV_PKT_DATA_CONTENT_LIGHT_LEVEL, C.sizeof_AVContentLightMetadata)
 	if level := (*C.AVContentLightMetadata)(unsafe.Pointer(data)); level != nil {
 		level.MaxCLL = C.uint(maxCLL)

@@ -1,11 +1,12 @@
 package libav
 
 /*
-#include <libavformat/avformat.h>
+#include "version.h"
 */
 import "C"
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math"
 	"unsafe"
@@ -33,8 +34,19 @@ func frameData(f *astiav.Frame, t C.enum_AVFrameSideDataType) []byte {
 // streamData returns one kind of a stream's side data, or nil.
 func streamData(s *astiav.Stream, t C.enum_AVPacketSideDataType) []byte {
 	var size C.size_t
-	data := C.av_stream_get_side_data(inner[C.AVStream](s), t, &size)
+	data := C.pack_stream_data(inner[C.AVStream](s), t, &size)
 	return view(data, size)
+}
+
+// NewExtradata returns the codec configuration that starts with this packet, or nil.
+func NewExtradata(p *astiav.Packet) []byte {
+	c := inner[C.AVPacket](p)
+	for _, d := range unsafe.Slice(c.side_data, int(c.side_data_elems)) {
+		if d._type == C.AV_PKT_DATA_NEW_EXTRADATA {
+			return bytes.Clone(view(d.data, d.size))
+		}
+	}
+	return nil
 }
 
 // frameOrStreamData returns side data that a frame, which may be nil, or else its stream has.

@@ -13,8 +13,8 @@ import (
 	"github.com/asticode/go-astiav"
 )
 
-// inner returns the C struct behind a go-astiav wrapper. In v0.16.0, to which go.mod pins it,
-// that pointer is the first field of every wrapper.
+// inner returns the C struct behind a go-astiav wrapper. That pointer is the wrapper's first field,
+// which layout.go checks.
 func inner[T, Wrapper any](w *Wrapper) *T { return *(**T)(unsafe.Pointer(w)) }
 
 // view is C's memory as a slice, not a copy of it.

@@ -39,7 +39,7 @@ func (d *decoder) showFrame() {
 func (d *decoder) sound() playback.Sound {
 	layout := d.frame.ChannelLayout()
 	samples := d.frame.NbSamples()
-	d.channels = slices.Grow(d.channels[:0], layout.NbChannels())[:layout.NbChannels()]
+	d.channels = slices.Grow(d.channels[:0], libav.Channels(layout))[:libav.Channels(layout)]
 	for i, channel := range d.channels {
 		d.channels[i] = slices.Grow(channel[:0], samples)[:samples]
 		clear(d.channels[i])
