@@ -28,7 +28,7 @@ func startHeartbeat(path string, o job.Observer) *heartbeat {
 	h := &heartbeat{Observer: o, path: path, quit: make(chan struct{})}
 	h.running.Go(func() {
 		for tick := time.Tick(beatEvery); ; {
-			h.write(ChunkStatus{State: Running, Pictures: h.pictures.Load()})
+			h.write(chunkState{ChunkStatus: ChunkStatus{State: Running, Pictures: h.pictures.Load()}})
 			select {
 			case <-tick:
 			case <-h.quit:
@@ -44,7 +44,7 @@ func (h *heartbeat) Advance(pictures int64) {
 	h.Observer.Advance(pictures)
 }
 
-func (h *heartbeat) write(c ChunkStatus) {
+func (h *heartbeat) write(c chunkState) {
 	c.Host, _ = os.Hostname()
 	b, _ := json.Marshal(c)
 	temporary := fmt.Sprintf("%s.%s-%d", h.path, c.Host, os.Getpid())
@@ -59,6 +59,9 @@ func (h *heartbeat) stop(ctx context.Context, err error) {
 	if err == nil || ctx.Err() != nil {
 		_ = os.Remove(h.path)
 	} else {
-		h.write(ChunkStatus{State: Failed, Failure: store.FailureOf(err)})
+		h.write(chunkState{
+			ChunkStatus: ChunkStatus{State: Failed, Failure: store.FailureOf(err)},
+			Losses:      job.LossesOf(err),
+		})
 	}
 }

@@ -2,14 +2,11 @@ package farm
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 
 	"pack/farm/internal/slurm"
-	"pack/farm/internal/store"
 	"pack/internal/fault"
-	"pack/internal/ranges"
 	"pack/job"
 )
 
@@ -21,11 +18,11 @@ type Slurm struct {
 	Command string
 }
 
+// Check refuses options with which pack could not follow its jobs, such as --wait.
+func (s Slurm) Check() error { return fault.Public(context.Background(), slurm.Site(s).Check()) }
+
 // CancelTime is how long Slurm gets to cancel the work, after the context has ended.
 const CancelTime = slurm.CancelTime
-
-// errJoined ends the wait as soon as the result is there.
-var errJoined = errors.New("the join has ended")
 
 // RunSlurm submits the missing chunks and a join, and again for as long as another try may help.
 func (f *Folder) RunSlurm(ctx context.Context, s Slurm) (*job.Result, error) {
@@ -34,34 +31,68 @@ func (f *Folder) RunSlurm(ctx context.Context, s Slurm) (*job.Result, error) {
 }
 
 func (f *Folder) runSlurm(ctx context.Context, s slurm.Site) (*job.Result, error) {
+	client, err := s.Open(f.dir, f.host.Observer.Warn)
+	if err != nil {
+		return nil, err
+	}
 	for round := 1; ; round++ {
-		f.forgetFailures()
-		missing := f.begin()
-		for _, index := range missing {
-			_ = os.Remove(f.chunkPath(index, chunkFile)) // a damaged one must not count as done
-		}
-		sub, err := s.Submit(ctx, f.dir, missing)
-		if err == nil {
-			err = sub.AddJoin(ctx)
-		}
+		failures, err := f.slurmRound(ctx, client)
 		if err != nil {
-			sub.Cancel(ctx)
 			return nil, err
 		}
-		if err := sub.Wait(ctx, f.watcher()); err != nil && !errors.Is(err, errJoined) {
-			return nil, err
+		if o, settled := f.settledOutcome(); settled {
+			return o.Result, restoreError(o.Failure, o.Losses)
 		}
-		o, joined := f.outcome()
-		if joined && (o.ExitCode == 0 || o.Final()) {
-			return o.Result, store.ErrorOf(o.Failure)
-		}
-		why := f.Status().trouble()
+		why := summary(failures)
 		if round == slurm.Rounds {
-			return nil, fault.Environment.Errorf("after %d tries, %s: the logs are in %q, and the same command resumes",
-				slurm.Rounds, why, sub.Logs())
+			return nil, fault.Environment.Errorf("after %d tries, %s; the same command resumes", slurm.Rounds, why)
 		}
 		f.host.Observer.Warn(why + "; submitting again")
 	}
+}
+
+// slurmRound submits what is missing once. It returns the failures that are worth another try.
+func (f *Folder) slurmRound(ctx context.Context, client *slurm.Client) (failures []string, err error) {
+	f.forgetFailures()
+	missing := f.begin()
+	for _, index := range missing {
+		_ = os.Remove(f.chunkPath(index, chunkFile)) // a damaged one must not count as done
+	}
+	err = client.Run(ctx, slurm.Work{
+		Tasks:   missing,
+		Join:    true,
+		Folders: []string{f.dir, f.path(chunksDir)},
+		Settled: f.settled,
+		Look:    f.watcher(),
+		Failed: func(index int, e slurm.Ending) error {
+			why := fmt.Sprintf("chunk %d %s", index, e.Why)
+			if index == slurm.Join {
+				why = "the join " + e.Why
+			}
+			if !e.Retry {
+				return fault.Environment.Errorf("%s", why)
+			}
+			failures = append(failures, why)
+			return nil
+		},
+	})
+	return failures, err
+}
+
+// settled leaves a chunk's final failure to the watcher, which ends the round.
+func (f *Folder) settled(index int) bool {
+	if index == slurm.Join {
+		_, settled := f.settledOutcome()
+		return settled
+	}
+	_, err := os.Stat(f.chunkPath(index, chunkFile))
+	return err == nil
+}
+
+// settledOutcome is the join's, unless another try may change it.
+func (f *Folder) settledOutcome() (o outcome, settled bool) {
+	o, found := f.outcome()
+	return o, found && (o.ExitCode == 0 || o.Final())
 }
 
 // watcher returns a function that passes on the progress, and fails once there is no use in waiting.
@@ -73,32 +104,19 @@ func (f *Folder) watcher() func() error {
 		shown = max(shown, s.Encoded)
 		for _, c := range s.Chunks {
 			if c.Final() {
-				return fmt.Errorf("chunk %d: %w", c.Index, store.ErrorOf(c.Failure))
+				return fmt.Errorf("chunk %d: %w", c.Index, restoreError(c.Failure, f.chunkState(c.Index).Losses))
 			}
-		}
-		if s.Join != Waiting {
-			return errJoined
 		}
 		return nil
 	}
 }
 
-func (s Status) trouble() string {
-	var unfinished []int
-	why := ""
-	for _, c := range s.Chunks {
-		if c.State != Done {
-			unfinished = append(unfinished, c.Index)
-		}
-		if c.Error != "" {
-			why = " (" + c.Error + ")"
-		}
+func summary(failures []string) string {
+	switch len(failures) {
+	case 0:
+		return "Slurm did not finish the join"
+	case 1:
+		return failures[0]
 	}
-	switch {
-	case len(unfinished) > 0:
-		return "Slurm did not finish chunks " + ranges.Format(unfinished) + why
-	case s.Error != "":
-		return "the join failed (" + s.Error + ")"
-	}
-	return "Slurm did not finish the join"
+	return fmt.Sprintf("%d chunks failed, of which %s", len(failures), failures[0])
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"pack/farm/internal/store"
+	"pack/job"
 )
 
 // State is how far a task has come.
@@ -52,7 +53,7 @@ type Status struct {
 func (f *Folder) Status() Status {
 	s := Status{Input: f.title.Input, Output: f.title.Output, Pictures: f.Pictures(), Join: Waiting}
 	for index := range f.Chunks() {
-		c := f.chunkStatus(index)
+		c := f.chunkState(index).ChunkStatus
 		c.Index = index
 		s.Chunks = append(s.Chunks, c)
 		s.Encoded += c.Pictures
@@ -67,15 +68,22 @@ func (f *Folder) Status() Status {
 	return s
 }
 
-func (f *Folder) chunkStatus(index int) ChunkStatus {
+// chunkState is the content of a chunk's state file.
+type chunkState struct {
+	ChunkStatus
+	// Losses are those that have made the task fail.
+	Losses []job.Loss `json:"losses,omitempty"`
+}
+
+func (f *Folder) chunkState(index int) chunkState {
 	if _, err := os.Stat(f.chunkPath(index, chunkFile)); err == nil {
-		return ChunkStatus{State: Done, Pictures: f.title.Split.Length(index)}
+		return chunkState{ChunkStatus: ChunkStatus{State: Done, Pictures: f.title.Split.Length(index)}}
 	}
-	var c ChunkStatus
+	var c chunkState
 	path := f.chunkPath(index, stateFile)
 	info, err := os.Stat(path)
 	if err != nil || store.Load(path, &c) != nil {
-		return ChunkStatus{State: Waiting}
+		return chunkState{ChunkStatus: ChunkStatus{State: Waiting}}
 	}
 	if c.State == Running && time.Since(info.ModTime()) > stalledAfter {
 		c.State = Stalled

@@ -2,6 +2,7 @@ package job
 
 import (
 	"errors"
+	"slices"
 
 	"pack/internal/notes"
 	"pack/job/internal/plan"
@@ -12,7 +13,16 @@ func LossesOf(err error) []Loss {
 	if lost, ok := errors.AsType[*plan.LossError](err); ok {
 		return publicLosses(lost.Losses)
 	}
+	if stored, ok := errors.AsType[storedLosses](err); ok {
+		return slices.Clone(stored.Losses())
+	}
 	return []Loss{}
+}
+
+// storedLosses is an error that was read back from a work folder.
+type storedLosses interface {
+	error
+	Losses() []Loss
 }
 
 func publicLosses(losses []notes.Loss) []Loss {

@@ -107,7 +107,7 @@ func benchLength(d *desk) {
 }
 
 func benchSlurm(d *desk) {
-	startCluster(d, true)
+	startCluster(d, site{pinned: true})
 	d.master("in.mov", "640:360", 120)
 	d.compare("Slurm, one node against two", 1, quietly(onSlurm, "--chunk 30s --slurm-option=--exclude=n2 in.mov out.ts"), quietly(onSlurm, "--chunk 30s in.mov out.ts"))
 }

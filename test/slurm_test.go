@@ -3,12 +3,8 @@
 package test
 
 import (
-	"crypto/rand"
 	"fmt"
-	"net"
 	"os"
-	"os/exec"
-	"os/user"
 	"slices"
 	"strings"
 	"syscall"
@@ -16,87 +12,6 @@ import (
 
 	"pack/farm"
 )
-
-// cluster is a real Slurm on 127.0.0.1, with one core on each node.
-type cluster struct {
-	*desk
-	nodes map[string]*exec.Cmd
-}
-
-func (d *desk) freePort() int {
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	d.check(err)
-	defer func() { _ = l.Close() }()
-	address, _ := l.Addr().(*net.TCPAddr)
-	return address.Port
-}
-
-const slurmConfig = `ClusterName=pack
-SlurmctldHost=%[2]s(127.0.0.1)
-SlurmctldPort=%[4]d
-SlurmUser=%[3]s
-SlurmdUser=%[3]s
-AuthInfo=socket=%[1]s/munge.socket,cred_expire=5
-StateSaveLocation=%[1]s/state
-SlurmdSpoolDir=%[1]s/spool-%%n
-SlurmctldPidFile=%[1]s/slurmctld.pid
-SlurmdPidFile=%[1]s/slurmd-%%n.pid
-SlurmctldLogFile=%[1]s/slurmctld.log
-SlurmdLogFile=%[1]s/slurmd-%%n.log
-ProctrackType=proctrack/linuxproc
-TaskPlugin=task/none
-MpiDefault=none
-MailProg=/bin/true
-SlurmdParameters=config_overrides
-SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
-SchedulerParameters=batch_sched_delay=0,sched_min_interval=0,sched_interval=1
-SlurmdTimeout=6
-MessageTimeout=4
-KillWait=2
-NodeName=n1 NodeHostname=%[2]s NodeAddr=127.0.0.1 Port=%[5]d CPUs=1
-NodeName=n2 NodeHostname=%[2]s NodeAddr=127.0.0.1 Port=%[6]d CPUs=1
-PartitionName=other Nodes=n1 State=DOWN Default=YES
-PartitionName=render Nodes=n1,n2
-`
-
-// startCluster keeps each node to the core of its number if pinned is set.
-func startCluster(d *desk, pinned bool) *cluster {
-	dir, err := os.MkdirTemp("", "slurm") // short, as socket paths must be
-	d.check(err)
-	d.Cleanup(func() { _ = os.RemoveAll(dir) })
-	host, err := os.Hostname()
-	d.check(err)
-	me, err := user.Current()
-	d.check(err)
-	host, _, _ = strings.Cut(host, ".")
-	write(d, dir+"/slurm.conf", fmt.Sprintf(slurmConfig, dir, host, me.Username, d.freePort(), d.freePort(), d.freePort()))
-	d.check(os.WriteFile(dir+"/munge.key", []byte(rand.Text()+rand.Text()), 0o600))
-	d.env = append(d.env, "SLURM_CONF="+dir+"/slurm.conf")
-	daemon := func(name string, args ...any) *exec.Cmd {
-		c := d.command(name, args...)
-		d.check(c.Start())
-		d.Cleanup(func() {
-			_ = c.Process.Kill()
-			_ = c.Wait()
-		})
-		return c
-	}
-	daemon("/usr/sbin/munged", "--foreground --force", fmt.Sprintf("--socket %[1]s/munge.socket --key-file %[1]s/munge.key --pid-file %[1]s/munge.pid --seed-file %[1]s/munge.seed", dir))
-	d.waitFor("munge", func() bool { return d.exists(dir + "/munge.socket") })
-	daemon("/usr/sbin/slurmctld", "-D")
-	c := &cluster{d, map[string]*exec.Cmd{}}
-	for i, node := range []string{"n1", "n2"} {
-		command := words("/usr/sbin/slurmd -D -N", node)
-		if pinned {
-			command = words("taskset -c", i, command)
-		}
-		c.nodes[node] = daemon(command[0], command[1:])
-	}
-	d.waitFor("two idle nodes", func() bool { return strings.Contains(d.try("sinfo", "-h -p render -o %D:%t").stdout, "2:idle\n") })
-	d.Cleanup(func() { d.try("scancel", "--me") })
-	return c
-}
 
 // processes lists the ids of those whose environment and command line have these texts.
 func processes(inEnvironment, inCommand string) (ids []int) {
@@ -115,7 +30,7 @@ const onSlurm = "--farm slurm --slurm-partition render --slurm-account promos --
 
 func TestSlurmSurvivesALostNode(t *testing.T) {
 	d := newDesk(t)
-	c := startCluster(d, false)
+	c := startCluster(d, site{settings: "SlurmdTimeout=6"})
 	source, dir := awkwardName+".mp4", awkwardName+".work"
 	d.ffmpeg(counter(250), tone(440, 10), "-s 640x360", x264, []string{source})
 	wait := d.start(d.command(packPath, onSlurm, "--chunk 1s --preset fast --work-dir", []string{dir, source}, "out.ts"))
@@ -135,7 +50,7 @@ func TestSlurmSurvivesALostNode(t *testing.T) {
 
 func TestSlurmStopsWhenItShould(t *testing.T) {
 	d := newDesk(t)
-	startCluster(d, false)
+	startCluster(d, site{})
 	queueEmpties := func() { d.waitFor("an empty queue", func() bool { return d.run("squeue", "-h").stdout == "" }) }
 	d.ffmpeg(pattern(8), "-c:v mpeg2video -q:v 2 in.mxf")
 	c := d.command(packPath, onSlurm, "--chunk 1s --preset placebo --size 1280x720 --work-dir slow in.mxf out.ts")
@@ -165,6 +80,6 @@ func TestSlurmStopsWhenItShould(t *testing.T) {
 
 func TestSlurmBatch(t *testing.T) {
 	d := newDesk(t)
-	startCluster(d, false)
+	startCluster(d, site{})
 	d.testBatch(onSlurm)
 }

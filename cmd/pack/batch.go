@@ -63,10 +63,21 @@ func (a *app) batchCommand() *cobra.Command {
 		case flags.engine == "slurm":
 			a.patience.Store(int64(farm.CancelTime))
 			results, err = b.RunSlurm(c.Context(), slurm, func(r batch.Result) {
-				a.log.Infof("line %d: %s", r.Line, r.Outcome)
+				if r.Outcome == batch.Failed {
+					a.logFailedRow(r)
+				} else {
+					a.log.Infof("line %d: %s", r.Line, r.Outcome)
+				}
 			})
 		default:
 			results, err = b.RunLocal(c.Context(), begin)
+		}
+		a.progress.finish()
+		for _, r := range results {
+			// Slurm's rows were logged as they ended.
+			if r.Outcome == batch.Failed && (dryRun || flags.engine != "slurm") {
+				a.logFailedRow(r)
+			}
 		}
 		if len(results) == 0 {
 			return err
@@ -78,6 +89,12 @@ func (a *app) batchCommand() *cobra.Command {
 		return cmp.Or(err, a.print(a.stdout, batchText(results, dryRun)), worstOf(results))
 	}
 	return c
+}
+
+// logFailedRow is for whoever reads only the log, as when the table goes to a file.
+func (a *app) logFailedRow(r batch.Result) {
+	a.log.WithField("line", r.Line).WithField("exit_code", r.ExitCode).
+		Errorf("line %d failed with exit %d: %s", r.Line, r.ExitCode, spell(r.Error))
 }
 
 func worstOf(results []batch.Result) error {

@@ -94,5 +94,5 @@ func (f *farmFlags) slurm(c *cobra.Command) (s farm.Slurm, err error) {
 	case f.workers < 0 || f.workers > 0 && f.engine != "local":
 		return s, fault.Usage.Errorf("--workers is a number above 0, for --farm local")
 	}
-	return s, nil
+	return s, s.Check()
 }

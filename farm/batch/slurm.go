@@ -28,56 +28,87 @@ func (b *Batch) Task(ctx context.Context, index int) error {
 	return fault.Public(ctx, store.ErrorOf(result.Failure))
 }
 
-// RunSlurm submits the rows as one array, and again those for which another try may help.
-// done is told of each that ends.
+// RunSlurm submits the rows as job arrays, and again those for which another try may help.
+// done is told of each row once, when its result is final.
 func (b *Batch) RunSlurm(ctx context.Context, s farm.Slurm, done func(Result)) ([]Result, error) {
-	results := make([]Result, len(b.rows))
-	var open []int
-	for i, row := range b.rows {
-		result, settled := b.settled(row)
-		results[i] = result
-		if !settled {
-			open = append(open, i)
-		}
+	results, err := b.runSlurm(ctx, slurm.Site(s), done)
+	return results, fault.Public(ctx, err)
+}
+
+func (b *Batch) runSlurm(ctx context.Context, s slurm.Site, done func(Result)) ([]Result, error) {
+	client, err := s.Open(b.dir, b.warn)
+	if err != nil {
+		return nil, err
 	}
 	if err := store.Save(filepath.Join(b.dir, listFile), submitted{Format: store.Format, Rows: b.rows}); err != nil {
 		return nil, err
 	}
-	for round := 1; len(open) > 0 && round <= slurm.Rounds; round++ {
-		if round > 1 && b.host.Observer != nil {
-			b.host.Observer.Warn(fmt.Sprintf("%d jobs did not finish; submitting them again", len(open)))
+	results := make([]Result, len(b.rows))
+	finish := func(index int, r Result) {
+		results[index] = r
+		done(r)
+	}
+	var open []int
+	for i, row := range b.rows {
+		if result, settled := b.settled(row); settled {
+			finish(i, result)
+		} else {
+			open = append(open, i)
 		}
-		if err := b.submit(ctx, slurm.Site(s), open, results, done); err != nil {
-			return nil, fault.Public(ctx, err)
+	}
+	for round := 1; len(open) > 0; round++ {
+		open, err = b.slurmRound(ctx, client, open, round == slurm.Rounds, finish)
+		if err != nil {
+			return nil, err
 		}
-		open = slices.DeleteFunc(open, func(i int) bool { return results[i].ExitCode == 0 || results[i].Final() })
 	}
 	return results, nil
 }
 
-func (b *Batch) submit(ctx context.Context, s slurm.Site, open []int, results []Result, done func(Result)) error {
+// slurmRound submits rows once. It returns those that are worth another try, unless this is the last.
+func (b *Batch) slurmRound(
+	ctx context.Context,
+	client *slurm.Client,
+	open []int,
+	last bool,
+	finish func(index int, r Result),
+) (again []int, err error) {
 	for _, i := range open {
 		_ = os.Remove(b.path(b.rows[i], "last")) // it is usually not there
 	}
-	sub, err := s.Submit(ctx, b.dir, open)
-	if err != nil {
-		return err
-	}
-	for _, i := range open {
-		results[i] = b.rows[i].result(fault.Environment.Errorf("Slurm did not finish the job: "+
-			"its log is task-%d.log in %q", i, sub.Logs()))
-	}
-	waiting := slices.Clone(open)
-	return sub.Wait(ctx, func() error {
-		waiting = slices.DeleteFunc(waiting, func(i int) bool {
-			var r Result
-			if store.Load(b.path(b.rows[i], "last"), &r) != nil {
-				return false
+	err = client.Run(ctx, slurm.Work{
+		Tasks:   open,
+		Folders: []string{filepath.Join(b.dir, recordsDir)},
+		Settled: func(i int) bool {
+			r, found := b.lastResult(i)
+			settled := found && (r.ExitCode == 0 || r.Final())
+			if settled {
+				finish(i, r)
 			}
-			results[i] = r
-			done(r)
-			return true
-		})
-		return nil
+			return settled
+		},
+		Failed: func(i int, e slurm.Ending) error {
+			if e.Retry && !last {
+				b.warn(fmt.Sprintf("the job of line %d %s; submitting it again", b.rows[i].Line, e.Why))
+				again = append(again, i)
+				return nil
+			}
+			finish(i, b.rows[i].result(fault.Environment.Errorf("the job %s", e.Why)))
+			return nil
+		},
 	})
+	slices.Sort(again)
+	return again, err
+}
+
+// lastResult is what the row's task has stored.
+func (b *Batch) lastResult(index int) (r Result, found bool) {
+	err := store.Load(b.path(b.rows[index], "last"), &r)
+	return r, err == nil
+}
+
+func (b *Batch) warn(text string) {
+	if b.host.Observer != nil {
+		b.host.Observer.Warn(text)
+	}
 }
