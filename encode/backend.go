@@ -65,7 +65,11 @@ func profileName(v media.Video) string {
 
 func levelName(plan constrain.Plan) string { return hevc.LevelIDC(plan.LevelIDC).String() }
 
-// commonOptions are libav's own, which every encoder reads.
+func initialFullness(plan constrain.Plan) media.Bits {
+	return media.Bits(plan.EncoderStart * float64(plan.EncoderBuffer))
+}
+
+// commonOptions are libav's own. A backend's options come after them, and may overrule them.
 func commonOptions(plan constrain.Plan) []option {
 	c := plan.Video.Colour
 	return []option{
@@ -76,7 +80,7 @@ func commonOptions(plan constrain.Plan) []option {
 		{"b", number(plan.EncoderRate)},
 		{"maxrate", number(plan.EncoderRate)},
 		{"bufsize", number(plan.EncoderBuffer)},
-		{"rc_init_occupancy", number(media.Bits(plan.EncoderStart * float64(plan.EncoderBuffer)))},
+		{"rc_init_occupancy", number(initialFullness(plan))},
 		{"g", number(plan.GOP)},
 		{"flags", "+cgop"}, // closed GOPs
 	}
@@ -98,7 +102,17 @@ func nvencOptions(plan constrain.Plan, o Options, speed int) ([]option, error) {
 	if plan.LowDelay {
 		tune = "ll"
 	}
+	// NVENC refuses a GOP of one picture. libav turns 0 into its intra-only mode.
+	gop := plan.GOP
+	if gop == 1 {
+		gop = 0
+	}
+	// libav does not tell NVENC how full its buffer starts, so it may take it as full. It is told only of the part
+	// that is.
+	buffer := initialFullness(plan)
 	return hardwareOptions(plan, o, []option{
+		{"g", number(gop)},
+		{"bufsize", number(buffer)},
 		{"preset", nvencPresets[speed]},
 		{"tune", tune},
 		{"rc", "vbr"},
