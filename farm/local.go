@@ -3,7 +3,6 @@ package farm
 import (
 	"context"
 	"fmt"
-	"runtime"
 
 	"golang.org/x/sync/errgroup"
 
@@ -12,25 +11,22 @@ import (
 	"pack/job"
 )
 
-// threadsPerEncoder is about as many as x265 keeps busy on any picture size.
-const threadsPerEncoder = 4
-
-// RunLocal encodes the missing chunks on this host, several at once, and joins them. With 0 workers it chooses.
+// RunLocal encodes the missing chunks on this host, several at once, and joins them. With 0 workers it chooses
+// as many as the cores and the memory allow.
 func (f *Folder) RunLocal(ctx context.Context, workers int) (*job.Result, error) {
-	cores := runtime.GOMAXPROCS(0)
 	missing := f.begin()
-	if workers <= 0 {
-		workers = max(cores/threadsPerEncoder, min(cores, 2))
+	crew, err := f.chooseCrew(ctx, workers, missing)
+	if err != nil {
+		return nil, fault.Public(ctx, err)
 	}
-	workers = max(min(workers, len(missing)), 1)
 	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
+	group.SetLimit(crew.workers)
 	for _, index := range missing {
 		group.Go(func() error {
 			if running.Err() != nil {
 				return context.Cause(running)
 			}
-			return f.run(running, chunk.Task{Index: index, Threads: (cores + workers - 1) / workers})
+			return f.run(running, chunk.Task{Index: index, Threads: crew.threads()})
 		})
 	}
 	if err := group.Wait(); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"pack/internal/chunk"
+	"pack/internal/memory"
 	"pack/media"
 )
 
@@ -20,6 +21,11 @@ func (c Chunked) Plan(ctx context.Context) (*Planned, error) { return c.plan(ctx
 // Split cuts the title into chunks of about this length.
 func (c Chunked) Split(ctx context.Context, length media.Ticks) (chunk.Split, error) {
 	return c.split(ctx, length)
+}
+
+// Footprint has what decides the memory that a task needs. It opens the source.
+func (c Chunked) Footprint(ctx context.Context, s chunk.Split, t chunk.Task) (memory.Job, error) {
+	return c.footprint(ctx, s, t)
 }
 
 // Encode passes a chunk's pictures to emit, in decoding order. A unit is valid until emit returns.

@@ -33,6 +33,7 @@ func (c Chunked) surveyForFarm(ctx context.Context) (*title, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.farmed = true
 	// A named device may be on the nodes, and not on this host.
 	if name := t.spec.Encoder.Name; name != plan.X265 && name != plan.Auto {
 		t.facts.Encoder = name
@@ -75,17 +76,30 @@ func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, er
 	return split, nil
 }
 
-func (c Chunked) encode(ctx context.Context, s chunk.Split, task chunk.Task, emit func(media.Unit) error) (chunk.Info, error) {
+func (c Chunked) openForTask(ctx context.Context, s chunk.Split) (*title, error) {
 	j := Job(c)
 	// The join adds the audio.
 	j.Settings.AudioFile = ""
 	j.Settings.AudioFiles = nil
-	t, err := j.open(ctx, !s.NeedsSurvey)
+	return j.open(ctx, !s.NeedsSurvey)
+}
+
+func (c Chunked) encode(
+	ctx context.Context,
+	s chunk.Split,
+	task chunk.Task,
+	emit func(media.Unit) error,
+) (chunk.Info, error) {
+	t, err := c.openForTask(ctx, s)
 	if err != nil {
 		return chunk.Info{}, err
 	}
 	defer t.close()
-	info, err := t.runner().EncodeChunk(ctx, plan.MakeChunk(t.spec, s, task), emit)
+	planned := plan.MakeChunk(t.spec, s, task)
+	if err := t.admit(t.chunkFootprint(s, planned)); err != nil {
+		return chunk.Info{}, err
+	}
+	info, err := t.runner().EncodeChunk(ctx, planned, emit)
 	info.Redone = task.Redone
 	return info, err
 }

@@ -7,6 +7,7 @@ import (
 
 	"pack/internal/chunk"
 	"pack/internal/fault"
+	"pack/internal/memory"
 	"pack/media"
 )
 
@@ -18,6 +19,10 @@ func (c Chunked) plan(context.Context) (*Planned, error) { return nil, fault.Err
 
 func (c Chunked) split(context.Context, media.Ticks) (chunk.Split, error) {
 	return chunk.Split{}, fault.ErrNoLibav
+}
+
+func (c Chunked) footprint(context.Context, chunk.Split, chunk.Task) (memory.Job, error) {
+	return memory.Job{}, fault.ErrNoLibav
 }
 
 func (c Chunked) encode(context.Context, chunk.Split, chunk.Task, func(media.Unit) error) (chunk.Info, error) {

@@ -24,6 +24,8 @@ type title struct {
 	files sourceFiles
 	// chunks holds the pictures if a farm has encoded them.
 	chunks *run.Chunks
+	// farmed says that the pictures are encoded by tasks, which may be on other hosts.
+	farmed bool
 }
 
 // open opens the sources.
@@ -87,6 +89,9 @@ func (t *title) tryDraft(ctx context.Context, caution plan.Caution) (plan.Plan, 
 		return p, err
 	}
 	if err := checkRoom(p); err != nil {
+		return p, err
+	}
+	if err := t.checkMemory(p); err != nil {
 		return p, err
 	}
 	if err := t.settleEncoder(p.Program().Video); err != nil {

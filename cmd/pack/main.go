@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 	"time"
 
 	"pack/internal/fault"
+	"pack/internal/memory"
 	"pack/internal/outfile"
 )
 
@@ -30,6 +32,8 @@ func (reported) Error() string { return "see above" }
 const grace = 2 * time.Second
 
 func main() {
+	// Go ends a crash with 2, which here means wrong usage. This makes it SIGABRT.
+	debug.SetTraceback("crash")
 	// A closed pipe is then an error from Write, with its own exit code.
 	signal.Ignore(syscall.SIGPIPE)
 	signals := make(chan os.Signal, 1)
@@ -39,11 +43,15 @@ func main() {
 	a := newApp(os.Stdout, os.Stderr)
 	done := make(chan error, 1)
 	command := a.command(os.Args[1:])
+	a.prepareForRefusal()
+	short := memory.Watch()
 	go func() { done <- command.ExecuteContext(ctx) }()
 
 	var err error
 	select {
 	case err = <-done:
+	case err = <-short:
+		outfile.RemoveLeftovers() // the work cannot be waited for, since it goes on taking memory
 	case s := <-signals:
 		number, _ := s.(syscall.Signal)
 		err = interrupted{number}

@@ -76,7 +76,7 @@ func (a *app) packCommand() *cobra.Command {
 		"`FOLDER` for a farm's chunks, which is kept (default: OUTPUT.work, which is removed)")
 	engine.declareChunk(c)
 	c.Flags().IntVar(&engine.workers, "workers", 0,
-		"encode `N` chunks at once with --farm local (default: one for every four cores)")
+		"encode `N` chunks at once with --farm local (default: one for every four cores, if they fit in memory)")
 
 	c.RunE = func(c *cobra.Command, args []string) error {
 		slurm, err := engine.slurm(c)
