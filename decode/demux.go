@@ -132,7 +132,7 @@ func (d *demuxer) open(url string, o demuxOptions) error {
 		c.headerColours = append(c.headerColours, colourOf(stream))
 	}
 	if !o.skipProbe {
-		if err := c.fc.FindStreamInfo(nil); err != nil {
+		if err := libav.FindStreamInfo(c.fc); err != nil {
 			c.close()
 			return err
 		}
