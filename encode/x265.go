@@ -53,9 +53,26 @@ func structureParams(plan constrain.Plan) []string {
 		return []string{"bframes=0"}
 	case plan.TemporalLayers:
 		// A fixed pattern puts every other picture in the upper layer.
-		return []string{"temporal-layers=1", "bframes=3", "b-adapt=0", "b-pyramid=1", "scenecut=0"}
+		return []string{twoLayers(), "bframes=3", "b-adapt=0", "b-pyramid=1", "scenecut=0"}
 	}
 	return nil
+}
+
+// twoLayers asks for one temporal sub-layer above the base. x265 3.6 turned that switch into a count.
+func twoLayers() string {
+	if x265Since(3, 6) {
+		return "temporal-layers=2"
+	}
+	return "temporal-layers=1"
+}
+
+// x265Since reports whether the loaded x265 is of this version or a later one.
+func x265Since(major, minor int) bool {
+	loaded := make([]int, 2)
+	if _, err := fmt.Sscanf(libav.X265Version(), "%d.%d", &loaded[0], &loaded[1]); err != nil {
+		return libav.Major >= 7 // as Debian pairs them
+	}
+	return slices.Compare(loaded, []int{major, minor}) >= 0
 }
 
 // strainParams turn off the tools that spend bits to keep grain, even at the coarsest quantiser.

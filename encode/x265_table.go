@@ -2,11 +2,14 @@
 
 package encode
 
-// These tables class every name that x265_param_parse of x265 3.5 knows. x265 checks few ranges itself, and crashes,
-// hangs or writes an unreadable stream outside some of them.
+// These tables class every name that x265_param_parse of x265 3.5 or 4.1 knows. x265 checks few ranges itself, and
+// crashes, hangs or writes an unreadable stream outside some of them.
 
 // structureNames are the parameters that decide the order of picture types.
 var structureNames = []string{"bframes", "b-adapt", "b-pyramid", "scenecut", "hist-scenecut", "fades"}
+
+// removedNames are the allowed parameters that x265 3.6 gave up.
+var removedNames = []string{"hist-threshold"}
 
 var (
 	searchMethods = oneOf("dia", "hex", "umh", "star", "sea", "full").or(whole(0, 5))
@@ -155,7 +158,7 @@ var refusedParams = []refusal{
 		names: []string{
 			"bitrate", "crf", "crf-min", "crf-max", "qp", "qpmax", "lossless", "cu-lossless", "strict-cbr", "zones",
 			"zonefile", "vbv-maxrate", "vbv-bufsize", "vbv-init", "vbv-end", "vbv-end-fr-adj", "min-vbv-fullness",
-			"max-vbv-fullness",
+			"max-vbv-fullness", "sbrc", "frame-rc",
 		},
 	},
 	{
@@ -185,10 +188,14 @@ var refusedParams = []refusal{
 		unlessOff: []string{"lowpass-dct"},
 	},
 	{
+		reason: "filters the picture before it is coded: use nr-intra and nr-inter, or clean the source",
+		names:  []string{"mcstf"},
+	},
+	{
 		reason: "would displace the colour and HDR signalling: use the source's own tags",
 		names: []string{
 			"colorprim", "transfer", "colormatrix", "range", "chromaloc", "videoformat", "master-display", "max-cll",
-			"atc-sei", "dhdr10-info", "dolby-vision-profile", "dolby-vision-rpu",
+			"atc-sei", "dhdr10-info", "dolby-vision-profile", "dolby-vision-rpu", "video-signal-type-preset",
 		},
 		unlessOff: []string{"hdr", "hdr10", "cll", "dhdr10-opt"},
 	},
@@ -196,13 +203,14 @@ var refusedParams = []refusal{
 		reason: "would break the profile: use what pack signals by itself",
 		names: []string{
 			"profile", "level", "level-idc", "high-tier", "allow-non-conformance", "uhd-bd", "hrd", "hrd-concat", "aud",
-			"annexb", "repeat-headers", "info", "single-sei", "vui-timing-info", "vui-hrd-info",
+			"annexb", "repeat-headers", "info", "single-sei", "vui-timing-info", "vui-hrd-info", "cra-nal", "eob",
+			"eos",
 		},
 		unlessOff: []string{"opt-qp-pps", "opt-ref-list-length-pps"},
 	},
 	{
 		reason: "makes x265 read or write a file of its own: leave it out, and use [Verbose] for x265's figures",
-		names:  []string{"csv", "csv-log-level", "lambda-file", "nalu-file"},
+		names:  []string{"csv", "csv-log-level", "lambda-file", "nalu-file", "film-grain", "aom-film-grain"},
 	},
 	{
 		reason: "needs the files of another pass, and pack encodes in one: use a slower [Preset]",

@@ -40,6 +40,8 @@ func TestUserParams(t *testing.T) {
 		{params: "ipratio=nan", refusal: "from 0.5 to 6"},
 		{params: "log2-max-poc-lsb=010", refusal: "from 8 to 16"},
 		{params: "hme-range=16,32", refusal: "3 values"},
+		{params: "eos=1", refusal: "signals by itself"},
+		{params: "film-grain=grain.bin", refusal: "a file"},
 		{params: "aq-mood=2", refusal: "not a parameter"},
 		{params: "sao=", refusal: "name=value"},
 	}
@@ -87,6 +89,13 @@ func TestEveryAllowedParamEncodes(t *testing.T) {
 				continue // it would fill the test's output
 			}
 			t.Run(param, func(t *testing.T) {
+				if isRemoved(name) {
+					_, err := NewVideo(plan, Options{X265Params: param})
+					if err == nil || !strings.Contains(err.Error(), "removed") {
+						t.Errorf("got error %v, want a refusal", err)
+					}
+					return
+				}
 				if got := encodePattern(t, plan, param+companions[param], pictures); got != pictures {
 					t.Errorf("got %d pictures, want %d", got, pictures)
 				}

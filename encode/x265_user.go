@@ -86,6 +86,9 @@ func (p param) meaning() string {
 }
 
 func (p param) check() error {
+	if isRemoved(p.name) {
+		return fmt.Errorf("[X265Params] %q was removed in x265 3.6: leave it out", p.written)
+	}
 	if values, ok := allowedParams[p.name]; ok {
 		if !values.allow(p.meaning()) {
 			return fmt.Errorf("[X265Params] %q must be %s", p.name+"="+p.meaning(), values.description)
@@ -101,5 +104,7 @@ func (p param) check() error {
 			return fmt.Errorf("[X265Params] %q %s", p.written, group.reason)
 		}
 	}
-	return fmt.Errorf("[X265Params] %q is not a parameter of x265 3.5: check its spelling", p.written)
+	return fmt.Errorf("[X265Params] %q is not a parameter of x265: check its spelling", p.written)
 }
+
+func isRemoved(name string) bool { return slices.Contains(removedNames, name) && x265Since(3, 6) }
