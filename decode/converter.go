@@ -166,6 +166,7 @@ func (c *converter) filterFrame(f *decodedFrame) error {
 	input := videoInput{Frame: f.format, pixelFormat: f.PixelFormat()}
 	// The deinterlacer lets progressive frames through, so once it is in, it stays.
 	input.Interlaced = input.Interlaced || c.input.Interlaced
+	libav.ForgetMatrix(f.Frame) // the filters name every matrix themselves
 
 	if c.graph == nil {
 		if err := c.buildGraph(input, f); err != nil {

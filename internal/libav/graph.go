@@ -65,6 +65,10 @@ func NewVideoGraph(f *astiav.Frame, chain string) (*Graph, error) {
 	})
 }
 
+// ForgetMatrix untags a frame. Where the tag changes part way, the scalers of libav 7.1 convert to the first one, and
+// some of its filters refuse a matrix that they do not know.
+func ForgetMatrix(f *astiav.Frame) { inner[C.AVFrame](f).colorspace = C.AVCOL_SPC_UNSPECIFIED }
+
 // NewAudioGraph builds a chain for frames like f, whose times are in samples.
 func NewAudioGraph(f *astiav.Frame, chain string) (*Graph, error) {
 	layout := f.ChannelLayout()
