@@ -131,7 +131,7 @@ func (d *desk) mxf(name string, m captionedMXF) {
 
 // subtitles is the text of CC1, as FFmpeg decodes it.
 func (d *desk) subtitles(file string) string {
-	return d.ffmpeg(lavfi("movie=%s[out+subcc]", file), "-map 0:s -f srt -")
+	return d.ffmpeg(d.captionInput(file), "-map 0:s -f srt -")
 }
 
 // userData counts the pictures that have each of these payloads.

@@ -12,7 +12,7 @@ import (
 
 // captions returns the cc_data of each picture in display order, as FFmpeg reads it.
 func (d *desk) captions(file string) (pictures [][]byte) {
-	d.ffmpeg(lavfi("movie=%s[out+subcc]", file), "-map 0:s -c copy -f data cc.bin -map 0:s -c copy -f framecrc cc.txt")
+	d.ffmpeg(d.captionInput(file), "-map 0:s -c copy -f data cc.bin -map 0:s -c copy -f framecrc cc.txt")
 	data := d.read("cc.bin")
 	for line := range bytes.Lines(d.read("cc.txt")) {
 		if fields := bytes.Split(line, []byte(",")); line[0] != '#' {
@@ -118,7 +118,7 @@ func TestSCCFile(t *testing.T) {
 		equal(d, "bytes", fmt.Sprintf("%x", said(out)[0]), "9420942094709470c8e5ececef80942f942f942c942c")
 		equal(d, "first picture", slices.IndexFunc(out, func(p []byte) bool { return bytes.Contains(p, []byte{0xFC, 0x94, 0x20}) }), 15*step)
 		d.countsAre(out, 20/step)
-		d.contains(d.ffmpeg(lavfi("movie=out.ts[out+subcc]"), "-map 0:s -f srt -"), "Hello")
+		d.contains(d.subtitles("out.ts"), "Hello")
 	}
 	write(d, "bad.scc", "Scenarist_SCC V1.0\n\n01:00:00;15\t9420 94g0\n")
 	d.refuse(3, "line 3|94g0", "--captions bad.scc in.mov bad.ts")

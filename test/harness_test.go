@@ -128,7 +128,7 @@ func (d *desk) run(name string, args ...any) outcome {
 
 func (d *desk) ffmpeg(args ...any) string {
 	d.Helper()
-	return d.run("ffmpeg", "-nostdin -v error -y", words(args...)).stdout
+	return d.run("ffmpeg", "-nostdin -v error -y", inInstalledDialect(words(args...))).stdout
 }
 
 func decodeJSON[T any](d *desk, text string) (v T) {
