@@ -22,7 +22,7 @@ type failure struct {
 func failureOf(err error) failure {
 	kind := fault.KindOf(err)
 	f := failure{
-		Error:    spell(err.Error()),
+		Error:    spell(err.Error()) + containerAdvice(err),
 		ExitCode: int(kind),
 		Kind:     kind.Name(),
 		Losses:   spellLosses(job.LossesOf(err)),
