@@ -8,13 +8,18 @@ GO_BUILD = go build -trimpath -buildvcs=false -ldflags '-X main.release=$(VERSIO
 export PACK_IN := $(value IN)
 export PACK_OUT := $(value OUT)
 export PACK_ROOT := $(value DESTDIR)$(value PREFIX)
-unexport IN OUT
+export PACK_SUITES := $(SUITES)
+export PACK_ONLY := $(value ONLY)
+export PACK_KEEP := $(KEEP)
+unexport IN OUT ONLY
 
-.PHONY: build static run test test-long test-race test-farm test-image fuzz lint apidiff bench pgo install deb clean
+.PHONY: build static run test test-long test-race test-farm test-image test-distros \
+	fuzz lint apidiff bench pgo install deb clean
 
 build:
 	@scripts/need build
-	$(WITH_LIBAV) $(GO_BUILD) -o bin/pack ./cmd/pack
+	@$(WITH_LIBAV) echo 'Building bin/pack'
+	@$(WITH_LIBAV) $(GO_BUILD) -o bin/pack ./cmd/pack
 
 static:
 	CGO_ENABLED=0 $(GO_BUILD) -o bin/pack-static ./cmd/pack
@@ -40,7 +45,11 @@ test-farm:
 
 test-image:
 	@scripts/need build test image deb
-	scripts/test -count=1 -timeout 60m -tags image -run 'Image|Deb|Install' ./test
+	scripts/test -count=1 -timeout 60m -tags image -run '^Test(Docker|Install)$$' ./test
+
+test-distros:
+	@scripts/need distros
+	@scripts/distros $(STEPS)
 
 fuzz:
 	@scripts/fuzz $(or $(FUZZTIME),2m)
