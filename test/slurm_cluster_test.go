@@ -12,6 +12,7 @@ import (
 	"os/user"
 	"regexp"
 	"strings"
+	"syscall"
 )
 
 // site is what sets a cluster apart.
@@ -208,6 +209,16 @@ func (r *room) start(s site) *cluster {
 func (c *cluster) drain() {
 	c.try("scancel", "--me")
 	c.waitFor("the jobs to end", func() bool { return c.try("squeue", "-h").stdout == "" })
+}
+
+func (c *cluster) stopController() {
+	c.check(c.controller.Process.Signal(syscall.SIGTERM))
+	c.check(c.controller.Wait())
+}
+
+func (c *cluster) restartController() {
+	c.controller = c.daemon("/usr/sbin/slurmctld", "-D")
+	c.Cleanup(c.drain)
 }
 
 // queue gives a line for each task that has not ended.

@@ -23,6 +23,7 @@ const (
 // What sbatch says, from Slurm's tables of errors and of reasons.
 var (
 	arrayTooLarge = []string{"Invalid job array specification"}
+	clusterAway   = "be reached now"
 	ownLimit      = []string{"AssocMaxSubmitJobLimit", "QOSMaxSubmitJobPerUserLimit"}
 	sharedLimit   = []string{"GrpSubmitJobsLimit", "MaxSubmitJobsPerAccount"}
 	unanswered    = []string{
@@ -111,6 +112,9 @@ func (r *round) adapt(p piece, err error, queue []entry) error {
 		r.makeRoom(p, "MaxSubmitJobs")
 	case refused.mentions(unanswered...):
 		r.doubted = &p
+		return r.outage(&r.unsentSince, err)
+	case len(r.tasks) > 0 && refused.mentions(clusterAway): // at first it is more likely a wrong name
+		r.nextTry = time.Now().Add(roomEvery)
 		return r.outage(&r.unsentSince, err)
 	case len(p.after) > 0 && refused.mentions("Job dependency problem"):
 		// A job has ended and been forgotten since the last look at the queue.

@@ -9,8 +9,8 @@ import (
 	"pack/internal/fault"
 )
 
-// reservedOptions would change what sbatch submits, or keep pack from learning the job's id or reading its log.
-var reservedOptions = []string{"--array", "--error", "--output", "--quiet", "--test-only", "--wait", "--wrap"}
+// reservedOptions would change what sbatch submits, or keep pack from learning the job's id.
+var reservedOptions = []string{"--array", "--quiet", "--test-only", "--wait", "--wrap"}
 
 // Check refuses options with which the work cannot be followed.
 func (s Site) Check() error {
@@ -40,7 +40,7 @@ func (s Site) clusters() string {
 	return cmp.Or(option, os.Getenv("SLURM_CLUSTERS"), os.Getenv("SBATCH_CLUSTERS"))
 }
 
-// reservedVariables stand for reserved options, or for ones that pack passes itself.
+// reservedVariables stand for reserved options, or for the log and the cluster, which pack names itself.
 var reservedVariables = []string{
 	"SBATCH_ARRAY_INX",
 	"SBATCH_CLUSTERS",
