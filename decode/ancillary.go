@@ -47,11 +47,8 @@ func (s *Source) OpenAncillary(ctx context.Context) (*AncillaryReader, error) {
 	if stream == nil {
 		return nil, nil
 	}
-	origin, err := s.editUnitOrigin(ctx)
-	if err != nil {
-		return nil, err
-	}
-	f, err := s.newFeed(stream)
+	origin := s.soundOrigin()
+	f, _, err := s.feedFrom(stream, origin, s.window.From-captions.LongestPopOn)
 	if err != nil {
 		return nil, err
 	}
@@ -62,24 +59,6 @@ func (s *Source) OpenAncillary(ctx context.Context) (*AncillaryReader, error) {
 		origin: origin,
 		latest: -1,
 	}, nil
-}
-
-// editUnitOrigin is the time of the first picture as MXF counts it. Without the index, which a pipe has at its end,
-// libav counts the decoding times from zero, so pictures that may be reordered come out of the decoder late.
-func (s *Source) editUnitOrigin(ctx context.Context) (media.Ticks, error) {
-	if s.first == nil {
-		return s.origin, nil
-	}
-	guessed := false
-	err := s.scan(ctx, s.video, func(_ *feed, p *astiav.Packet) bool {
-		guessed = p.Dts() == 0 && p.Pts() != 0
-		return false
-	})
-	if !guessed {
-		return s.origin, err
-	}
-	delay := s.rate.Time(int64(s.videoInfo().Reordered))
-	return max(s.origin-delay, 0), err
 }
 
 // ReadUntil adds the frames up to the first that is shown after t. It stops short where a pipe's track has paused.
@@ -115,14 +94,15 @@ func (r *AncillaryReader) timeOf(p *astiav.Packet) media.Ticks {
 // Close releases the reader.
 func (r *AncillaryReader) Close() { r.feed.close() }
 
-// Ancillary reads all of a file's ancillary data, or the first second of a pipe's. It is nil if there is no such track.
+// Ancillary reads a file's ancillary data for the window, or the first second of a pipe's. It is nil if there is no
+// such track.
 func (s *Source) Ancillary(ctx context.Context) (*captions.Ancillary, error) {
 	reader, err := s.OpenAncillary(ctx)
 	if reader == nil {
 		return nil, err
 	}
 	defer reader.Close()
-	until := distantFuture
+	until := s.window.Span().End
 	if s.pipe {
 		until = searchedPipeStart
 		// All that is read stays in memory, and lookAhead has a limit for that.
@@ -131,6 +111,6 @@ func (s *Source) Ancillary(ctx context.Context) (*captions.Ancillary, error) {
 			return p.StreamIndex() != reader.feed.index || reader.timeOf(p) <= until
 		})
 	}
-	found := &captions.Ancillary{}
+	found := &captions.Ancillary{Window: s.window}
 	return found, reader.ReadUntil(until, found)
 }

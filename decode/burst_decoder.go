@@ -121,7 +121,7 @@ func (b *burstDecoder) next() (soundFrame, error) {
 	f := b.ready[0]
 	b.ready = b.ready[1:]
 	b.current = f.Frame
-	b.tally.addSound(f.Frame, account.Span{Start: f.start, End: f.end})
+	b.tally.addSound(f.Frame, account.Span{Start: f.start, End: f.end}, b.source.window)
 	return f, nil
 }
 

@@ -99,7 +99,7 @@ func (b *burstDecoder) addFlaw(piece timedPiece) error {
 }
 
 func (b *burstDecoder) report(flaw *burstFlaw) error {
-	if flaw.reported || b.pastPicture || flaw.End <= 0 {
+	if flaw.reported || b.pastPicture || flaw.End <= b.source.window.From {
 		return nil
 	}
 	flaw.reported = true
@@ -113,7 +113,7 @@ func (b *burstDecoder) notes(end media.Ticks) []string {
 		lines = append(lines, d.damage.notes()...)
 	}
 	add := func(times account.Coverage, shortest media.Ticks, what string) {
-		times = times.Within(account.Span{End: end}).AtLeast(shortest)
+		times = times.Within(account.Span{Start: b.source.window.From, End: end}).AtLeast(shortest)
 		if len(times) > 0 {
 			lines = append(lines, fmt.Sprintf("%s %s for %.3f s, first at %v",
 				b.name, what, times.Length().Seconds(), times[0].Start))

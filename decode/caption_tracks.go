@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/asticode/go-astiav"
 
@@ -65,8 +66,9 @@ func (s *Source) CaptionTracks(ctx context.Context) (tracks [][]media.Unit, loss
 			track.units = applyEdits(track.units, file.Edits(file.Track(stream.Index())), s.origin)
 		})
 		tracks = append(tracks, track.units)
-		if track.damaged > 0 {
-			losses = append(losses, captionTrackLoss(track.firstDamage, fmt.Sprintf("%d of its samples", track.damaged),
+		outside := func(t media.Ticks) bool { return !s.window.Holds(t) }
+		if damaged := slices.DeleteFunc(track.damaged, outside); len(damaged) > 0 {
+			losses = append(losses, captionTrackLoss(damaged[0], fmt.Sprintf("%d of its samples", len(damaged)),
 				"they are damaged: get a good copy, or give the captions with [Captions]"))
 		}
 	}
@@ -84,10 +86,10 @@ func captionTrackLoss(at media.Ticks, amount, cause string) notes.Loss {
 
 // captionTrack collects the samples of one track, with the times of its media.
 type captionTrack struct {
-	units       []media.Unit
-	latest      media.Ticks
-	damaged     int
-	firstDamage media.Ticks
+	units  []media.Unit
+	latest media.Ticks
+	// damaged has the time of each sample that could not be read.
+	damaged []media.Ticks
 }
 
 // readCaptionTrack takes the samples as they are stored. libav 5.1 would rewrite those of CEA-608, and get short ones
@@ -122,7 +124,7 @@ func (s *Source) readCaptionTrack(ctx context.Context, index int) (track caption
 			return track, err
 		}
 		if !whole {
-			track.noteDamage()
+			track.damaged = append(track.damaged, track.latest)
 		}
 	}
 	return track, context.Cause(ctx)
@@ -134,13 +136,6 @@ func (t *captionTrack) add(f *feed, p *astiav.Packet) bool {
 	data, whole := captions.ParseSample(libav.PacketData(p))
 	t.units = append(t.units, media.Unit{PTS: t.latest, Data: data})
 	return whole
-}
-
-func (t *captionTrack) noteDamage() {
-	if t.damaged == 0 {
-		t.firstDamage = t.latest
-	}
-	t.damaged++
 }
 
 // applyEdits gives the samples that a track shows, with times from origin. It keeps those that lead up to the first

@@ -94,10 +94,12 @@ func (c *captionSearch) flush() {
 
 // sample looks at a few places after the start, the last of which is the last key frame.
 func (c *captionSearch) sample(ctx context.Context, f *feed) {
-	rest := c.source.Duration() - searchedStart
+	w := c.source.window
+	start := max(searchedStart, w.From)
+	rest := w.From + w.Length(c.source.Duration()) - start
 	samples := min(rest/minSampleSpacing+1, maxSamples)
 	for i := range samples {
-		at := searchedStart + rest*(i+1)/samples
+		at := start + rest*(i+1)/samples
 		if ctx.Err() != nil || f.seek(c.source.origin+at) != nil {
 			return
 		}

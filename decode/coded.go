@@ -29,6 +29,8 @@ type Coded struct {
 	configIsNew bool
 	// hasHidden is set once a picture has come that the edit list hides.
 	hasHidden bool
+	// stopped is set by damage that the pictures after it may depend on, and metDamage by any outside the window.
+	stopped, metDamage bool
 
 	// The latest packet, its NAL units, and the latest time that a packet had.
 	packet *astiav.Packet
@@ -37,7 +39,9 @@ type Coded struct {
 }
 
 // Coded fails unless the video is HEVC or AVC.
-func (s *Source) Coded() (*Coded, error) {
+func (s *Source) Coded() (*Coded, error) { return s.codedFrom(0) }
+
+func (s *Source) codedFrom(t media.Ticks) (*Coded, error) {
 	if s.videoCodec() != astiav.CodecIDHevc && !s.IsAVC() {
 		return nil, fault.Usage.Errorf("%q holds %s video, and [Copy] carries only HEVC and AVC: "+
 			"leave out [Copy] to encode it", s.name, s.videoCodec().Name())
@@ -52,7 +56,7 @@ func (s *Source) Coded() (*Coded, error) {
 		}
 	}
 	var err error
-	c.feed, err = s.newFeed(s.video)
+	c.feed, _, err = s.feedFrom(s.video, s.origin, t)
 	return c, err
 }
 
@@ -103,7 +107,7 @@ func appendUnits(units [][]byte, byteStream []byte) [][]byte {
 // and its time in the container if it has one.
 func (c *Coded) Next() (units [][]byte, pts media.Ticks, timed bool, err error) {
 	c.freePacket()
-	if c.damage.cutEnd {
+	if c.stopped {
 		return nil, 0, false, io.EOF // a picture after the one that was left out may depend on it
 	}
 	c.packet, err = c.feed.next()
@@ -119,11 +123,15 @@ func (c *Coded) Next() (units [][]byte, pts media.Ticks, timed bool, err error) 
 			return nil, 0, false, err
 		}
 	}
-	if c.packet.Flags().Has(astiav.PacketFlagDiscard) {
+	w := c.source.window
+	if c.packet.Flags().Has(astiav.PacketFlagDiscard) && w.Holds(c.time-c.source.origin) {
 		c.hasHidden = true
 	}
 	splitErr := c.split()
-	if err := cmp.Or(err, splitErr); err != nil {
+	switch err := cmp.Or(err, splitErr); {
+	case isDamage(err) && timed && w.Before(c.time-c.source.origin): // a copy starts afresh at the window
+		c.metDamage = true
+	case err != nil:
 		return nil, 0, false, c.explain(err)
 	}
 	return c.units, c.time, timed, nil
@@ -134,14 +142,23 @@ func (c *Coded) explain(err error) error {
 	if !isDamage(err) {
 		return err
 	}
-	if c.feed.atCaptureEnd() {
+	at := max(c.time-c.source.origin, 0)
+	switch {
+	case c.source.Timed() && !c.source.window.Holds(at):
+		c.metDamage = true
+		c.stopped = true
+		return io.EOF
+	case c.feed.atCaptureEnd():
 		c.damage.cutEnd = true
+		c.stopped = true
 		return io.EOF
 	}
-	at := max(c.time-c.source.origin, 0)
-	return fault.Input.Errorf("%q: the video is damaged at %v (%w), and a copy cannot mend it: "+
-		"get a good copy, or encode it with [Conceal]", c.source.name, at, err)
+	return fault.Input.Errorf("%q: the video is damaged at %s (%w), and a copy cannot mend it: "+
+		"get a good copy, or encode it with [Conceal]", c.source.name, c.source.spell(at), err)
 }
+
+// MetDamage reports whether there has been any outside the window.
+func (c *Coded) MetDamage() bool { return c.metDamage }
 
 // split sets units to those of the packet, after any that the container keeps apart from it.
 func (c *Coded) split() error {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/asticode/go-astiav"
 
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -19,6 +20,9 @@ const (
 
 // continuity compares the time stamps of an audio track with the samples that it holds.
 type continuity struct {
+	// Only what lies in the window is told of. heard says that a frame does.
+	window  window.Window
+	heard   bool
 	started bool
 	start   media.Ticks // of the first frame
 
@@ -39,6 +43,7 @@ func (c *continuity) observe(frame *astiav.Frame, at media.Ticks) media.Ticks {
 		c.started = true
 		c.start = at
 		gap = 0
+	case !c.window.Meets(min(at, at-media.Ticks(gap)), max(at, at-media.Ticks(gap))):
 	case abs(gap) > float64(maxDrift):
 		if c.gaps == 0 {
 			c.firstGap = c.previousTime
@@ -49,6 +54,7 @@ func (c *continuity) observe(frame *astiav.Frame, at media.Ticks) media.Ticks {
 	}
 	c.previousTime = at
 	c.previousDuration = float64(frame.NbSamples()) * float64(media.Second) / float64(frame.SampleRate())
+	c.heard = c.heard || c.window.Meets(at, at+media.Ticks(c.previousDuration))
 	return media.Ticks(gap)
 }
 

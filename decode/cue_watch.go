@@ -80,11 +80,15 @@ func (w *cueWatch) report() {
 	lost := 0
 	first := w.latest
 	for i, section := range w.finder.Sections {
-		if !section.In(programs) || !section.Matters() {
+		at := w.latest
+		if i < len(w.times) {
+			at = w.times[i]
+		}
+		if !section.In(programs) || !section.Matters() || !w.source.mayAnnounce(at) {
 			continue
 		}
-		if lost == 0 && i < len(w.times) {
-			first = w.times[i]
+		if lost == 0 {
+			first = at
 		}
 		lost++
 	}

@@ -203,6 +203,7 @@ func (c *cuePlacer) intact() (units []media.Unit) {
 		case section.Intact:
 			units = append(units, c.units[i])
 			pids[section.PID] = true
+		case !c.source.mayAnnounce(c.units[i].DTS):
 		case !section.Matters() || slices.ContainsFunc(c.sections, section.Repeats):
 			harmless++
 		default:
@@ -220,6 +221,12 @@ func (c *cuePlacer) intact() (units []media.Unit) {
 		list.warn("the cues of %d PIDs are carried together on one", len(pids))
 	}
 	return units
+}
+
+// mayAnnounce reports whether a section that came at t, and cannot be read, could have been for a picture of the window.
+func (s *Source) mayAnnounce(t media.Ticks) bool {
+	const longestPreRoll = 10 * media.Second
+	return s.window.Meets(t, t+longestPreRoll)
 }
 
 func cueLoss(count int, at media.Ticks, cause string) notes.Loss {

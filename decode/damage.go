@@ -41,13 +41,17 @@ type damageLog struct {
 
 // conceal records damage if the options say to go on past it. Otherwise it returns the error for the user.
 func (l *damageLog) conceal(at media.Ticks, cause error) error {
-	at = max(at, 0)
+	w := l.source.window
+	if w.After(at) {
+		return nil
+	}
+	at = max(at, w.From)
 	if !l.source.options.Conceal {
 		if place := l.source.placeOfPicture(at); place != "" && l.stream == videoName {
 			cause = fmt.Errorf("in %s: %w", place, cause)
 		}
-		return fault.Input.Errorf("%q: %s is damaged at %v (%v): get a good copy, or use [Conceal] to go on",
-			l.source.name, l.stream, at, cause)
+		return fault.Input.Errorf("%q: %s is damaged at %s (%v): get a good copy, or use [Conceal] to go on",
+			l.source.name, l.stream, l.source.spell(at), cause)
 	}
 	if len(l.times) == 0 || at-l.latest > samePlace {
 		l.times = append(l.times, at)

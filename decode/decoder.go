@@ -41,6 +41,9 @@ type decoder struct {
 	edges  edges
 	// reportFrom is the time before which damage is ignored, because another reader covers that part.
 	reportFrom media.Ticks
+	margins    margins
+	// until is the time at which the stream is taken to end.
+	until media.Ticks
 
 	started  bool // a capture's video has reached its first key frame
 	examined int  // packets that were read in search of that key frame
@@ -69,6 +72,7 @@ func (s *Source) newDecoder(f *feed, name string, threads int) (*decoder, error)
 		origin:     s.origin,
 		damage:     damageLog{source: s, stream: name},
 		reportFrom: distantPast,
+		until:      distantFuture,
 		weaver:     weaver{source: s},
 		frame:      astiav.AllocFrame(),
 	}
@@ -139,7 +143,7 @@ func (d *decoder) end() media.Ticks { return d.time + d.duration }
 
 // next returns the next frame, which is valid until the call after.
 func (d *decoder) next() (*astiav.Frame, error) {
-	for {
+	for d.time < d.until {
 		d.frame.Unref()
 		err := libav.EOF(d.weaver.receive(d.cc, d.frame))
 		switch {
@@ -147,6 +151,9 @@ func (d *decoder) next() (*astiav.Frame, error) {
 			d.timeFrame()
 			var drop bool
 			drop, err = d.checkFrame()
+			if err == nil {
+				err = d.checkEarlyDamage()
+			}
 			if err == nil && !drop {
 				d.frames++
 				d.repeatedFields += int64(d.info.RepeatedFields)
@@ -166,6 +173,7 @@ func (d *decoder) next() (*astiav.Frame, error) {
 			return nil, err
 		}
 	}
+	return nil, io.EOF
 }
 
 // sendPacket reads one packet, and gives it to libav unless it is of no use.
@@ -238,6 +246,7 @@ func (d *decoder) decodePacket(p *astiav.Packet, at media.Ticks) error {
 	if p.Size() == 0 {
 		return nil // an empty packet would end the stream
 	}
+	d.notePlace(at)
 	d.readExtras(p)
 	d.readPicStruct(p)
 	return d.submit(p, at)
@@ -278,6 +287,9 @@ func (d *decoder) timeFrame() {
 		d.time = d.feed.ticks(d.info.Time) - d.origin
 	default:
 		d.time = d.end()
+	}
+	if d.frames == 0 {
+		d.time += d.feed.startError
 	}
 	d.duration = d.frameDuration()
 }

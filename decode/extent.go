@@ -11,14 +11,17 @@ import (
 	"pack/media"
 )
 
-// Extents says where the video and each audio track start and end, from the index or the survey. An end may be
-// early by the length of the last packet.
+// Extents says where the video and each audio track start and end within the window, from the index or the survey.
+// An end may be early by the length of the last packet.
 func (s *Source) Extents() (video account.Extent, audio []account.Extent) {
 	if s.video != nil {
 		video = s.extentOf(s.video, s.origin)
+		video.Span = video.Within(s.window.Span())
 	}
 	for _, stream := range s.audio {
-		audio = append(audio, s.extentOf(stream, s.soundOrigin()))
+		extent := s.extentOf(stream, s.soundOrigin())
+		extent.Span = extent.Within(s.window.Span())
+		audio = append(audio, extent)
 	}
 	return video, audio
 }

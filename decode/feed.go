@@ -40,6 +40,10 @@ type feed struct {
 	unlimitedBacklog bool
 	// historyOnly starves the feed once the packets that a pipe has recorded are used up.
 	historyOnly bool
+	// skip is set while a pipe's sound is thrown away.
+	skip *pipeSkip
+	// startError is how much later than its time stamp the first packet starts, where the feed has passed over others.
+	startError media.Ticks
 
 	// codec describes the latest packet of a track that is read piece by piece. Otherwise it is nil.
 	codec *astiav.CodecParameters
@@ -118,6 +122,10 @@ func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
 
 func (f *feed) push(p *astiav.Packet) {
 	queued := queuedPacket{Packet: p, complaint: f.demuxer.takeComplaint()}
+	if f.skips(p) {
+		p.Free()
+		return
+	}
 	queued.jumps = f.demuxer.jumps.passedBy(f.index)
 	if chain := f.demuxer.pieces; chain != nil {
 		queued.codec = chain.codec()

@@ -9,6 +9,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/asticode/go-astiav"
+
 	"pack/internal/picture"
 )
 
@@ -32,7 +34,23 @@ func (s *Source) probe(ctx context.Context) error {
 	if s.options.Copy {
 		return nil
 	}
-	return s.decodeFirst()
+	if err := s.decodeFirst(); err != nil {
+		return err
+	}
+	return s.findLateStamps(ctx)
+}
+
+// findLateStamps sets stampedLate, for video that has only decoding times which count from zero. That is so in AVI,
+// and in MXF without its index, which a pipe has at its end.
+func (s *Source) findLateStamps(ctx context.Context) error {
+	s.stampedLate = s.demuxer.format() == "avi"
+	if s.demuxer.format() != "mxf" || s.playlist != nil || s.origin == 0 {
+		return nil
+	}
+	return s.scan(ctx, s.video, func(_ *feed, p *astiav.Packet) bool {
+		s.stampedLate = p.Dts() == 0 && p.Pts() != 0
+		return false
+	})
 }
 
 // decodeFirst finds the first whole picture, where the time line starts.

@@ -69,7 +69,7 @@ func (s *Source) Frames(t Track) (*Frames, error) {
 	if len(t.parts) > 1 || part.Picks != nil || !s.canPassThrough(stream, t.Channels) {
 		return nil, ErrUnsuitable
 	}
-	f, err := s.newFeed(stream)
+	f, err := s.soundFeed(stream)
 	if err != nil {
 		return nil, err
 	}
@@ -175,7 +175,7 @@ func (r *Frames) Next() (u media.Unit, err error) {
 	} else {
 		u.Data, err = r.read()
 	}
-	u.PTS = r.end() - r.frameDuration
+	u.PTS = r.end() - r.frameDuration - r.source.window.From
 	u.DTS = u.PTS
 	return u, err
 }
@@ -185,9 +185,10 @@ func (r *Frames) end() media.Ticks { return r.start + media.Ticks(r.count)*r.fra
 
 // read returns the next frame that belongs in the output.
 func (r *Frames) read() ([]byte, error) {
+	w := r.source.window
 	for !r.ended {
 		frame, err := r.readPacket()
-		if errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) || frame.timed && w.After(frame.time) {
 			r.ended = true
 			break
 		}
@@ -196,9 +197,9 @@ func (r *Frames) read() ([]byte, error) {
 		}
 		header, problem := r.check(frame)
 		switch {
-		case r.count == 0 && frame.timed && frame.time < -r.frameDuration:
-			r.cutStart = r.cutStart || frame.time < -edgeTolerance
-		case r.count == 0 && r.isRaggedStart(frame, problem):
+		case r.count == 0 && frame.timed && frame.time < w.From-r.frameDuration:
+			r.cutStart = r.cutStart || frame.time < -edgeTolerance && !w.CutsStart
+		case r.count == 0 && w.From == 0 && r.isRaggedStart(frame, problem):
 			if r.skipped == 0 {
 				r.skippedAt = frame.time
 			}
@@ -319,7 +320,7 @@ func (r *Frames) Notes(end media.Ticks) []string {
 			break
 		}
 	}
-	lines := edgeNotes(r.name, r.start, r.end(), end)
+	lines := r.source.edgeNotes(r.name, r.start, r.end(), end)
 	if r.cutStart {
 		lines = append(lines, r.name+" starts before the picture; that part is cut")
 	}

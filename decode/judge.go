@@ -63,7 +63,7 @@ func (d *decoder) judgeDoubt(at media.Ticks, cause error) (atEdge bool, err erro
 		doubted = doubtedPictures
 	}
 	switch {
-	case at < d.reportFrom:
+	case d.isOutside(at, cause):
 		return false, nil
 	case d.atHead() && (capture || d.inSoundFile()):
 		d.damage.cutStart = true
@@ -78,7 +78,7 @@ func (d *decoder) judgeDoubt(at media.Ticks, cause error) (atEdge bool, err erro
 // judgeFrame is for a frame that is damaged, or cannot be decoded at all.
 func (d *decoder) judgeFrame(at media.Ticks, cause error) (atEdge bool, err error) {
 	switch {
-	case at < d.reportFrom:
+	case d.isOutside(at, cause):
 		return false, nil
 	case d.edges.packet.isTag:
 		return true, nil

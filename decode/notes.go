@@ -50,8 +50,11 @@ func (s *Source) Report() notes.List {
 // edgeTolerance is how far sound may start or end from the picture without a note. Less is the rounding of frames.
 const edgeTolerance = 50 * media.Millisecond
 
-// edgeNotes compares sound that runs from soundStart to soundEnd with pictures that run from zero to pictureEnd.
-func edgeNotes(track string, soundStart, soundEnd, pictureEnd media.Ticks) []string {
+// edgeNotes compares sound that runs from soundStart to soundEnd with the window's pictures, which end at pictureEnd.
+func (s *Source) edgeNotes(track string, soundStart, soundEnd, pictureEnd media.Ticks) []string {
+	wanted := s.window.Span()
+	soundStart = max(soundStart, wanted.Start) - s.window.From
+	soundEnd = min(soundEnd, wanted.End)
 	var lines []string
 	add := func(format string, arg any) { lines = append(lines, track+" "+fmt.Sprintf(format, arg)) }
 	switch {

@@ -64,7 +64,8 @@ func (s *Source) judgeTracks(video *capture.Track, audio []*capture.Track) {
 	judge := func(track *capture.Track, what string, lose func(notes.Loss)) {
 		for _, piece := range track.Pieces {
 			was := first[piece.Entry.PID].Entry
-			if was.String() == piece.Entry.String() && !otherLanguage(was, piece.Entry) {
+			unchanged := was.String() == piece.Entry.String() && !otherLanguage(was, piece.Entry)
+			if unchanged || !s.window.Meets(piece.Runs.Start(), piece.Runs.End()) {
 				continue
 			}
 			lose(notes.Loss{

@@ -3,6 +3,7 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -31,6 +32,10 @@ type Pictures struct {
 	// total is the number of pictures in the title. It is known once ended is set.
 	total int64
 	ended bool
+	// limit is the number of pictures that the window has room for.
+	limit int64
+	// earlier is the captions and AFD of the frames before the window.
+	earlier media.Extras
 
 	repeated, dropped int64
 
@@ -49,16 +54,16 @@ type sourceFrame struct {
 	slot   int64 // the number of the first picture that it may fill
 	extras media.Extras
 	shown  bool
+	kept   bool // it lies in the window
 }
 
 // Pictures starts at picture first, converted to format. Unless it is exact to do so, it reaches first by
 // decoding from the start rather than by seeking.
 func (s *Source) Pictures(format media.Video, first int64, seek bool) (*Pictures, error) {
-	start := format.FrameRate.Time(first)
+	start := s.window.From + format.FrameRate.Time(first)
 	if seek && !s.untimed {
-		// The deinterlacer and an open GOP both need earlier frames. Each miss goes further back.
-		const backOff = 4
-		for lead := media.Second; lead < start; lead *= backOff {
+		// The deinterlacer and an open GOP both need earlier frames.
+		for lead := s.firstLead(first); lead < start; lead *= seekBackOff {
 			p, err := s.newPictures(format, first)
 			if err != nil {
 				return nil, err
@@ -77,8 +82,14 @@ func (s *Source) newPictures(format media.Video, first int64) (*Pictures, error)
 	if err != nil {
 		return nil, err
 	}
-	if first > 0 {
-		c.decoder.reportFrom = format.FrameRate.Time(first)
+	w := s.window
+	if start := w.From + format.FrameRate.Time(first); start > 0 {
+		c.decoder.reportFrom = start - c.decoder.nominalDuration/4 // less than a field, for rounded time stamps
+		c.decoder.margins.watchesStart = first == 0
+	}
+	limit := int64(math.MaxInt64)
+	if w.CutsEnd {
+		limit = format.FrameRate.Frame(w.To - w.From)
 	}
 	return &Pictures{
 		source:    s,
@@ -86,6 +97,7 @@ func (s *Source) newPictures(format media.Video, first int64) (*Pictures, error)
 		rate:      format.FrameRate,
 		first:     first,
 		index:     first,
+		limit:     limit,
 		tallyFrom: math.MinInt64,
 		tallyTo:   math.MaxInt64,
 		furthest:  math.MinInt64,
@@ -117,6 +129,9 @@ func (p *Pictures) Next() (*astiav.Frame, media.Extras, error) {
 	if p.source.pipe {
 		p.source.demuxer.stopRecording() // every reader is made before the first picture is asked for
 	}
+	if p.index >= p.limit {
+		return nil, media.Extras{}, io.EOF
+	}
 	if err := p.catchUp(); err != nil {
 		return nil, media.Extras{}, err
 	}
@@ -130,6 +145,10 @@ func (p *Pictures) Next() (*astiav.Frame, media.Extras, error) {
 		extras.Captions = nil
 	}
 	p.current.shown = true
+	extras, err := p.addEdges(extras)
+	if err != nil {
+		return nil, media.Extras{}, err
+	}
 	if p.tallies(p.index) {
 		p.tally.Delivered++
 	}
@@ -159,7 +178,7 @@ func (p *Pictures) readAhead() error {
 	t, extras, err := p.converter.next(p.ahead.Frame)
 	if errors.Is(err, io.EOF) {
 		p.finish()
-		return p.checkLength()
+		return cmp.Or(p.checkLength(), p.checkReach())
 	}
 	if err != nil {
 		return err
@@ -167,10 +186,12 @@ func (p *Pictures) readAhead() error {
 	p.ahead = sourceFrame{
 		Frame:  p.ahead.Frame,
 		valid:  true,
-		slot:   slotAt(t, p.rate),
 		extras: extras,
 	}
-	p.tallyFrame(p.ahead.slot)
+	p.place(t)
+	if p.ahead.kept {
+		p.tallyFrame(p.ahead.slot)
+	}
 	return nil
 }
 
@@ -189,7 +210,7 @@ func (p *Pictures) advance() {
 		p.dropped++
 		// To state telecine is to ask for the rate of film, whatever else the title holds.
 		if p.tallies(old.slot) && p.source.options.Stated.Scan != picture.Telecine {
-			p.tally.Drop(p.rate.Time(old.slot))
+			p.tally.Drop(p.timeOf(old.slot))
 		}
 	}
 	// No caption is lost with its frame, unless an earlier reader has shown it.
@@ -203,7 +224,7 @@ func (p *Pictures) advance() {
 // finish settles the number of pictures, now that current is known to be the last frame.
 func (p *Pictures) finish() {
 	const rounding = 2 * media.Millisecond // Matroska rounds both a time and a duration to 1 ms
-	end := p.converter.decoder.end()
+	end := p.converter.decoder.end() - p.source.window.From
 	last := p.current
 	p.ended = true
 	p.total = max(p.rate.Frame(end), last.slot+1)
@@ -227,7 +248,7 @@ func (p *Pictures) checkLength() error {
 		stated = d.feed.ticks(s.video.NbFrames()) // its time base is one frame
 	}
 	missing := stated - s.origin - d.end()
-	if s.pipe || missing <= toleratedFrames*d.nominalDuration {
+	if s.pipe || s.window.Before(d.end()) || missing <= toleratedFrames*d.nominalDuration {
 		return nil
 	}
 	return d.damage.conceal(d.end(), damageError(fmt.Sprintf("the file is cut short: it should run to %v", stated)))

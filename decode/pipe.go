@@ -186,6 +186,10 @@ func (w *strayWatch) report() {
 		if found == nil {
 			continue
 		}
+		start := found.span.Start - containerTicks(s.demuxer.fc.StartTime())
+		if found.timed && !s.window.Meets(start, start+found.span.Length()) {
+			continue
+		}
 		what, lose := "video", s.notes.lose
 		if isAudio(found.stream) {
 			what, lose = "sound", s.loseSound
@@ -196,7 +200,7 @@ func (w *strayWatch) report() {
 		}
 		lose(notes.Loss{
 			Stream: fmt.Sprintf("source stream %d (%s)", index, found.stream.CodecParameters().CodecID().Name()),
-			At:     found.span.Start - containerTicks(s.demuxer.fc.StartTime()),
+			At:     start,
 			Amount: amount,
 			Cause:  "it cannot be read at the start of the pipe; " + saveAsFile,
 		})

@@ -24,8 +24,11 @@ func (s *Source) mayRepeatFields() bool {
 	return codec == astiav.CodecIDMpeg2Video || codec == astiav.CodecIDH264 || codec == astiav.CodecIDHevc
 }
 
-// withFilmStages adds the stages that telecine needs.
+// withFilmStages adds the stages that telecine needs, and spares them what lies far before the window.
 func (s *Source) withFilmStages(frames frameStage, rate media.FrameRate) frameStage {
+	if s.window.From > 0 {
+		frames = &leadSkipper{lookahead: lookahead{from: frames}, window: s.window}
+	}
 	if s.recoversFilm(rate) {
 		frames = &softFilm{lookahead: lookahead{from: frames}}
 		frames = &matcher{source: s, input: lookahead{from: frames}}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/asticode/go-astiav"
 
@@ -47,8 +48,9 @@ type resampler struct {
 	// What is to be delivered: first this many samples of silence, then ready, which has a plane for each channel.
 	silence int64
 	ready   [][]float32
-	// position counts both of those, and the samples that were delivered before.
+	// position counts both of those, and the samples before them. From limit on there is only silence.
 	position int64
+	limit    int64
 	// toDrop counts samples from the graph that lie before position.
 	toDrop   int64
 	finished bool
@@ -68,6 +70,13 @@ func newResampler(inputs []soundInput, part sound.Part) (*resampler, error) {
 		part:   part,
 		name:   partName(part),
 		ready:  make([][]float32, part.Channels),
+		limit:  math.MaxInt64,
+	}
+	w := r.source.window
+	r.continuity.window = w
+	r.position = samplesIn(w.From, media.SampleRate)
+	if w.CutsEnd {
+		r.limit = samplesIn(w.To, media.SampleRate)
 	}
 	var err error
 	if part.Data == nil {
@@ -80,7 +89,11 @@ func newResampler(inputs []soundInput, part sound.Part) (*resampler, error) {
 	}
 	if r.bursts != nil {
 		r.decoder = r.bursts.pair.decoders[0]
+		for _, other := range r.bursts.pair.decoders[1:] {
+			other.skipToWindow()
+		}
 	}
+	r.decoder.skipToWindow()
 	r.mixer = newMixer(part, r.name)
 	r.out = astiav.AllocFrame()
 	return r, nil
@@ -156,6 +169,10 @@ func (r *resampler) deliverReady(planes [][]float32, offset int) int {
 
 // produce takes one step towards more samples. ready is empty when it is called.
 func (r *resampler) produce() error {
+	if r.position >= r.limit {
+		r.finished = true
+		return nil
+	}
 	if r.graph == nil {
 		return r.decodeFrame()
 	}
@@ -181,11 +198,12 @@ func (r *resampler) takeOutput() {
 	r.ready = libav.Planes(r.out, r.ready)
 	samples := int64(r.out.NbSamples())
 	dropped := min(r.toDrop, samples)
+	kept := min(samples-dropped, r.limit-r.position)
 	for channel, plane := range r.ready {
-		r.ready[channel] = plane[dropped:]
+		r.ready[channel] = plane[dropped : dropped+kept]
 	}
 	r.toDrop -= dropped
-	r.position += samples - dropped
+	r.position += kept
 }
 
 // decodeFrame gives the graph one more frame, or the end of the track.
@@ -235,6 +253,9 @@ func (r *resampler) nextFrame() error {
 		mask:  libav.ChannelMask(frame.ChannelLayout()),
 	}
 	r.widest.observe(r.decoder)
+	if !r.source.window.Meets(r.frame.start, r.frame.end) {
+		return nil
+	}
 	if channel, found := r.guard.find(frame, r.part.Picks); found {
 		return r.source.refuseData(r.name, channel)
 	}
@@ -300,13 +321,13 @@ func (r *resampler) notes(pictureEnd media.Ticks) []string {
 		r.continuity.drift = 0 // libav rounds the sample rate of Dolby E, and that is no fault of the source
 		r.bursts.pastPicture = true
 	}
-	if !r.continuity.started {
+	if !r.continuity.heard {
 		return append(lines, r.name+" has no sound during the picture, and is silence")
 	}
 	lines = append(lines, r.continuity.notes(r.name)...)
 	lines = append(lines, r.mixer.notes(pictureEnd)...)
 	r.decodePast(pictureEnd + edgeTolerance)
-	return append(lines, edgeNotes(r.name, r.continuity.start, r.frame.end, pictureEnd)...)
+	return append(lines, r.source.edgeNotes(r.name, r.continuity.start, r.frame.end, pictureEnd)...)
 }
 
 // decodePast reads a little further, to show whether the sound goes on after t.

@@ -59,13 +59,51 @@ func (s *Source) samplePictures(ctx context.Context, facts *picture.Facts) error
 	if s.demuxer.capture || s.survey.needed {
 		m.readThrough(ctx)
 	} else {
-		if err := m.pulldown.addStart(ctx, s); err != nil {
+		if err := m.addStart(ctx); err != nil {
 			return err
 		}
 		m.visitPlaces(ctx)
 	}
 	m.finish()
 	return context.Cause(ctx)
+}
+
+func (m *sampler) addStart(ctx context.Context) error {
+	if m.source.window.From > 0 {
+		return nil
+	}
+	return m.pulldown.addStart(ctx, m.source)
+}
+
+// shownAt is when the picture of a packet starts, where the packet says. Otherwise it is the guess.
+func (m *sampler) shownAt(p *astiav.Packet, guess media.Ticks) media.Ticks {
+	if m.source.untimed || p.Pts() == astiav.NoPtsValue {
+		return guess
+	}
+	return m.decoder.feed.ticks(p.Pts()) - m.source.origin
+}
+
+// measure takes the next packet of a video that is read through. It reports false for a key frame after the window.
+func (m *sampler) measure(p *astiav.Packet) bool {
+	w := m.source.window
+	t, timed := m.time(p)
+	if !timed {
+		t = m.end + m.source.rate.Time(1)
+	}
+	if p.Flags().Has(astiav.PacketFlagKey) && w.After(m.shownAt(p, t)) {
+		return false
+	}
+	m.end = t
+	if !w.Holds(t) {
+		return true
+	}
+	m.pulldown.addPacket(m.source, m.decoder.feed, p)
+	if timed {
+		m.meter.Add(t)
+	} else {
+		m.meter.Skip()
+	}
+	return true
 }
 
 // next returns a packet for the caller to free, or nil if there is no more.
@@ -102,15 +140,7 @@ func (m *sampler) readThrough(ctx context.Context) {
 		if p == nil {
 			return
 		}
-		m.pulldown.addPacket(m.source, m.decoder.feed, p)
-		if t, ok := m.time(p); ok {
-			m.end = t
-			m.meter.Add(t)
-		} else {
-			m.end += m.source.rate.Time(1)
-			m.meter.Skip()
-		}
-		if d := m.decoder; d.needsOtherCodec() && d.open(d.feed.codec) != nil {
+		if d := m.decoder; !m.measure(p) || d.needsOtherCodec() && d.open(d.feed.codec) != nil {
 			p.Free()
 			return
 		}
@@ -135,11 +165,15 @@ func (m *sampler) visitPlaces(ctx context.Context) {
 		leastPlaces = 2
 	)
 	s := m.source
-	m.end = s.Duration()
+	w := s.window
+	length := w.Length(s.Duration())
+	m.end = w.From + length
 	if s.demuxer.indexed() {
 		for t := range libav.IndexTimes(s.video) {
-			m.meter.Add(m.decoder.feed.ticks(t) - s.origin)
-			m.pulldown.addTime(m.decoder.feed.ticks(t))
+			if at := m.decoder.feed.ticks(t) - s.origin; w.Holds(at) {
+				m.meter.Add(at)
+				m.pulldown.addTime(at)
+			}
 		}
 	}
 	if m.end <= s.rate.Time(1) {
@@ -149,9 +183,12 @@ func (m *sampler) visitPlaces(ctx context.Context) {
 	s.onFile(func(_ io.ReaderAt, size int64) { budget = max(budget, size/share) })
 
 	places := []media.Ticks{m.end - s.rate.Time(1)}
+	if w.From > 0 {
+		places = append(places, w.From)
+	}
 	for parts := media.Ticks(2); parts <= finestParts; parts *= 2 {
 		for part := media.Ticks(1); part < parts; part += 2 {
-			places = append(places, m.end*part/parts)
+			places = append(places, w.From+length*part/parts)
 		}
 	}
 	for i, t := range places {
@@ -185,10 +222,10 @@ func (m *sampler) visit(t media.Ticks, allowance int64) (read int64) {
 			t = m.decoder.feed.ticks(p.Pts()) - s.origin
 		}
 		seen := slices.ContainsFunc(m.facts.Samples, func(sample picture.Sample) bool { return sample.Time == t })
-		if n == 0 && whole && !seen {
+		if n == 0 && whole && !seen && !s.window.After(t) {
 			m.look(p, t)
 		}
-		if timed && measures {
+		if timed && measures && s.window.Holds(at) {
 			m.meter.Add(at)
 			m.pulldown.addTime(at)
 		}
@@ -222,8 +259,9 @@ func (m *sampler) look(p *astiav.Packet, t media.Ticks) bool {
 
 // finish puts the samples in order, and gives each its length.
 func (m *sampler) finish() {
+	slices.SortStableFunc(m.facts.Samples, func(a, b picture.Sample) int { return cmp.Compare(a.Time, b.Time) })
+	m.source.keepSamples(m.facts)
 	samples := m.facts.Samples
-	slices.SortStableFunc(samples, func(a, b picture.Sample) int { return cmp.Compare(a.Time, b.Time) })
 	for i := range samples {
 		end := m.end
 		if i+1 < len(samples) {

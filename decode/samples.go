@@ -23,7 +23,11 @@ func (s *Source) Samples(t Track) (*Samples, error) { return newSamples(t) }
 func newSamples(t Track) (*Samples, error) {
 	r := new(Samples)
 	if t.matrix != nil {
-		r.group = &groupMixer{matrix: t.matrix, planes: make([][]float32, len(t.parts))}
+		r.group = &groupMixer{
+			matrix:   t.matrix,
+			planes:   make([][]float32, len(t.parts)),
+			position: samplesIn(t.inputs[0].source.window.From, media.SampleRate),
+		}
 	}
 	for _, part := range t.parts {
 		p, err := newResampler(t.inputs, part)

@@ -19,6 +19,11 @@ func (s *Source) scan(ctx context.Context, stream *astiav.Stream, visit func(*fe
 		return err
 	}
 	defer f.close()
+	return f.each(ctx, visit)
+}
+
+// each is scan for the rest of a feed.
+func (f *feed) each(ctx context.Context, visit func(*feed, *astiav.Packet) bool) error {
 	for more := true; more && ctx.Err() == nil; {
 		p, err := f.next()
 		switch {

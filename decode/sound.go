@@ -32,7 +32,7 @@ func (in soundInput) stream() *astiav.Stream { return in.source.audio[in.index] 
 // open starts to decode the track. Every reader of samples starts here, and the decoder's origin, which is the
 // source's soundOrigin, puts them on the title's time line.
 func (in soundInput) open(name string) (*decoder, error) {
-	f, err := in.source.newFeed(in.stream())
+	f, err := in.source.soundFeed(in.stream())
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +40,7 @@ func (in soundInput) open(name string) (*decoder, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.keepWindow()
 	if err := passData(d); err != nil {
 		d.close()
 		return nil, err

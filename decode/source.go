@@ -16,6 +16,7 @@ import (
 	"pack/internal/imf"
 	"pack/internal/picture"
 	"pack/internal/sequence"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -50,6 +51,8 @@ type Source struct {
 	survey  survey
 	// playlist is nil for a source that is one container.
 	playlist *playlist
+	// window is the part that the readers keep.
+	window window.Window
 
 	video  *astiav.Stream
 	audio  []*astiav.Stream
@@ -61,6 +64,8 @@ type Source struct {
 	rate   media.FrameRate
 	// untimed is set for elementary streams, whose pictures are simply counted.
 	untimed bool
+	// stampedLate says that reordered pictures have later times than the sound that goes with them.
+	stampedLate bool
 }
 
 // Open is OpenContext with no way to stop it.
@@ -222,10 +227,9 @@ func (s *Source) Timed() bool { return !s.untimed }
 // SetOrigin says which time of the container the output starts at, for a source whose video is not decoded.
 func (s *Source) SetOrigin(t media.Ticks) { s.origin = t }
 
-// soundOrigin is the container's time for the sound that goes with the first picture. AVI has only decoding times, so
-// reordered pictures come out of the decoder late, and its sound does not.
+// soundOrigin is the container's time for the sound and the data that go with the first picture.
 func (s *Source) soundOrigin() media.Ticks {
-	if s.first == nil || s.demuxer.format() != "avi" {
+	if !s.stampedLate {
 		return s.origin
 	}
 	delay := s.rate.Time(int64(s.videoInfo().Reordered))

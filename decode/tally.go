@@ -4,14 +4,13 @@ package decode
 
 import (
 	"context"
-	"errors"
-	"io"
 	"math"
 
 	"github.com/asticode/go-astiav"
 
 	"pack/internal/account"
 	"pack/internal/libav"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -47,18 +46,19 @@ type frameTally struct {
 func (t *frameTally) add(d *decoder) {
 	span := account.Span{Start: d.time, End: d.end()}
 	if !d.video {
-		t.addSound(d.frame, span)
+		t.addSound(d.frame, span, d.source.window)
 	}
 	t.covered.Add(span)
 }
 
-func (t *frameTally) addSound(frame *astiav.Frame, span account.Span) {
+func (t *frameTally) addSound(frame *astiav.Frame, span account.Span, w window.Window) {
 	const (
 		jitter      = 50 * media.Millisecond // less than this is the rounding of time stamps
 		maxChannels = 64                     // one for each bit of account.Audible
 	)
 	s := &t.sound
-	if behind := t.covered.Bounds().End - span.Start; len(t.covered) > 0 && behind > jitter {
+	behind := t.covered.Bounds().End - span.Start
+	if len(t.covered) > 0 && behind > jitter && w.Meets(span.Start, span.End) {
 		if s.Overlap == 0 {
 			s.FirstOverlap = span.Start
 		}
@@ -83,11 +83,13 @@ func (d *decoder) reading() account.Reading {
 	r := d.feed.reading(d.origin)
 	r.Frames = d.tally.covered
 	r.Damage = d.damage.times
-	return r
+	return r.Cut(d.source.window.Span())
 }
 
 // Tally says what has been read of the video, for the account.
-func (c *Coded) Tally() account.Reading { return c.feed.reading(c.source.origin) }
+func (c *Coded) Tally() account.Reading {
+	return c.feed.reading(c.source.origin).Cut(c.source.window.Span())
+}
 
 // Tally reads what is left of the track, and says what each of its parts held. Read must not be called after it.
 func (r *Samples) Tally(ctx context.Context) ([]account.Sound, error) {
@@ -111,16 +113,15 @@ func (r *Samples) Tally(ctx context.Context) ([]account.Sound, error) {
 
 // Tally reads what is left of the track, and says what its packets covered. Next must not be called after it.
 func (r *Frames) Tally(ctx context.Context) (account.Sound, error) {
+	w := r.source.window
 	for ctx.Err() == nil {
-		p, err := r.feed.next()
-		if p != nil {
-			p.Free()
-		} else if errors.Is(err, io.EOF) || !isDamage(err) {
+		frame, err := r.readPacket()
+		if err != nil && !isDamage(err) || frame.timed && w.After(frame.time) {
 			break
 		}
 	}
 	sound := account.Sound{
-		Reading:  r.feed.reading(r.source.soundOrigin()),
+		Reading:  r.feed.reading(r.source.soundOrigin()).Cut(w.Span()),
 		Name:     r.name,
 		Channels: r.format.Channels,
 	}
@@ -147,7 +148,7 @@ func (p *Pictures) tallyFrame(slot int64) {
 	p.tally.Decoded++
 	if overtaken {
 		if p.tally.Overtaken == 0 {
-			p.tally.FirstOvertaken = p.rate.Time(p.furthest)
+			p.tally.FirstOvertaken = p.timeOf(p.furthest)
 		}
 		p.tally.Overtaken++
 	}
@@ -157,12 +158,12 @@ func (p *Pictures) tallyFrame(slot int64) {
 func (p *Pictures) Tally() account.Pictures {
 	span := account.Span{Start: distantPast, End: distantFuture}
 	if p.tallyFrom > 0 {
-		span.Start = p.rate.Time(p.tallyFrom)
+		span.Start = p.timeOf(p.tallyFrom)
 	}
 	if p.tallyTo < math.MaxInt64 {
-		span.End = p.rate.Time(p.tallyTo)
+		span.End = p.timeOf(p.tallyTo)
 	}
 	tally := p.tally
-	tally.Reading = p.converter.decoder.reading().Within(span)
+	tally.Reading = p.converter.decoder.reading().Cut(span)
 	return tally
 }

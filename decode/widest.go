@@ -12,28 +12,30 @@ import (
 
 // widestLayout finds the most channels that a track has during the programme.
 type widestLayout struct {
-	until    media.Ticks
+	// length is the programme's.
+	length   media.Ticks
 	channels int
 }
 
 // newWidestLayout takes 0 for a programme whose end is not known.
-func newWidestLayout(until media.Ticks) widestLayout {
-	if until <= 0 {
-		until = distantFuture
+func newWidestLayout(length media.Ticks) widestLayout {
+	if length <= 0 {
+		length = distantFuture
 	}
-	return widestLayout{until: until}
+	return widestLayout{length: length}
 }
 
 // observe takes the decoder's latest frame.
 func (w *widestLayout) observe(d *decoder) {
-	if d.end() > 0 && d.time < w.until && !d.info.Damaged {
+	from := d.source.window.From
+	if d.end() > from && d.time-from < w.length && !d.info.Damaged {
 		w.channels = max(w.channels, libav.Channels(d.frame.ChannelLayout()))
 	}
 }
 
 // readOn observes the rest of the programme, or as much as can be decoded: damage is for the run to report.
 func (w *widestLayout) readOn(ctx context.Context, d *decoder) error {
-	for d.time < w.until && ctx.Err() == nil {
+	for d.time-d.source.window.From < w.length && ctx.Err() == nil {
 		if _, err := d.next(); err != nil {
 			break
 		}

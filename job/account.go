@@ -25,7 +25,7 @@ type Amount struct {
 type Loss struct {
 	// Stream is what messages call it, such as "audio track 2".
 	Stream string `json:"stream"`
-	// Seconds counts from the first picture.
+	// Seconds counts from the source's first picture.
 	Seconds float64 `json:"seconds"`
 	// Amount has its unit, as in "2.000 s of sound".
 	Amount string `json:"amount"`

@@ -60,6 +60,8 @@ func (j Job) spec() (plan.Spec, error) {
 			Preset:     cmp.Or(s.Preset, defaultPreset),
 			X265Params: s.X265Params,
 		},
+		From:            s.From,
+		To:              s.To,
 		Duration:        s.Duration,
 		Segment:         s.EBP,
 		StartPTS:        s.StartPTS,
@@ -171,7 +173,9 @@ func (s *Settings) checkModes(p constrain.Profile) error {
 	case s.Copy && s.Still:
 		return fault.Usage.Errorf("[Copy] does not go with [Still]")
 	case s.Duration != 0 && !s.Still:
-		return fault.Usage.Errorf("[Duration] is for [Still]")
+		return fault.Usage.Errorf("[Duration] is for [Still]; [To] ends other video early")
+	case s.Still && (s.From != "" || s.To != ""):
+		return fault.Usage.Errorf("[Still] does not go with [From] or [To]: give its length with [Duration]")
 	case s.Still && needsMotion:
 		return fault.Usage.Errorf("[Still] sends one picture a second, so it does not go with " +
 			"[FrameRate], [GOP], [Captions] or [LowDelay]")

@@ -141,6 +141,8 @@ func TestEverySettingSurvivesItsText(t *testing.T) {
 		Buffer:       90_001,
 		Size:         media.Size{Width: 64, Height: 66},
 		FrameRate:    media.FrameRate{Num: 30000, Den: 1001},
+		From:         "01:00:00;02",
+		To:           "90.5",
 		Crop:         "64x32+2+4",
 		Scan:         "tff",
 		SourceColour: "pq",

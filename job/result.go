@@ -43,6 +43,8 @@ type Outline struct {
 	StartSeconds float64 `json:"start_seconds"`
 	// Seconds is about how long the programme runs, or 0 if that is not known.
 	Seconds float64 `json:"seconds"`
+	// Kept is nil unless the source is trimmed.
+	Kept *Kept `json:"kept,omitempty"`
 
 	VideoPID  media.PID     `json:"video_pid"`
 	LayerPIDs []media.PID   `json:"layer_pids,omitempty"`
@@ -64,6 +66,10 @@ type Outline struct {
 
 	// Chunks is how many a farm encodes. Only a dry run of a farm sets it.
 	Chunks int `json:"chunks,omitempty"`
+	// MemoryBytes is about how much memory the job holds at its peak on this host. AddressSpaceBytes is about how
+	// much it maps, where that is limited.
+	MemoryBytes       int64 `json:"memory_bytes"`
+	AddressSpaceBytes int64 `json:"address_space_bytes"`
 
 	BufferSeconds float64       `json:"buffer_seconds"`
 	HRDRate       media.BitRate `json:"hrd_rate,omitempty"`
@@ -79,6 +85,39 @@ type Outline struct {
 	CueSections int       `json:"cue_sections,omitempty"`
 	// SplicePictures lists the pictures that are encoded as IDR pictures for a cue, counted from 0.
 	SplicePictures []int64 `json:"splice_pictures,omitempty"`
+}
+
+// Kept is the part of the source that [Settings.From] and [Settings.To] have chosen. Its times count from the source's
+// first picture, as those in notes and losses do.
+type Kept struct {
+	// FromSeconds is the time of the first picture. ToSeconds is where the last ends, or 0 if that is not known.
+	FromSeconds float64 `json:"from_seconds"`
+	ToSeconds   float64 `json:"to_seconds"`
+	// SourceSeconds is the length of the whole source, or 0 if that is not known.
+	SourceSeconds float64 `json:"source_seconds"`
+	// FromTimecode and ToTimecode are the same two places, if the source has a time code.
+	FromTimecode string `json:"from_timecode,omitempty"`
+	ToTimecode   string `json:"to_timecode,omitempty"`
+}
+
+func keptOf(program plan.Program) *Kept {
+	w := program.Window
+	if !w.Cuts() {
+		return nil
+	}
+	kept := &Kept{
+		FromSeconds:   w.From.Seconds(),
+		SourceSeconds: program.Kept.SourceLength.Seconds(),
+		FromTimecode:  program.Kept.FromCode,
+		ToTimecode:    program.Kept.ToCode,
+	}
+	switch {
+	case w.CutsEnd:
+		kept.ToSeconds = w.To.Seconds()
+	case program.Length > 0:
+		kept.ToSeconds = (w.From + program.Length).Seconds()
+	}
+	return kept
 }
 
 // AudioOutline is one audio track of an [Outline].
@@ -120,6 +159,7 @@ func outline(output plan.Output) Outline {
 		PMTPID:         program.PMTPID,
 		StartSeconds:   program.Start.Seconds(),
 		Seconds:        program.Length.Seconds(),
+		Kept:           keptOf(program),
 		Audio:          []AudioOutline{},
 		CuePID:         program.Cues.PID,
 		CueSections:    len(program.Cues.Sections),

@@ -20,6 +20,11 @@ type Settings struct {
 	// Buffer is the longest initial buffering delay.
 	Buffer media.Ticks
 
+	// From is the first picture to keep, and To the first to leave out. Each is seconds or HH:MM:SS.mmm from the
+	// source's first picture, or a time code.
+	From string
+	To   string
+
 	// Crop is the part of the source's picture to keep, as in "1440x1080+240+0".
 	Crop string
 	// Scan overrules the source's flags: "progressive", "tff", "bff" or "telecine".
@@ -63,7 +68,7 @@ type Settings struct {
 	CaptionLanguage string
 	// Cues is the path of a list of ad breaks.
 	Cues string
-	// TimecodeStart is the time code of the first picture, for Captions and Cues.
+	// TimecodeStart is the time code of the source's first picture, for From, To, Captions and Cues.
 	TimecodeStart string
 	// EBP is the time between segment boundaries.
 	EBP media.Ticks

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"pack/job"
@@ -42,6 +43,7 @@ func planText(planned *job.Planned) string {
 	} else {
 		out.line("time", "of unknown length, from PTS %.3f s", p.StartSeconds)
 	}
+	out.kept(p.Kept)
 	out.videoPlan(p)
 	for _, a := range p.Audio {
 		out.line("audio", "%s, from source track %s", audioText(a), a.Source)
@@ -58,8 +60,35 @@ func planText(planned *job.Planned) string {
 	if p.Chunks > 0 {
 		out.line("farm", "%d chunks", p.Chunks)
 	}
+	if p.MemoryBytes > 0 {
+		out.line("memory", "about %d MiB, in %d MiB of address space", p.MemoryBytes>>20, p.AddressSpaceBytes>>20)
+	}
 	out.notes(planned)
 	return out.String()
+}
+
+func (p *page) kept(k *job.Kept) {
+	if k == nil {
+		return
+	}
+	clock := func(seconds float64) media.Ticks { return media.Ticks(math.Round(seconds * float64(media.Second))) }
+	place := func(seconds float64, code string) string {
+		if code == "" {
+			return clock(seconds).String()
+		}
+		return fmt.Sprintf("%v (time code %s)", clock(seconds), code)
+	}
+	end, whole := "the end", "the source"
+	if k.ToSeconds > 0 {
+		end = place(k.ToSeconds, k.ToTimecode)
+	}
+	if k.SourceSeconds > 0 {
+		whole = fmt.Sprintf("the source's %v", clock(k.SourceSeconds))
+	}
+	p.line("kept", "from %s up to %s, of %s", place(k.FromSeconds, k.FromTimecode), end, whole)
+	if k.FromSeconds > 0 {
+		p.line("", "times in notes and warnings count from the source's first picture")
+	}
 }
 
 func (p *page) videoPlan(o job.Outline) {

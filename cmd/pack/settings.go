@@ -19,6 +19,8 @@ var settingHelp = map[string]string{
 	"video-rate":    "rate of the video; given one rate, the other is the tightest that fits",
 	"gop":           "time between random access points (default 1s)",
 	"buffer":        "longest initial buffering delay (default 1s; 200ms with --low-delay)",
+	"from":          "first picture to keep: seconds, HH:MM:SS.mmm, or the source's time code",
+	"to":            "first picture to leave out, written like --from",
 	"crop":          "keep only this part of the source's picture",
 	"scan":          "what the source really is: auto, progressive, tff, bff or telecine (default auto)",
 	"source-colour": "what the source really is: bt601, bt709, bt2020, pq or hlg (default: as it is flagged)",
@@ -39,7 +41,7 @@ var settingHelp = map[string]string{
 	"captions":         "captions from this SCC or MCC file",
 	"caption-language": "language of the captions (default: that of the first audio track, or eng)",
 	"cues":             "ad cues from this CSV file, with columns time, duration and event_id",
-	"timecode-start":   "time code of the first picture, for --cues and --captions (default: the source's)",
+	"timecode-start":   "time code of the source's first picture (default: what the source says)",
 	"ebp":              "mark a segment boundary this often",
 
 	"copy":            "carry the video without encoding it again",

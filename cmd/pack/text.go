@@ -38,6 +38,7 @@ func summaryText(r *job.Result) string {
 	var out page
 	out.verdict(r.Report)
 	out.file(r.SizeBytes, r.MD5)
+	out.kept(r.Plan.Kept)
 	for _, s := range r.Streams {
 		if s.Kind == "video" {
 			out.line("video", "PID %d: %s %s, %d pictures, %v", s.PID, s.Codec, s.Format, s.Units, s.BitRate)

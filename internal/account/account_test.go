@@ -194,7 +194,7 @@ func TestSound(t *testing.T) {
 			hear(p.Output, 0, 100, 0)
 			test.change(&p)
 			var list notes.List
-			p.Check(&list, pictures.End)
+			p.Check(&list, Span{End: pictures.End})
 			p.CheckOverhang(&list, Allowed(pictures, false), pictures.End)
 			said(t, list, test.want)
 		})

@@ -69,8 +69,9 @@ type Video struct {
 	Copied bool
 	Stills bool
 
-	// Written is how many pictures the verifier found in the output, and End is when the last ends.
+	// Written is how many pictures the verifier found in the output. They run from Start to End in the source.
 	Written int64
+	Start   media.Ticks
 	End     media.Ticks
 }
 
@@ -79,7 +80,7 @@ func (v Video) Check(list *notes.List) {
 	if v.Read != nil && v.Written < v.Read.Delivered {
 		list.Lose(notes.Loss{
 			Stream: VideoName,
-			At:     v.Rate.Time(v.Written),
+			At:     v.Start + v.Rate.Time(v.Written),
 			Amount: count(v.Read.Delivered-v.Written, "picture"),
 			Cause:  droppedByPack(v.Read.Delivered, v.Written),
 		})
@@ -137,7 +138,7 @@ const heldLong = media.Second / 2
 func (v Video) checkHoles(list *notes.List) {
 	// A frame of two field packets may state the duration of one, which leaves a hole of up to a frame.
 	shortest := v.SourceRate.Time(1) * 3 / 2
-	inside := Span{Start: 0, End: v.End}
+	inside := Span{Start: v.Start, End: v.End}
 	if v.Read.Ragged {
 		inside.End -= v.edge()
 	}
@@ -201,7 +202,7 @@ func (v Video) checkRate(list *notes.List) {
 	for _, window := range slices.Sorted(maps.Keys(v.Read.Dropped)) {
 		if n := v.Read.Dropped[window]; n >= heavy {
 			if dropped == 0 {
-				first = media.Ticks(window) * rateWindow
+				first = max(media.Ticks(window)*rateWindow, v.Start)
 			}
 			dropped += n
 		}

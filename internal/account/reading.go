@@ -36,6 +36,19 @@ func (r Reading) Within(s Span) Reading {
 	return r
 }
 
+// Cut is Within for a span outside which nothing counts. The bounds still reach an edge that the reading runs across,
+// so that a hole there is not taken for the start or the end of the stream.
+func (r Reading) Cut(s Span) Reading {
+	bounds := r.Bounds()
+	r = r.Within(s)
+	for _, edge := range []media.Ticks{s.Start, s.End} {
+		if bounds.Start < edge && edge < bounds.End {
+			r.Packets.Add(Span{Start: edge, End: edge})
+		}
+	}
+	return r
+}
+
 func (r *Reading) join(next Reading) {
 	for _, s := range next.Packets {
 		r.Packets.Add(s)

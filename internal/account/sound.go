@@ -151,14 +151,14 @@ const (
 	toleratedOverlap = media.Second / 2
 )
 
-// Check reports the sound that did not reach the output, during pictures that end at this time.
-func (p *Part) Check(list *notes.List, end media.Ticks) {
-	p.checkLength(list, end)
+// Check reports the sound that did not reach the output, during pictures that span this time.
+func (p *Part) Check(list *notes.List, pictures Span) {
+	p.checkLength(list, pictures)
 	if p.Output == nil {
 		return
 	}
 	bounds := p.Bounds()
-	inside := Span{Start: bounds.Start + soundEdge, End: bounds.End - soundEdge}.Within(Span{Start: 0, End: end})
+	inside := Span{Start: bounds.Start + soundEdge, End: bounds.End - soundEdge}.Within(pictures)
 	p.checkHoles(list, p.Name, "sound", inside, shortestHole)
 	if p.Overlap > toleratedOverlap {
 		list.Lose(notes.Loss{
@@ -168,15 +168,15 @@ func (p *Part) Check(list *notes.List, end media.Ticks) {
 			Cause:  "its time stamps run backwards",
 		})
 	}
-	p.checkSignal(list, end)
+	p.checkSignal(list, pictures)
 }
 
 // checkLength holds what was read against what the survey found.
-func (p *Part) checkLength(list *notes.List, end media.Ticks) {
+func (p *Part) checkLength(list *notes.List, pictures Span) {
 	if !p.Extent.Known {
 		return
 	}
-	expected := p.Extent.Within(Span{Start: 0, End: end})
+	expected := p.Extent.Within(pictures)
 	for _, missing := range (Coverage{expected}).Without(Coverage{p.Bounds()}).AtLeast(2 * soundEdge) {
 		list.Lose(notes.Loss{
 			Stream: p.Name,
@@ -189,11 +189,11 @@ func (p *Part) checkLength(list *notes.List, end media.Ticks) {
 }
 
 // checkSignal finds sound that went into the conversion, and came out as silence.
-func (p *Part) checkSignal(list *notes.List, end media.Ticks) {
+func (p *Part) checkSignal(list *notes.List, pictures Span) {
 	outputMask := (uint64(1)<<p.Count - 1) << p.First
 	var silenced Coverage
 	var most int
-	for block := range BlockAt(end) {
+	for block := BlockAt(pictures.Start + Block - 1); block < BlockAt(pictures.End); block++ {
 		// Resampling may move a sound into the block beside it.
 		found := 0
 		for near := block - 1; near <= block+1; near++ {

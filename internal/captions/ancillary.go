@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pack/internal/notes"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -14,6 +15,8 @@ const ancillaryName = "the ancillary data"
 // Ancillary collects the captions and AFD of an MXF ancillary data track. It keeps no padding, so its size is that of
 // what is said. The zero value is ready.
 type Ancillary struct {
+	// Window is the part of the source whose faults count.
+	Window window.Window
 	// Captioned says that there are caption packets, if only of padding.
 	Captioned bool
 	Languages Languages
@@ -37,6 +40,7 @@ type Ancillary struct {
 // Add takes the element of the frame that is shown at this time. Frames come in order.
 func (a *Ancillary) Add(element []byte, at media.Ticks) {
 	packets, whole := parseElement(element)
+	kept := a.Window.Holds(at)
 	var fromCDPs, from608 []byte
 	for i, p := range packets {
 		copied := func(other ancillaryPacket) bool {
@@ -58,20 +62,20 @@ func (a *Ancillary) Add(element []byte, at media.Ticks) {
 		case kindAFD:
 			a.addFormat(p.data, at)
 		case kindOP47, kindOP47Multi:
-			a.teletext = true
+			a.teletext = a.teletext || kept
 		case kindSCTE104:
-			a.cues = true
+			a.cues = a.cues || kept
 		}
 	}
 	a.addCaptions(fromCDPs, from608, at)
-	if !whole {
+	if !whole && kept {
 		a.unreadable = append(a.unreadable, at)
 	}
 }
 
 // AddDamage takes a fault of the container, which may have cost the track any number of frames.
 func (a *Ancillary) AddDamage(at media.Ticks, cause string) {
-	if a.broken == nil {
+	if a.broken == nil && a.Window.Holds(at) {
 		a.broken = &notes.Loss{
 			Stream: ancillaryName,
 			At:     at,
@@ -99,7 +103,9 @@ func (a *Ancillary) addCaptions(fromCDPs, from608 []byte, at media.Ticks) {
 	data = appendIf(data, from608, a.in608.has)
 	spare := appendIf(nil, fromCDPs, a.in608.has)
 	spare = appendIf(spare, from608, a.in608.lacks)
-	a.rival.add(data, spare, at)
+	if a.Window.Holds(at) {
+		a.rival.add(data, spare, at)
+	}
 	a.script.add(data, at, 0)
 }
 
@@ -107,7 +113,7 @@ func (a *Ancillary) addFormat(b []byte, at media.Ticks) {
 	format, ok := parseAFDPacket(b)
 	switch {
 	case !ok:
-		a.badAFD = true
+		a.badAFD = a.badAFD || a.Window.Holds(at)
 	case format != a.format:
 		a.format = format
 		a.Formats = append(a.Formats, TimedFormat{At: at, Format: format})
@@ -123,6 +129,7 @@ func (a *Ancillary) Losses() (losses []notes.Loss) {
 		losses = append(losses, *a.broken)
 	}
 	damaged := slices.Concat(a.unreadable, a.checksums.damaged())
+	damaged = slices.DeleteFunc(damaged, func(t media.Ticks) bool { return !a.Window.Holds(t) })
 	slices.Sort(damaged)
 	damaged = slices.Compact(damaged)
 	if len(damaged) > 0 {

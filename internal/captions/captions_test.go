@@ -9,6 +9,7 @@ import (
 
 	"pack/internal/fuzzing"
 	"pack/internal/nal"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -172,7 +173,7 @@ func FuzzMessage(f *testing.F) {
 		new(Found).AddAt(b, 0)
 		new(Format).readUserData(b)
 		sample, _ := ParseSample(b)
-		Script([][]media.Unit{{{Data: b}}, {{Data: sample, PTS: -media.Second}}}, nil)
+		Script([][]media.Unit{{{Data: b}}, {{Data: sample, PTS: -media.Second}}}, nil, window.Window{})
 		data, _ := Triplets(m)
 		for _, rate := range []media.FrameRate{{Num: 24, Den: 1}, {Num: 60000, Den: 1001}} {
 			for _, verbatim := range []bool{false, true} {

@@ -8,6 +8,7 @@ import (
 
 	"pack/internal/notes"
 	"pack/internal/timecode"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -98,8 +99,8 @@ func (f *File) add(line fileLine) error {
 // codeTolerance is how far apart two readings of a time code may be, in frames, before a viewer would notice.
 const codeTolerance = 6
 
-// Place makes a script whose times count from the first picture.
-func (f File) Place(start timecode.Start) ([]Pair, notes.List, error) {
+// Place makes a script whose times count from the source's first picture. Only what w holds can be a loss.
+func (f File) Place(start timecode.Start, w window.Window) ([]Pair, notes.List, error) {
 	if f.byFrame {
 		f.rate = f.mccRate(start.VideoRate)
 	}
@@ -132,11 +133,15 @@ func (f File) Place(start timecode.Start) ([]Pair, notes.List, error) {
 	}
 
 	list := reading.Notes("the captions'", codes)
-	if n := Characters(Data(cut)); n > 0 {
+	switch n := Characters(Data(cut)); {
+	case w.CutsStart && n > 0:
+		list.Add(LeftOutside)
+	case n > 0:
 		list.Lose(Loss(n, 0, fmt.Sprintf("in the caption file, line %d: %v", first.number, reading.Early(first.code))))
-	} else if firstAt < 0 {
+	case firstAt < 0 && w.From == 0:
 		list.Warnf("the caption on line %d starts before the first picture, and is sent at once", first.number)
 	}
+	f.damaged = slices.DeleteFunc(slices.Clone(f.damaged), func(line int) bool { return !w.Holds(timeOf(line, whole)) })
 	f.report(&list, whole)
 	return script, list, nil
 }
@@ -153,17 +158,22 @@ func (f File) report(list *notes.List, script []Pair) {
 	if len(f.damaged) == 0 {
 		return
 	}
-	loss := notes.Loss{
+	list.Lose(notes.Loss{
 		Stream: "the caption file",
+		At:     timeOf(f.damaged[0], script),
 		Amount: fmt.Sprintf("the captions of %d lines", len(f.damaged)),
 		Cause:  fmt.Sprintf("the checksum of line %d shows that it is damaged: get a good copy", f.damaged[0]),
-	}
+	})
+}
+
+// timeOf is that of the last pair up to a line of the file.
+func timeOf(line int, script []Pair) (at media.Ticks) {
 	for _, pair := range script {
-		if pair.Line <= f.damaged[0] {
-			loss.At = pair.At
+		if pair.Line <= line {
+			at = pair.At
 		}
 	}
-	list.Lose(loss)
+	return at
 }
 
 func (f File) script(reading timecode.Reading, opening int) ([]Pair, error) {

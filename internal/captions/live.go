@@ -1,8 +1,6 @@
 package captions
 
 import (
-	"math"
-
 	"pack/internal/notes"
 	"pack/media"
 )
@@ -18,14 +16,14 @@ type liveTrack struct {
 	found  Ancillary
 	// inVideo is the channels in which the pictures have said something before the track did.
 	inVideo Channels
+	// outside counts the characters that were read, and are not in the window.
+	outside int
 }
-
-const endOfTime media.Ticks = math.MaxInt64
 
 // Follow reads ancillary data as the pictures come, since a pipe cannot be read beforehand. Its captions are carried
 // unless a script replaces them. A channel then belongs to whichever first uses it, the track or the video.
 func (s *Stage) Follow(reader AncillaryReader) {
-	s.live = &liveTrack{reader: reader}
+	s.live = &liveTrack{reader: reader, found: Ancillary{Window: s.window}}
 	if s.script == nil {
 		s.rival = &rival{}
 	}
@@ -43,7 +41,9 @@ func (s *Stage) readLive(until media.Ticks) error {
 	s.formats.ancillary = append(s.formats.ancillary, found.Formats...)
 	found.Formats = nil
 	if s.rival != nil {
-		s.script = append(s.script, found.script.pairs...)
+		pairs, outside := Keep(found.script.sorted(), s.window)
+		s.live.outside += outside
+		s.script = append(s.script, pairs...)
 		sortByTime(s.script)
 	}
 	found.script.pairs = nil
@@ -59,10 +59,16 @@ func (s *Stage) reportLive(list *notes.List) {
 		return
 	}
 	list.Lose(s.live.found.Losses()...)
+	if s.live.outside > 0 {
+		list.Add(LeftOutside)
+	}
 	if s.scripted != 0 {
 		list.Add(MovedAncillary)
 	}
 }
+
+// LeftOutside is the note for captions that the user has cut off.
+const LeftOutside = "left out the captions that lie outside the part that is kept"
 
 // MovedAncillary is the note for captions that come from ancillary data.
 const MovedAncillary = "moved the captions from the ancillary data into the video"

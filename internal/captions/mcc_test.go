@@ -8,6 +8,7 @@ import (
 
 	"pack/internal/fuzzing"
 	"pack/internal/timecode"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -76,7 +77,7 @@ func describeMCC(text string, rate media.FrameRate) string {
 	if err != nil {
 		return err.Error()
 	}
-	script, list, err := file.Place(timecode.Start{VideoRate: rate})
+	script, list, err := file.Place(timecode.Start{VideoRate: rate}, window.Window{})
 	if err != nil {
 		return err.Error()
 	}
@@ -91,7 +92,7 @@ func FuzzMCC(f *testing.F) {
 		if err != nil {
 			return
 		}
-		script, _, _ := file.Place(start)
+		script, _, _ := file.Place(start, window.Window{})
 		if slices.ContainsFunc(script, func(p Pair) bool { return p.At < 0 }) {
 			t.Errorf("%v starts before the first picture", script)
 		}

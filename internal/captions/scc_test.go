@@ -7,6 +7,7 @@ import (
 
 	"pack/internal/fuzzing"
 	"pack/internal/timecode"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -60,7 +61,7 @@ func describePlacing(text string, start timecode.Start) string {
 	if err != nil {
 		return err.Error()
 	}
-	script, list, err := file.Place(start)
+	script, list, err := file.Place(start, window.Window{})
 	if err != nil {
 		return err.Error()
 	}
@@ -74,7 +75,7 @@ func FuzzSCC(f *testing.F) {
 		if err != nil {
 			return
 		}
-		script, _, _ := file.Place(start)
+		script, _, _ := file.Place(start, window.Window{})
 		var last media.Ticks
 		for _, pair := range script {
 			if pair.At < last {

@@ -34,9 +34,12 @@ func FirstText(script []Pair) Pair {
 	return script[max(slices.IndexFunc(script, hasText), 0)]
 }
 
-// The second bytes of the commands that load, show and clear a pop-on caption (CEA-608 Table 52).
+// The second bytes of the commands that load, show and end a pop-on caption (CEA-608 Table 52).
 const (
 	resumeCaptionLoading = 0x20
+	rollUpTwoRows        = 0x25
+	rollUpThreeRows      = 0x26
+	rollUpFourRows       = 0x27
 	eraseDisplayedMemory = 0x2C
 	endOfCaption         = 0x2F
 )
@@ -55,48 +58,4 @@ func (p Pair) is(command byte) bool {
 	)
 	first := p.Data[0] &^ (parityBit | secondChannel | secondField)
 	return p.Type <= field2 && first == miscellaneous && p.Data[1]&^parityBit == command
-}
-
-// Trim parts a script at the first picture. A pop-on caption that is being loaded or shown by then is kept, and is
-// sent at once. kept is never nil.
-func Trim(script []Pair) (kept, cut []Pair) {
-	start := slices.IndexFunc(script, func(p Pair) bool { return p.At >= 0 })
-	if start < 0 {
-		start = len(script)
-	}
-	live := [channelCount]int{liveFrom(script[:start], field1), liveFrom(script[:start], field2), start}
-	kept = make([]Pair, 0, len(script))
-	for i, p := range script {
-		if i < live[p.triplet().channel()] {
-			cut = append(cut, p)
-			continue
-		}
-		p.At = max(p.At, 0)
-		kept = append(kept, p)
-	}
-	return kept, cut
-}
-
-// liveFrom finds where the pop-on captions begin that a field is showing or loading at the end of a script.
-func liveFrom(script []Pair, field uint8) int {
-	none := len(script)
-	loading, shown := none, none
-	var last Pair
-	for i, p := range script {
-		if p.Type != field {
-			continue
-		}
-		switch {
-		case p.Data == last.Data: // commands are sent twice
-		case p.is(resumeCaptionLoading):
-			loading = min(loading, i)
-		case p.is(endOfCaption):
-			shown = loading
-			loading = none
-		case p.is(eraseDisplayedMemory):
-			shown = none
-		}
-		last = p
-	}
-	return min(loading, shown)
 }

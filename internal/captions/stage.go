@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"pack/internal/notes"
 	"pack/internal/queue"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -19,11 +21,15 @@ type Stage struct {
 	cadence cadence
 	active  bool
 	formats formatFollower
+	// window is the part of the source that the pictures are.
+	window window.Window
 
 	// script holds the pairs that are not due yet. It takes the place of the pictures' own in the scripted channels.
 	script   []Pair
 	scripted Channels
-	// rival is nil unless the script is a caption track.
+	// prefix goes ahead of the first picture's own cc_data.
+	prefix []byte
+	// rival is nil unless the script is a caption track, or the pictures are copied.
 	rival *rival
 	// live is nil unless the script is read as the pictures come.
 	live *liveTrack
@@ -76,7 +82,14 @@ func (s *Stage) Share(inVideo Channels, copied bool) {
 	s.rival = &rival{copied: copied}
 }
 
-// Describe gives the AFD of ancillary data, and says how the pictures have been reframed. Both are in order of time.
+// Within says which part of the source the pictures are, for messages and for what has the source's times.
+func (s *Stage) Within(w window.Window) { s.window = w }
+
+// Prefix gives cc_data that the video has before its first picture.
+func (s *Stage) Prefix(ccData []byte) { s.prefix = ccData }
+
+// Describe gives the AFD of ancillary data, and says how the pictures have been reframed. Both are in order of the
+// source's time.
 func (s *Stage) Describe(ancillary []TimedFormat, reframings []Reframing) {
 	s.formats.ancillary = ancillary
 	s.formats.reframings = reframings
@@ -93,11 +106,11 @@ func (s *Stage) Next() (media.Unit, error) {
 		case ended && s.waiting.Len() > 0, s.waiting.Len() > maxWaiting:
 			return u, fmt.Errorf("the picture at %v is missing from the encoder's output", s.rate.Time(s.next))
 		case ended:
-			return u, cmp.Or(s.readLive(endOfTime), err)
+			return u, cmp.Or(s.readLive(s.window.Span().End), err)
 		case err != nil:
 			return u, err
 		default:
-			if err := s.readLive(u.PTS + s.rate.Time(2) + packetWithin); err != nil {
+			if err := s.readLive(s.window.From + u.PTS + s.rate.Time(2) + packetWithin); err != nil {
 				return u, err
 			}
 			s.add(&u)
@@ -144,7 +157,7 @@ func (s *Stage) fill(u *media.Unit) {
 	if !s.cadence.idle() || len(s.script) > 0 && s.isDueBy(s.script[0].At, s.next+1) {
 		s.open = u
 	}
-	s.formats.fill(e, func(at media.Ticks) bool { return s.isDueBy(at, s.next) })
+	s.formats.fill(e, func(at media.Ticks) bool { return s.isDueBy(at-s.window.From, s.next) })
 }
 
 func (s *Stage) isDueBy(at media.Ticks, frame int64) bool { return s.rate.Frame(at) <= frame }
@@ -166,6 +179,9 @@ func (s *Stage) choose(u *media.Unit) []byte {
 	if s.rival != nil && s.rival.copied {
 		own = InHEVC(u.Data)
 	}
+	if s.next == 0 {
+		own = slices.Concat(s.prefix, own)
+	}
 	return s.share(own, s.takeScript())
 }
 
@@ -179,7 +195,7 @@ func (s *Stage) share(own, due []byte) []byte {
 	if s.rival != nil {
 		spare := appendIf(nil, own, s.scripted.has)
 		spare = appendIf(spare, due, s.scripted.lacks)
-		s.rival.add(data, spare, s.rate.Time(s.next))
+		s.rival.add(data, spare, s.window.From+s.rate.Time(s.next))
 	}
 	return data
 }
@@ -226,7 +242,7 @@ func (s *Stage) Counts() (taken, left int) {
 // Report says what was left out. It is for after the last unit.
 func (s *Stage) Report() notes.List {
 	var list notes.List
-	end := s.rate.Time(s.next)
+	end := s.window.From + s.rate.Time(s.next)
 	late := s.late()
 	backlog := s.cadence.backlog()
 	if n := Characters(late); n > 0 {
@@ -236,7 +252,7 @@ func (s *Stage) Report() notes.List {
 			cause = fmt.Sprintf("the captions from line %d of the caption file on come after the last picture "+
 				"([TimecodeStart] says where time codes begin)", first.Line)
 		}
-		list.Lose(Loss(n, first.At, cause))
+		list.Lose(Loss(n, s.window.From+first.At, cause))
 	}
 	if n := Characters(backlog); n > 0 {
 		list.Lose(Loss(n, end, "they do not fit before the last picture, at the rate that captions are sent"))

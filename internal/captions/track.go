@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pack/internal/notes"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -85,8 +86,8 @@ func scriptOf(track []media.Unit) (script []Pair) {
 
 // Script joins a source's caption tracks, and is nil if they hold only padding. Each channel comes from the first
 // track that uses it. What the tracks have before the first picture is hidden by the source's own edit.
-// ancillary is the script of an ancillary data track, or nil.
-func Script(tracks [][]media.Unit, ancillary []Pair) (script []Pair, losses []notes.Loss) {
+// ancillary is the script of an ancillary data track, or nil. Only what w holds can be a loss.
+func Script(tracks [][]media.Unit, ancillary []Pair, w window.Window) (script []Pair, losses []notes.Loss) {
 	var scripts [][]Pair
 	for _, track := range tracks {
 		scripts = append(scripts, scriptOf(track))
@@ -101,7 +102,7 @@ func Script(tracks [][]media.Unit, ancillary []Pair) (script []Pair, losses []no
 		for _, p := range pairs {
 			if fresh.has(p.triplet()) {
 				script = append(script, p)
-			} else {
+			} else if w.Holds(p.At) {
 				spare = append(spare, p)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 
 	"pack/internal/account"
 	"pack/internal/notes"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -15,6 +16,8 @@ type Split struct {
 	// Starts gives each chunk's first picture. The last runs to the end, which is at about Pictures.
 	Starts   []int64 `json:"starts"`
 	Pictures int64   `json:"pictures"`
+	// Window is the part of the source that the pictures are counted in.
+	Window window.Window `json:"window,omitzero"`
 	// Seekable says that seeking in the source is exact.
 	Seekable bool   `json:"seekable"`
 	Encoder  string `json:"encoder"`

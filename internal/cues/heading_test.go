@@ -84,11 +84,11 @@ func TestOneTimeByItself(t *testing.T) {
 	start := fromZero
 	start.Code = "10:00:00:00"
 	for _, text := range []string{"90", "1m30s", "00:01:30.000", "10:01:30:00", "2250f"} {
-		if got, _, err := ParseTime(text, "the", start); got != 90*media.Second || err != nil {
+		if got, _, err := ParseWindow(text, "", start); got.From != 90*media.Second || err != nil {
 			t.Errorf("%q: got %v and %v", text, got, err)
 		}
 	}
-	if _, _, err := ParseTime("", "the", start); err == nil {
+	if CheckTime("") == nil {
 		t.Error("nothing was read as a time")
 	}
 }

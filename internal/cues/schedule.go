@@ -9,6 +9,7 @@ import (
 	"pack/internal/mpegts"
 	"pack/internal/notes"
 	"pack/internal/scte35"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -23,6 +24,8 @@ type Schedule struct {
 	Start media.Ticks
 	// Length is about how long the title is, or 0 if that is not known.
 	Length media.Ticks
+	// Window is the part of the source that the title is. The cues that are added have the source's times.
+	Window window.Window
 	// Snap gives the time of the picture that is to be used for a time. Nil takes the nearest at Rate.
 	Snap func(media.Ticks) (media.Ticks, error)
 
@@ -60,6 +63,7 @@ func (s *Schedule) send(section []byte, at media.Ticks) {
 // It comes after AddSource.
 func (s *Schedule) AddList(list List) error {
 	s.Notes.Merge(list.Notes)
+	list = s.keepList(list)
 	var moved media.Ticks
 	for _, b := range list.Breaks {
 		out, err := s.addBreak(b)
@@ -81,12 +85,12 @@ func (s *Schedule) AddList(list List) error {
 
 func (s *Schedule) afterTheEnd(t media.Ticks) error {
 	return fmt.Errorf("the picture nearest to %v is not before the end of the video, at %v "+
-		"([TimecodeStart] says where time codes begin)", t, s.Length)
+		"([TimecodeStart] says where time codes begin)", s.inSource(t), s.inSource(s.Length))
 }
 
 func (s *Schedule) noteIfLate(at media.Ticks) {
 	if at < scte35.PreRoll {
-		s.Notes.Addf("the cue at %v is too near the start to be sent 4 s ahead, and is sent at once", at)
+		s.Notes.Addf("the cue at %v is too near the start to be sent 4 s ahead, and is sent at once", s.inSource(at))
 	}
 }
 

@@ -40,7 +40,7 @@ func (a announcements) cancel(segmentationEvent uint32) {
 // AddSource carries a source's own sections, with only their times changed. Each has its time of arrival as its DTS,
 // and the time that it points at as its PTS. sourceRate is that of the pictures that they point at.
 func (s *Schedule) AddSource(sections []media.Unit, sourceRate media.FrameRate) {
-	sections = slices.Clone(sections)
+	sections = slices.Clone(s.keepSource(sections))
 	s.dropMalformed(sections)
 	s.sourceEvents = map[uint32]bool{}
 	announced := announcements{}
@@ -116,7 +116,7 @@ func (s *Schedule) dropMalformed(sections []media.Unit) {
 	if cause != nil {
 		s.Notes.Lose(notes.Loss{
 			Stream: "the cue stream",
-			At:     max(lost[0], 0),
+			At:     s.inSource(max(lost[0], 0)),
 			Amount: fmt.Sprintf("descriptors from %d of its sections", len(lost)),
 			Cause:  cause.Error(),
 		})
@@ -138,7 +138,6 @@ func (s *Schedule) pointEnds(at media.Ticks, cue scte35.Cue, segments []scte35.S
 
 // endsWithVideo reports a section that ends a segment where the last picture ends.
 func (s *Schedule) endsWithVideo(at media.Ticks, segments []scte35.Segmentation) bool {
-	isEnd := func(segment scte35.Segmentation) bool { return segment.Type.IsEnd() }
 	return s.Length > 0 && s.Rate.Frame(at) == s.Rate.Frame(s.Length) && slices.ContainsFunc(segments, isEnd)
 }
 

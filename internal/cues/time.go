@@ -68,16 +68,6 @@ type writtenTime struct {
 	place string
 }
 
-// ParseTime reads one time as a cue list spells it, and gives it from the first picture. The notes say what a time
-// code was counted from, and whose begins them, as "the cues'" does.
-func ParseTime(text, whose string, start timecode.Start) (media.Ticks, notes.List, error) {
-	r, err := readTimes([]writtenTime{{text: strings.TrimSpace(text)}}, whose, start)
-	if err != nil {
-		return 0, notes.List{}, err
-	}
-	return r.times[0], r.notes, nil
-}
-
 // reading has a time for each that was written, which is 0 for an empty one.
 type reading struct {
 	times []media.Ticks

@@ -43,7 +43,7 @@ var upidForms = []struct {
 }{
 	{scte35.EIDR, regexp.MustCompile(`^10\.52\d\d/`)},
 	{scte35.UUID, regexp.MustCompile(`^(?i)\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?$`)},
-	{scte35.ADI, regexp.MustCompile(`^(SIGNAL|PO|PREVIEW|BLACKOUT|BREAK|OTHER|(MPEG2|AVC|HEVC)[SH]D):.`)},
+	{scte35.ADI, regexp.MustCompile(`^(SIGNAL|PO|PREVIEW|BLACKOUT|BREAK|OTHER|(MPEG2|AVC|HEVC)(SD|HD)):.`)},
 	{scte35.ADI, regexp.MustCompile(`^[a-z0-9.-]+\.[a-z]+/[A-Za-z]{4}\d{16}$`)}, // Provider_ID and Asset_ID
 	{scte35.URI, regexp.MustCompile(`^(?i)([a-z][a-z0-9+.-]*://|urn:|tag:)\S+$`)},
 	{scte35.AiringID, regexp.MustCompile(`^(?i)(0x[0-9a-f]{1,16}|[1-9]\d*(\.0)?)$`)},

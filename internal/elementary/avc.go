@@ -1,6 +1,8 @@
 package elementary
 
 import (
+	"slices"
+
 	"pack/internal/avc"
 	"pack/internal/nal"
 	"pack/media"
@@ -17,8 +19,8 @@ type avcCodec struct {
 	topLayer layerID
 
 	current *picture
-	// hasSPS says that an SPS has come since the last picture.
-	hasSPS bool
+	// These say that an SPS, or a recovery point, has come since the last picture.
+	hasSPS, hasRecovery bool
 
 	// started is set at the first random access point, and startCount is its order count. If that opens an open GOP,
 	// inOpenGOP holds until the pictures that are shown before it have passed.
@@ -43,6 +45,29 @@ func (c *avcCodec) isParameterSet(unit []byte) bool {
 	return h.Type == avc.TypeSPS || h.Type == avc.TypePPS || h.Type == avc.TypeSubsetSPS
 }
 
+func (c *avcCodec) isDelimiter(unit []byte) bool {
+	h, _ := avc.ParseHeader(unit)
+	return h.Type == avc.TypeAUD
+}
+
+func (c *avcCodec) keyOf(unit []byte) setKey {
+	h, _ := avc.ParseHeader(unit)
+	key := setKey{kind: int(h.Type), id: h.SetID(unit)}
+	if h.Type == avc.TypePPS {
+		key.kind = int(avc.TypeSubsetSPS) + 1 // it may refer to one of those
+	}
+	return key
+}
+
+// recoversAtOnce reports SEI with a recovery point whose recovery_frame_cnt is 0 (H.264 D.2.8).
+func recoversAtOnce(h avc.Header, unit []byte) bool {
+	const zeroInExpGolomb = 0x80
+	messages, _ := nal.ParseSEI(nil, h.RBSP(nil, unit)) // the conforming pass reports SEI that is malformed
+	return slices.ContainsFunc(messages, func(m nal.SEI) bool {
+		return m.Type == nal.SEIRecoveryPoint && len(m.Payload) > 0 && m.Payload[0]&zeroInExpGolomb != 0
+	})
+}
+
 func (c *avcCodec) read(unit []byte, p *picture) error {
 	h, ok := avc.ParseHeader(unit)
 	switch {
@@ -53,6 +78,8 @@ func (c *avcCodec) read(unit []byte, p *picture) error {
 			c.hasSPS = true
 		}
 		return c.parser.Read(h, unit)
+	case h.Type == avc.TypeSEI:
+		c.hasRecovery = c.hasRecovery || recoversAtOnce(h, unit)
 	case p != nil:
 		c.current = p
 		return c.readSlice(h, unit, true)
@@ -85,8 +112,10 @@ func (c *avcCodec) readSlice(h avc.Header, unit []byte, opensAccessUnit bool) er
 		// Broadcasts may have no IDR pictures, so an intra picture that brings its SPS serves too.
 		*c.current = picture{
 			randomAccess: !h.Type.Enhancement() && (h.IDR || slice.Intra && c.hasSPS),
+			recovers:     !h.Type.Enhancement() && slice.Intra && c.hasRecovery,
 			field:        slice.Field,
 		}
+		c.hasRecovery = false
 		c.hasSPS = false
 		if c.current.randomAccess {
 			c.current.rate = avcRate(slice.SPS)

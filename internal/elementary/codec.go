@@ -15,6 +15,9 @@ type codec interface {
 	// read takes each NAL unit in order. p is nil, except with an access unit's first slice, where read fills it in.
 	read(unit []byte, p *picture) error
 	isParameterSet(unit []byte) bool
+	// keyOf takes a parameter set.
+	keyOf(unit []byte) setKey
+	isDelimiter(unit []byte) bool
 	// format describes the stream so far.
 	format() Format
 }
@@ -32,6 +35,8 @@ type picture struct {
 	orderCount   int64
 	newSequence  bool
 	randomAccess bool
+	// recovers marks an intra picture of AVC that would be a random access point if it had its parameter sets.
+	recovers bool
 	// undecodable is set for a picture that depends on what came before the stream's start.
 	undecodable bool
 	field       bool

@@ -9,6 +9,7 @@ import (
 	"pack/internal/fault"
 	"pack/internal/nal"
 	"pack/internal/recycle"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -30,6 +31,7 @@ type accessUnit struct {
 	// pts is the container's, if timed is set. Once ranked is set it is the final one.
 	pts   media.Ticks
 	timed bool
+	dts   media.Ticks
 	// sequence numbers the coded video sequence, within which the order counts compare.
 	sequence int64
 	// rank is its place in display order, once ranked is set.
@@ -66,6 +68,9 @@ type grouper struct {
 	started  bool
 	sequence int64
 	dropped  int
+	// Only a picture of the window must be readable. origin is the container's time for the source's first picture.
+	window window.Window
+	origin media.Ticks
 }
 
 // next returns the next access unit that can be decoded, or io.EOF.
@@ -81,7 +86,7 @@ func (g *grouper) next() (*accessUnit, error) {
 			return nil, err
 		}
 		done, err := g.add(unit)
-		if err != nil {
+		if err != nil && !g.passOver() {
 			return nil, fault.Input.Errorf("the video cannot be read: %w", err)
 		}
 		if done != nil {
@@ -89,6 +94,25 @@ func (g *grouper) next() (*accessUnit, error) {
 		}
 	}
 }
+
+// passOver drops the access unit in hand, which cannot be read, if that lies outside the window.
+func (g *grouper) passOver() bool {
+	au := g.current
+	if au == nil || !au.timed || g.window.Holds(au.pts-g.origin) {
+		return false
+	}
+	au.undecodable = true
+	g.leading = g.leading[:0]
+	if g.window.After(au.pts - g.origin) {
+		g.packets = noPackets{} // what follows may depend on it
+		g.packet = Packet{}
+	}
+	return true
+}
+
+type noPackets struct{}
+
+func (noPackets) Next() (Packet, error) { return Packet{}, io.EOF }
 
 func (g *grouper) nextNALUnit() ([]byte, error) {
 	for len(g.packet.Units) == 0 {
@@ -124,7 +148,7 @@ func (g *grouper) add(unit []byte) (done *accessUnit, err error) {
 	}
 	for _, leading := range g.leading {
 		if err := g.take(leading, nil); err != nil {
-			return nil, err
+			return done, err
 		}
 	}
 	g.leading = g.leading[:0]

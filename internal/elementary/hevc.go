@@ -25,6 +25,30 @@ func (c *hevcCodec) isParameterSet(unit []byte) bool {
 	return h.Type >= hevc.TypeVPS && h.Type <= hevc.TypePPS
 }
 
+func (c *hevcCodec) isDelimiter(unit []byte) bool { return hevc.Classify(unit) == nal.RoleDelimiter }
+
+// keyOf gives id 0 to a set that is malformed, and keeps those of other layers apart.
+func (c *hevcCodec) keyOf(unit []byte) setKey {
+	const idsPerLayer = 64
+	h, _ := hevc.ParseHeader(unit)
+	key := setKey{kind: int(h.Type), id: idsPerLayer * int(h.Layer)}
+	switch h.Type {
+	case hevc.TypeVPS:
+		if vps, err := hevc.ParseVPS(unit); err == nil {
+			key.id += vps.ID
+		}
+	case hevc.TypeSPS:
+		if sps, err := hevc.ParseSPS(unit); err == nil {
+			key.id += sps.ID
+		}
+	default:
+		if pps, err := hevc.ParsePPS(unit); err == nil {
+			key.id += pps.ID
+		}
+	}
+	return key
+}
+
 func (c *hevcCodec) read(unit []byte, p *picture) error {
 	h, ok := hevc.ParseHeader(unit)
 	switch {

@@ -90,18 +90,31 @@ func (r *Reader) Dropped() int { return r.grouper.dropped }
 
 // Next returns the next access unit.
 func (r *Reader) Next() (media.Unit, error) {
+	au, err := r.nextAccessUnit()
+	if err != nil {
+		return media.Unit{}, err
+	}
+	return media.Unit{
+		Data:         au.data,
+		PTS:          au.pts,
+		DTS:          au.dts,
+		RandomAccess: au.randomAccess,
+	}, nil
+}
+
+func (r *Reader) nextAccessUnit() (*accessUnit, error) {
 	for !r.ready() {
 		if r.ended {
-			return media.Unit{}, io.EOF
+			return nil, io.EOF
 		}
 		if err := r.read(); err != nil {
-			return media.Unit{}, err
+			return nil, err
 		}
 	}
 	au := r.pending.Pop()
 	r.statedRate = cmp.Or(r.statedRate, au.rate)
 	if rate := cmp.Or(au.rate, r.statedRate); rate != r.statedRate && !r.timeline.hasOrigin {
-		return media.Unit{}, fault.Usage.Errorf(
+		return nil, fault.Usage.Errorf(
 			"the raw video changes from %v to %v frames a second at %v, and has no time stamps to follow: "+
 				"split it there", r.statedRate, rate, au.pts)
 	}
@@ -109,16 +122,11 @@ func (r *Reader) Next() (media.Unit, error) {
 	r.dpb.add(au, r.returned)
 	r.seen.DPBSize = r.dpb.neededAt(max(r.seen.Delay, r.assumed.Delay))
 	if !r.measuring && !r.assumed.covers(r.seen) {
-		return media.Unit{}, fault.Usage.Wrap(ErrTiming)
+		return nil, fault.Usage.Wrap(ErrTiming)
 	}
-	dts := r.takeDTS()
+	au.dts = r.takeDTS()
 	r.returned++
-	return media.Unit{
-		Data:         au.data,
-		PTS:          au.pts,
-		DTS:          dts,
-		RandomAccess: au.randomAccess,
-	}, nil
+	return au, nil
 }
 
 // Recycle takes back a unit that Next returned, as [media.Recycler] describes.

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pack/internal/cues"
 	"pack/internal/mpegts"
 	"pack/internal/parse"
 	"pack/internal/picture"
@@ -26,6 +27,8 @@ var table = []Setting{
 	rate("video-rate", "VideoRate"),
 	duration("gop", "GOP"),
 	duration("buffer", "Buffer"),
+	define("from", "From", Time, parsePlace, plain),
+	define("to", "To", Time, parsePlace, plain),
 	checked("crop", "Crop", "WxH+X+Y", picture.ParseCrop),
 	checked("scan", "Scan", "SCAN", picture.ParseScan),
 	checked("source-colour", "SourceColour", "NAME", picture.ParseColour),
@@ -130,6 +133,9 @@ func parseRules(text string) ([]string, error) {
 	}
 	return rules, nil
 }
+
+// parsePlace keeps the text, since what a time code means depends on the source.
+func parsePlace(text string) (string, error) { return text, cues.CheckTime(text) }
 
 func parseTimecode(text string) (string, error) {
 	if !timecode.IsSMPTE(text) {

@@ -236,3 +236,13 @@ func (s Start) ListRates() []media.FrameRate {
 	}
 	return []media.FrameRate{s.VideoRate, s.Rate}
 }
+
+// CodeAt labels the picture at t. It is "" unless the title has a time code that can be counted on that far.
+func (s Start) CodeAt(t media.Ticks) string {
+	first, err := Parse(s.Code)
+	rate := s.codeRate()
+	if err != nil || first.Check(rate) != nil || s.Incidental || s.Break > 0 && t >= s.Break {
+		return ""
+	}
+	return CodeOf(first.Count(rate)+rate.Frame(t), rate, first.Drop).String()
+}

@@ -10,6 +10,8 @@ import (
 type Captions struct {
 	// InVideo is what the pictures were found to carry. They may carry more.
 	InVideo captions.Found
+	// InForce is the cc_data from before the window that a copy must send again, for a caption to be shown.
+	InForce []byte
 	// Tracks holds the cc_data of each caption track, and TrackLosses what could not be read of them.
 	Tracks      [][]media.Unit
 	TrackLosses []notes.Loss
@@ -18,3 +20,6 @@ type Captions struct {
 	// File is the text of the user's caption file.
 	File string
 }
+
+// ChangesCopy reports whether the source has captions that a copy's pictures lack.
+func (c Captions) ChangesCopy() bool { return len(c.Tracks) > 0 || len(c.InForce) > 0 }

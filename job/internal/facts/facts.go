@@ -8,6 +8,7 @@ import (
 	"pack/internal/notes"
 	"pack/internal/picture"
 	"pack/internal/timecode"
+	"pack/internal/window"
 	"pack/media"
 	"pack/packager"
 )
@@ -16,9 +17,14 @@ import (
 type Title struct {
 	// Pipe says that the source can be read only once.
 	Pipe bool
-	// Duration is the container's word, or 0. Indexed says that it comes from an index, and not from a guess.
+	// SourceLength is the container's word, or 0. Indexed says that it comes from an index, and not from a guess.
+	SourceLength media.Ticks
+	Indexed      bool
+	// Window is the part that is kept, and that the other facts are about. Duration is its length, or 0.
+	Window   window.Window
 	Duration media.Ticks
-	Indexed  bool
+	// Seekable says that a seek in the video has been found to be exact. Only a window asks.
+	Seekable bool
 	// FrameRate is the source's own nominal rate.
 	FrameRate media.FrameRate
 	TimeCode  timecode.Track

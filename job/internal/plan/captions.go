@@ -6,7 +6,7 @@ import (
 	"pack/internal/captions"
 	"pack/internal/fault"
 	"pack/internal/notes"
-	"pack/internal/timecode"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -21,11 +21,15 @@ type Captions struct {
 	// InVideo is the channels that those are known to use.
 	FromTrack bool
 	InVideo   captions.Channels
+	// InForce is cc_data that a copy sends ahead of its first picture's own.
+	InForce []byte
 	// SourceRate is that of the pictures which the source's own captions come with.
 	SourceRate media.FrameRate
 	// Live says that a pipe's ancillary data is read as the pictures come.
 	Live bool
-	// Formats is the AFD of a file's ancillary data. Reframings keep any AFD true.
+	// Window is the program's.
+	Window window.Window
+	// Formats is the AFD of a file's ancillary data. Reframings keep any AFD true. Both have the source's times.
 	Formats    []captions.TimedFormat
 	Reframings []captions.Reframing
 }
@@ -33,9 +37,11 @@ type Captions struct {
 // Stage gives these captions to pictures at this rate, which are either encoded or copied.
 func (c Captions) Stage(pictures media.Source, rate media.FrameRate, copied bool) *captions.Stage {
 	stage := captions.NewStage(pictures, rate, copied || rate == c.SourceRate, c.Carried, c.Script)
-	if c.FromTrack {
+	if c.FromTrack || c.InForce != nil {
 		stage.Share(c.InVideo, copied)
 	}
+	stage.Within(c.Window)
+	stage.Prefix(c.InForce)
 	stage.Describe(c.Formats, c.Reframings)
 	return stage
 }
@@ -51,6 +57,7 @@ func (p *planner) chooseCaptions() error {
 		Services:   inVideo.Services,
 		InVideo:    inVideo.Channels,
 		SourceRate: p.facts.FrameRate,
+		Window:     p.program.Window,
 	}
 	if ancillary := p.facts.Captions.Ancillary; ancillary != nil {
 		c.Live = p.facts.Pipe && !p.spec.Mode.Copy && !p.spec.Mode.Still
@@ -77,7 +84,7 @@ func (p *planner) replaceCaptions() error {
 	if err != nil {
 		return err
 	}
-	script, list, err := file.Place(p.timecodeStart())
+	script, list, err := file.Place(p.timecodeStart(), p.program.Window)
 	if err != nil {
 		return err
 	}
@@ -87,6 +94,7 @@ func (p *planner) replaceCaptions() error {
 		p.notes.Addf("replaced the source's captions with those of the caption file")
 	}
 	p.notes.Merge(list)
+	script = p.keepScript(script)
 	c.Carried = true
 	c.Services = servicesOf(script, media.CaptionServices{})
 	c.Services.Languages = file.Languages
@@ -94,11 +102,28 @@ func (p *planner) replaceCaptions() error {
 	return nil
 }
 
+// keepScript moves a script to the window's time line.
+func (p *planner) keepScript(script []captions.Pair) []captions.Pair {
+	if script == nil || !p.program.Window.Cuts() {
+		return script
+	}
+	kept, outside := captions.Keep(script, p.program.Window)
+	if outside > 0 {
+		p.notes.Add(captions.LeftOutside)
+	}
+	return kept
+}
+
 // keepCaptions carries the source's own.
 func (p *planner) keepCaptions() {
 	found := p.facts.Captions
 	c := &p.program.Captions
-	track, losses := captions.Script(found.Tracks, p.ancillaryScript())
+	track, losses := captions.Script(found.Tracks, p.ancillaryScript(), c.Window)
+	track = p.keepScript(track)
+	if c.InVideo != 0 && c.Window.Cuts() {
+		p.notes.Add(captions.LeftOutside)
+	}
+	p.resendCaptions()
 	p.notes.Lose(found.TrackLosses...)
 	p.notes.Lose(losses...)
 
@@ -120,6 +145,21 @@ func (p *planner) keepCaptions() {
 		p.leaveTrackOutOfCopy(track, "a copy can put a caption track only into evenly spaced pictures")
 	default:
 		p.carryTrack(track)
+	}
+}
+
+// resendCaptions gives a copy the caption that its video had loaded before the window.
+func (p *planner) resendCaptions() {
+	c := &p.program.Captions
+	inForce := p.facts.Captions.InForce
+	switch copied := p.program.Video.Copy; {
+	case copied == nil || c.Window.From == 0:
+	case copied.AVC && c.InVideo != 0, len(inForce) > 0 && (copied.Timing.Variable || copied.Timing.Gaps):
+		p.notes.Warnf("a copy of this video cannot show a caption that was loaded before [From]: leave out [Copy]")
+	case len(inForce) > 0:
+		c.Carried = true
+		c.Services = servicesOf(nil, c.Services)
+		c.InForce = inForce
 	}
 }
 
@@ -146,7 +186,7 @@ func (p *planner) ancillaryScript() []captions.Pair {
 
 func (p *planner) loseTrack(track []captions.Pair, cause string) {
 	if n := captions.Characters(captions.Data(track)); n > 0 {
-		p.notes.Lose(captions.Loss(n, captions.FirstText(track).At, cause))
+		p.notes.Lose(captions.Loss(n, p.program.Window.From+captions.FirstText(track).At, cause))
 	}
 }
 
@@ -216,17 +256,4 @@ func (p *planner) captionLanguage() string {
 		return tracks[0].Format.Language
 	}
 	return "eng"
-}
-
-func (p *planner) timecodeStart() timecode.Start {
-	start := timecode.Start{
-		Track:     p.facts.TimeCode,
-		VideoRate: p.facts.FrameRate,
-		Length:    p.program.Length,
-	}
-	if p.spec.TimecodeStart != "" {
-		start.Track = timecode.Track{Code: p.spec.TimecodeStart}
-		start.Stated = true
-	}
-	return start
 }

@@ -24,8 +24,8 @@ type Copy struct {
 // avcBuffer is the default for AVC, where the CPB of a level takes up to 2.7 s to fill.
 const avcBuffer = 3 * media.Second
 
-// assumedRate is for raw video that does not state its own. It is FFmpeg's choice too.
-var assumedRate = media.FrameRate{Num: 25, Den: 1}
+// AssumedRate is for raw video that does not state its own. It is FFmpeg's choice too.
+var AssumedRate = media.FrameRate{Num: 25, Den: 1}
 
 func (p *planner) chooseCopy() error {
 	if err := p.checkCopy(); err != nil {
@@ -83,7 +83,7 @@ func (p *planner) needsWholeVideo() bool {
 	mode := p.spec.Mode
 	return p.caution.WholeVideo || !p.mayStartAgain() ||
 		p.facts.Coded.AVC || mode.TemporalLayers || mode.LowDelay || p.spec.CueFile != "" ||
-		len(p.facts.Captions.Tracks) > 0
+		p.facts.Captions.ChangesCopy()
 }
 
 // mayStartAgain reports a copy at a given rate to a file, which costs less to start again than to check beforehand.
@@ -97,7 +97,7 @@ func (p *planner) assumedTiming() elementary.Timing {
 	timing := coded.Timing
 	timing.Delay = max(timing.Delay, int64(coded.Format.Reorder))
 	// A file that was cut often lacks a few of its last pictures, which is no reason for a second pass.
-	if coded.Timed && p.spec.CaptionFile == "" && len(p.facts.Captions.Tracks) == 0 {
+	if coded.Timed && p.spec.CaptionFile == "" && !p.facts.Captions.ChangesCopy() {
 		timing.Gaps = true
 	}
 	if coded.Timed || p.spec.Picture.FrameRate != (media.FrameRate{}) {
@@ -105,9 +105,9 @@ func (p *planner) assumedTiming() elementary.Timing {
 	}
 	timing.Rate = coded.Format.FrameRate
 	if timing.Rate == (media.FrameRate{}) {
-		timing.Rate = assumedRate
+		timing.Rate = AssumedRate
 		p.notes.Warnf("the stream does not state its frame rate, so %v is assumed; [FrameRate] says otherwise",
-			assumedRate)
+			AssumedRate)
 	}
 	return timing
 }
@@ -154,8 +154,9 @@ func (p *planner) nearestRandomAccess(t media.Ticks) (media.Ticks, error) {
 	})
 	rate := whole.Timing.Rate
 	if 2*distance(nearest) > rate.Time(1) {
+		from := p.program.Window.From
 		return t, fault.Usage.Errorf("the video has no random access point at %v, and a copy cannot add one: "+
-			"move the cue to %v, or leave out [Copy]", t, nearest)
+			"move the cue to %v, or leave out [Copy]", from+t, from+nearest)
 	}
 	if whole.Timing.Variable {
 		return nearest, nil

@@ -22,6 +22,7 @@ func (p *planner) chooseCues() error {
 		Rate:   p.program.Video.Format().FrameRate,
 		Start:  p.program.Start,
 		Length: p.program.Length,
+		Window: p.program.Window,
 	}
 	if p.spec.Mode.Copy {
 		schedule.Snap = p.nearestRandomAccess

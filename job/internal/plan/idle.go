@@ -17,6 +17,7 @@ func (p *planner) warnOfIdleSettings(o Output) {
 		"AudioCodec", "AudioRate", "AudioPID", "AudioFile", "Loudness")
 	idle(program.Captions.Carried, "no captions were found", "CaptionLanguage")
 	idle(len(program.Cues.Sections) > 0, "the output has no cues", "CuePID")
-	idle(p.spec.CueFile != "" || p.spec.CaptionFile != "", "there is no cue list or caption file", "TimecodeStart")
+	hasTimes := p.spec.CueFile != "" || p.spec.CaptionFile != "" || p.spec.Trims()
+	idle(hasTimes, "there is no cue list or caption file", "TimecodeStart")
 	idle(!o.ProgramStream, "a program stream has no PAT or PIDs", "ProgramNumber", "PMTPID", "VideoPID", "AudioPID")
 }

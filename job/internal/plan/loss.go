@@ -16,6 +16,9 @@ func (s Spec) CheckLosses(list notes.List) error {
 	if n := len(list.Losses) - 1; n > 0 {
 		more = fmt.Sprintf(" (and %d more losses)", n)
 	}
+	if s.From != "" {
+		more += " (times count from the source's first picture)"
+	}
 	err := fault.Input.Errorf("%q: %v%s; use [Conceal] to go on without it", s.Input, list.Losses[0], more)
 	return &LossError{error: err, Losses: list.Losses}
 }

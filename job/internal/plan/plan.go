@@ -4,6 +4,7 @@ package plan
 import (
 	"pack/constrain"
 	"pack/internal/notes"
+	"pack/internal/window"
 	"pack/job/internal/facts"
 	"pack/media"
 )
@@ -37,6 +38,9 @@ type Program struct {
 	Start media.Ticks
 	// Length is about how long the programme runs, or 0 if that is not known.
 	Length media.Ticks
+	// Window is the part of the source that it is.
+	Window window.Window
+	Kept   Kept
 
 	Video    Video
 	Audio    []Track
@@ -59,6 +63,7 @@ func Make(f facts.Title, s Spec, c Caution) (Plan, *Questions, error) {
 			return Plan{}, p.questions, nil
 		}
 	}
+	p.program.Kept = p.describeWindow()
 	output, err := p.output()
 	if err != nil {
 		return Plan{}, nil, err

@@ -25,6 +25,10 @@ type Spec struct {
 	// Decode has the verifier decode the output.
 	Decode bool
 
+	// From and To are the edges of the part to keep, as they were written, or "".
+	From string
+	To   string
+
 	// Source is what the user says of the source's pictures, and Picture what is wanted of the output's.
 	Source  picture.Stated
 	Picture picture.Want

@@ -6,12 +6,13 @@ import (
 	"pack/media"
 )
 
-// Split cuts a title of this duration into chunks of about this length, each of which starts with a SHRAP.
+// Split cuts what is kept of a source of this duration into chunks of about this length, each of which starts with a SHRAP.
 func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 	format := v.Format()
 	s := chunk.Split{
 		Starts:        []int64{0},
-		Pictures:      format.FrameRate.Frame(duration),
+		Pictures:      format.FrameRate.Frame(v.Window.Length(duration)),
+		Window:        v.Window,
 		Encoder:       v.Encoder.Name,
 		Width:         format.Size.Width,
 		Height:        format.Size.Height,
@@ -47,6 +48,7 @@ func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 // Restore lays a split's figures over v. They stand, even if this release would plan the title otherwise.
 func (v *Video) Restore(s chunk.Split) {
 	v.Encoder.Name = s.Encoder
+	v.Window = s.Window
 	v.Cadence = Cadence{GOP: int64(s.GOP), Segment: s.Segment, Splices: s.SplicesAt}
 
 	format := &v.Rates.Video

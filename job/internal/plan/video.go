@@ -7,6 +7,7 @@ import (
 	"pack/constrain"
 	"pack/internal/fault"
 	"pack/internal/picture"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -17,6 +18,9 @@ type Video struct {
 	// Rates has the format, the rates and the buffers.
 	Rates   constrain.Plan
 	Cadence Cadence
+	// Window is the program's, in which the pictures are counted. Seeks says that their reader may seek to it.
+	Window window.Window
+	Seeks  bool
 	// Encoder is for pictures that are not copied.
 	Encoder Encoder
 	// Copy and Stills are nil in the other modes.
@@ -60,6 +64,9 @@ func (c Cadence) GOPStart(n int64) int64 { return n - c.inSegment(n)%c.GOP }
 func (p *planner) chooseVideo() error {
 	p.program.Video.Rates.Request = p.spec.Mode.Request()
 	p.program.Length = p.facts.Duration
+	p.program.Window = p.facts.Window
+	p.program.Video.Window = p.facts.Window
+	p.program.Video.Seeks = p.facts.Seekable
 	choose := p.chooseEncode
 	if p.spec.Mode.Copy {
 		choose = p.chooseCopy

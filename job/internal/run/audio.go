@@ -25,7 +25,10 @@ func (p *pipeline) startAudio(track plan.Track) (elementaryStream, error) {
 		return elementaryStream{}, err
 	}
 	p.onClose(samples.Close)
-	heard := &soundTap{source: through[encode.SampleReader](p.hooks.samples, samples)}
+	heard := &soundTap{
+		source:   through[encode.SampleReader](p.hooks.samples, samples),
+		position: samplesIn(p.program.Window.From),
+	}
 	options := encode.AudioOptions{Dialnorm: track.Dialnorm, GainDB: track.GainDB}
 	encoder, err := encode.NewAudio(track.Format, heard, options)
 	if err != nil {

@@ -17,6 +17,7 @@ import (
 
 // EncodeChunk passes a chunk's pictures to emit, in decoding order. A unit is valid until emit returns.
 func (r *Runner) EncodeChunk(ctx context.Context, c plan.Chunk, emit func(media.Unit) error) (chunk.Info, error) {
+	r.Sources.Keep(c.Video.Window)
 	pictures, err := r.Sources.Video.Pictures(c.Video.Format(), c.WarmUp, c.Seekable)
 	if err != nil {
 		return chunk.Info{}, err

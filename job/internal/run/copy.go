@@ -33,7 +33,7 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	marker := &boundaryMarker{source: read, every: rate.Time(video.Cadence.Segment), tolerance: rate.Time(1) / 2}
 	var units media.Source = marker
 	var captioned *captions.Stage
-	if p.program.Captions.Script != nil {
+	if c := p.program.Captions; c.Script != nil || c.InForce != nil {
 		captioned = p.program.Captions.Stage(units, rate, true)
 		units = captioned
 	}

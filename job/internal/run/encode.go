@@ -52,7 +52,7 @@ func (p *pipeline) startEncode(ctx context.Context) (elementaryStream, error) {
 	if err != nil {
 		return elementaryStream{}, err
 	}
-	pictures, err := p.Sources.Video.Pictures(p.program.Video.Format(), 0, false)
+	pictures, err := p.Sources.Video.Pictures(p.program.Video.Format(), 0, p.program.Video.Seeks)
 	if err != nil {
 		return elementaryStream{}, err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"pack/decode"
 	"pack/internal/account"
+	"pack/internal/exact"
 	"pack/internal/notes"
 	"pack/job/internal/plan"
 	"pack/media"
@@ -43,6 +44,7 @@ func (p *pipeline) newLedger() *ledger {
 			RateAsked:  p.Spec.Picture.FrameRate != media.FrameRate{},
 			Copied:     video.Copy != nil,
 			Stills:     video.Stills != nil,
+			Start:      p.program.Window.From,
 		},
 		tracks:   make([]trackLedger, len(p.program.Audio)),
 		captions: account.Items{Stream: "the caption stream", Item: "byte pair"},
@@ -73,12 +75,13 @@ func (l *ledger) settle(list *notes.List, program plan.Program, report *verify.R
 		units[s.Kind] = append(units[s.Kind], s.Units)
 	}
 	entries := []Entry{l.settleVideo(list, program.Video, units["video"])}
+	pictures := account.Span{Start: l.video.Start, End: l.video.End}
 	for i, track := range program.Audio {
 		var written int64
 		if i < len(units["audio"]) {
 			written = units["audio"][i]
 		}
-		entries = append(entries, l.tracks[i].settle(list, track, written, l.video.End))
+		entries = append(entries, l.tracks[i].settle(list, track, written, pictures))
 	}
 	if c := l.captions; c.In > 0 || c.Out > 0 {
 		c.Check(list)
@@ -90,7 +93,7 @@ func (l *ledger) settle(list *notes.List, program plan.Program, report *verify.R
 		})
 	}
 	if len(program.Cues.Sections) > 0 {
-		entries = append(entries, settleCues(list, program.Cues, sum(units["data"])))
+		entries = append(entries, settleCues(list, program, sum(units["data"])))
 	}
 	list.Merge(l.overhang)
 	return entries
@@ -115,8 +118,8 @@ func (l *ledger) settleVideo(list *notes.List, video plan.Video, layers []int64)
 	entry := Entry{
 		Kind: "video",
 		PID:  video.PID,
-		In:   Amount{Time: v.SourceEnd()},
-		Out:  Amount{Units: v.Written, Time: v.End},
+		In:   Amount{Time: v.SourceEnd() - v.Start},
+		Out:  Amount{Units: v.Written, Time: v.End - v.Start},
 	}
 	if v.Read != nil {
 		entry.In.Units = v.Read.Decoded
@@ -124,7 +127,7 @@ func (l *ledger) settleVideo(list *notes.List, video plan.Video, layers []int64)
 	return entry
 }
 
-func (t *trackLedger) settle(list *notes.List, track plan.Track, written int64, end media.Ticks) Entry {
+func (t *trackLedger) settle(list *notes.List, track plan.Track, written int64, pictures account.Span) Entry {
 	frameSamples := int64(track.Format.Codec.FrameSamples())
 	entry := Entry{
 		Kind:   "audio",
@@ -138,7 +141,7 @@ func (t *trackLedger) settle(list *notes.List, track plan.Track, written int64, 
 	}
 	for i := range t.parts {
 		part := &t.parts[i]
-		part.Check(list, end)
+		part.Check(list, pictures)
 		heard := part.Frames
 		if track.Copied {
 			heard = part.Packets
@@ -149,16 +152,16 @@ func (t *trackLedger) settle(list *notes.List, track plan.Track, written int64, 
 		}
 		entry.In.Channels += len(part.Picks)
 	}
-	entry.In.Units = (int64(entry.In.Time)*media.SampleRate + int64(media.Second)/2) / int64(media.Second)
+	entry.In.Units = samplesIn(entry.In.Time)
 
 	// A track that passes through may start up to a frame after the picture.
-	due := max(t.frames.units, int64(end/sampleTime(frameSamples))-1)
+	due := max(t.frames.units, int64(pictures.Length()/sampleTime(frameSamples))-1)
 	account.Items{
 		Stream:       fmt.Sprint("audio track ", track.Source),
 		Item:         "frame",
 		In:           due,
 		Out:          written,
-		FirstMissing: entry.Out.Time,
+		FirstMissing: pictures.Start + entry.Out.Time,
 	}.Check(list)
 	return entry
 }
@@ -167,10 +170,15 @@ func sampleTime(samples int64) media.Ticks {
 	return media.Ticks(samples) * media.Second / media.SampleRate
 }
 
-func settleCues(list *notes.List, cues plan.Cues, written int64) Entry {
+func samplesIn(t media.Ticks) int64 {
+	return exact.Round(int64(t), media.SampleRate, int64(media.Second))
+}
+
+func settleCues(list *notes.List, program plan.Program, written int64) Entry {
+	cues := program.Cues
 	items := account.Items{Stream: "the cue stream", Item: "section", In: int64(len(cues.Sections)), Out: written}
 	if written < items.In {
-		items.FirstMissing = cues.Sections[written].DTS
+		items.FirstMissing = program.Window.From + cues.Sections[written].DTS
 	}
 	items.Check(list)
 	return Entry{Kind: "cues", PID: cues.PID, In: Amount{Units: items.In}, Out: Amount{Units: items.Out}}

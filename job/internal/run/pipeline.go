@@ -45,7 +45,7 @@ func (p *pipeline) close() {
 // elementaryStream is the units of one PID.
 type elementaryStream struct {
 	units media.Source
-	// report adds what was changed on the way, once the pictures have ended at this time.
+	// report adds what was changed on the way, once the pictures have ended at this time of the source.
 	report func(list *notes.List, end media.Ticks)
 	// tally is only for audio, and comes after report.
 	tally trackTally
@@ -95,15 +95,20 @@ func (p *pipeline) start(ctx context.Context, config *packager.Config) (err erro
 	if sections := unitList(p.program.Cues.Sections); len(sections) > 0 {
 		config.Cues.Source = through[media.Source](p.hooks.cues, &sections)
 	}
+	if p.program.Window.CutsStart {
+		// The video must draw a pipe on to the window, or its sound would seem to have paused.
+		p.pictures.read()
+	}
 	return nil
 }
 
 // finish collects what each stage has to say, once the packager has ended.
 func (p *pipeline) finish(ctx context.Context, list *notes.List) (err error) {
-	end := p.pictures.end
+	from := p.program.Window.From
+	end := from + p.pictures.end
 	p.ledger.video.End = end
 	p.ledger.captions.Out = p.sent.said
-	p.ledger.captions.FirstMissing = p.sent.lastSaid
+	p.ledger.captions.FirstMissing = from + p.sent.lastSaid
 
 	var stages notes.List
 	p.video.report(&stages, end)
@@ -112,6 +117,9 @@ func (p *pipeline) finish(ctx context.Context, list *notes.List) (err error) {
 		if p.ledger.tracks[i].parts, err = track.tally(ctx); err != nil {
 			return err
 		}
+	}
+	if p.program.Window.CutsEnd {
+		p.Sources.Abandon()
 	}
 	list.Merge(p.Sources.Notes())
 	list.Merge(stages)
@@ -123,7 +131,8 @@ func (p *pipeline) finish(ctx context.Context, list *notes.List) (err error) {
 // checkSplices finds cues that have no picture, which the plan cannot where the length is not known.
 func (p *pipeline) checkSplices(list *notes.List, end media.Ticks) {
 	splices := p.program.Video.Cadence.Splices
-	first, _ := slices.BinarySearch(splices, p.frameRate().Frame(end))
+	from := p.program.Window.From
+	first, _ := slices.BinarySearch(splices, p.frameRate().Frame(end-from))
 	switch {
 	case first == len(splices):
 	case p.Spec.CueFile == "":
@@ -131,7 +140,7 @@ func (p *pipeline) checkSplices(list *notes.List, end media.Ticks) {
 	default:
 		list.Lose(notes.Loss{
 			Stream: "the cue list",
-			At:     p.frameRate().Time(splices[first]),
+			At:     from + p.frameRate().Time(splices[first]),
 			Amount: fmt.Sprintf("%d of its splice points", len(splices)-first),
 			Cause:  fmt.Sprintf("the video ends at %v, before the last cue", end),
 		})

@@ -107,7 +107,7 @@ func (t *pictureTap) readSEI(payload []byte, at media.Ticks) {
 // soundTap records which channels have sound in the samples that an encoder is given.
 type soundTap struct {
 	source   encode.SampleReader
-	position int64 // in samples
+	position int64 // in samples, on the source's time line
 	audible  account.Audible
 }
 

@@ -10,26 +10,26 @@ import (
 	"pack/job/internal/facts"
 )
 
-func (s *Sources) captions(ctx context.Context) (c facts.Captions, err error) {
+func (s *Sources) captions(ctx context.Context, c *facts.Captions) (err error) {
 	c.InVideo, err = s.Video.FindCaptions(ctx)
 	if err != nil {
-		return c, err
+		return err
 	}
 	c.Tracks, c.TrackLosses, err = s.Video.CaptionTracks(ctx)
 	if err != nil {
-		return c, err
+		return err
 	}
 	c.Ancillary, err = s.Video.Ancillary(ctx)
 	if err != nil {
-		return c, err
+		return err
 	}
 	c.File, err = readText("captions", s.spec.CaptionFile)
-	return c, err
+	return err
 }
 
 // addsCaptions reports whether a copy may have to put captions into its pictures.
 func (s *Sources) addsCaptions(f facts.Title) bool {
-	return s.spec.CaptionFile != "" || len(f.Captions.Tracks) > 0 && !f.Coded.AVC
+	return s.spec.CaptionFile != "" || f.Captions.ChangesCopy() && !f.Coded.AVC
 }
 
 // readText gives "" for no path.

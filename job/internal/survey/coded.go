@@ -13,6 +13,7 @@ import (
 	"pack/internal/elementary"
 	"pack/internal/fault"
 	"pack/job/internal/facts"
+	"pack/media"
 	"pack/packager"
 )
 
@@ -22,8 +23,15 @@ type CodedVideo struct {
 	Packets *decode.Coded
 }
 
-// OpenCoded starts at the first picture, on the assumption of this timing.
+// OpenCoded starts at the window's first picture, on the assumption of this timing.
 func (s *Sources) OpenCoded(ctx context.Context, timing elementary.Timing) (CodedVideo, error) {
+	if s.window.Cuts() {
+		whole, coded, err := s.aroundWindow(ctx, timing.Rate)
+		if err != nil {
+			return CodedVideo{}, err
+		}
+		return CodedVideo{Reader: elementary.NewReader(whole.Cut(), s.Video.IsAVC(), timing), Packets: coded}, nil
+	}
 	coded, err := s.Video.Coded()
 	if err != nil {
 		return CodedVideo{}, err
@@ -50,8 +58,8 @@ func (p packets) Next() (elementary.Packet, error) {
 const startPictures = 120
 
 // codedStart reads the first seconds, for the format and the timing that they show.
-func (s *Sources) codedStart(ctx context.Context) (*facts.Coded, error) {
-	rate := cmp.Or(s.spec.Picture.FrameRate, s.Video.FrameRate())
+func (s *Sources) codedStart(ctx context.Context, sourceRate media.FrameRate) (*facts.Coded, error) {
+	rate := cmp.Or(s.spec.Picture.FrameRate, sourceRate)
 	video, err := s.OpenCoded(ctx, elementary.Timing{Rate: rate})
 	if err != nil {
 		return nil, err
@@ -60,9 +68,8 @@ func (s *Sources) codedStart(ctx context.Context) (*facts.Coded, error) {
 	video.Measure()
 
 	first, err := video.Next()
-	if errors.Is(err, io.EOF) {
-		return nil, fault.Input.Errorf("%q has no random access picture with its parameter sets, "+
-			"so nothing in it can be decoded", s.spec.Input)
+	if err != nil {
+		return nil, s.explainNoStart(err)
 	}
 	for n := 0; n < startPictures && err == nil; n++ {
 		_, err = video.Next()
@@ -70,7 +77,7 @@ func (s *Sources) codedStart(ctx context.Context) (*facts.Coded, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	if origin, ok := video.Origin(); ok {
+	if origin, ok := video.Origin(); ok && !s.window.Cuts() {
 		s.Video.SetOrigin(origin)
 	}
 
@@ -86,6 +93,15 @@ func (s *Sources) codedStart(ctx context.Context) (*facts.Coded, error) {
 	container.Aspect = s.Video.Aspect()
 	container.Colour, container.Mastering, container.LightLevel = s.Video.Declared()
 	return coded, nil
+}
+
+// explainNoStart takes the error of reading the first picture.
+func (s *Sources) explainNoStart(err error) error {
+	if errors.Is(err, io.EOF) {
+		return fault.Input.Errorf("%q has no random access picture with its parameter sets, "+
+			"so nothing in it can be decoded", s.spec.Input)
+	}
+	return err
 }
 
 func (s *Sources) wholeVideo(

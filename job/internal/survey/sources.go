@@ -13,6 +13,7 @@ import (
 	"pack/internal/notes"
 	"pack/internal/outfile"
 	"pack/internal/slides"
+	"pack/internal/window"
 	"pack/job/internal/plan"
 )
 
@@ -25,6 +26,9 @@ type Sources struct {
 	spec       plan.Spec
 	audioFiles []*decode.Source
 	slides     []string
+	window     window.Window
+	// seeksCoded says that a copy may seek towards the window.
+	seeksCoded bool
 	// spool holds the data of a pipe that is copied.
 	spool *os.File
 }
@@ -118,6 +122,14 @@ func (s *Sources) Notes() notes.List {
 	list := s.Video.Report()
 	list.Merge(s.Sound.Report())
 	return list
+}
+
+// Abandon has a pipe report what it has shown, once the readers have reached the end of the window.
+func (s *Sources) Abandon() {
+	s.Video.Abandon()
+	for _, file := range s.audioFiles {
+		file.Abandon()
+	}
 }
 
 // Close releases the sources. Their readers must be closed first.
