@@ -254,7 +254,8 @@ func TestSlurmOutOfTime(t *testing.T) {
 func TestSlurmOutOfMemory(t *testing.T) {
 	d := newDesk(t)
 	c := startCluster(d, site{
-		settings: "JobAcctGatherType=jobacct_gather/linux\nJobAcctGatherFrequency=1\nJobAcctGatherParams=OverMemoryKill",
+		settings: "JobAcctGatherType=jobacct_gather/linux\nJobAcctGatherFrequency=1\n" +
+			"JobAcctGatherParams=OverMemoryKill",
 	})
 	const tooLittle = "--slurm-mem 20 --preset slow --size 1280x720"
 	d.title(1)

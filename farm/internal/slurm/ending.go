@@ -26,9 +26,13 @@ const (
 	logTail = 1 << 20
 )
 
+// memoryNeed matches the estimate with which pack refuses to start.
+var memoryNeed = regexp.MustCompile(`this job needs about \S+ [MG]iB`)
+
 // outOfMemory matches what slurmstepd says with and without cgroups, and what pack, Go and libc say.
 var outOfMemory = regexp.MustCompile(
-	`(?i)oom.kill|exceeded (job |step )?(virtual )?memory limit|out of memory|cannot allocate memory|not enough memory`)
+	`(?i)oom.kill|exceeded (job |step )?(virtual )?memory limit|out of memory|cannot allocate memory|` +
+		memoryNeed.String())
 
 // quoted matches the user's own text in a message.
 var quoted = regexp.MustCompile(`"(?:[^"\\\n]|\\.)*"`)
@@ -55,7 +59,7 @@ func judge(last entry, said string, started bool) (e Ending, resultIsDue bool) {
 		return Ending{Why: "has succeeded, but its result is not visible on this host: " +
 			"every node must have the same [WorkDir]"}, true
 	case state == "OUT_OF_MEMORY", outOfMemory.MatchString(unquoted):
-		return Ending{Why: "ran out of memory: raise [SlurmMem]"}, false
+		return Ending{Why: "ran out of memory: raise [SlurmMem]" + need(unquoted)}, false
 	case state == "TIMEOUT":
 		return Ending{Why: "ran out of time: raise [SlurmTime]"}, false
 	case state == "DEADLINE":
@@ -95,6 +99,13 @@ func stateInLog(said string) string {
 		return "NODE_FAIL"
 	}
 	return "CANCELLED"
+}
+
+func need(said string) string {
+	if estimate := memoryNeed.FindString(said); estimate != "" {
+		return ", as " + estimate
+	}
+	return ""
 }
 
 func lastWords(said string) string {

@@ -43,6 +43,7 @@ func TestJudge(t *testing.T) {
 		"hidden result":        {last: entry{state: "COMPLETED"}, why: "not visible", due: true},
 		"cgroup limit":         {last: entry{state: "OUT_OF_MEMORY"}, why: "raise [SlurmMem]"},
 		"pack has no memory":   {last: exit(4), said: "pack: error: out of memory", why: "raise [SlurmMem]"},
+		"pack will not start":  {last: exit(4), said: "this job needs about 900 MiB", why: "Mem], as this job"},
 		"a name is no cause":   {last: exit(4), said: `pack: error: "out of memory.ts"`, why: "exit 4", retry: true},
 		"bad input":            {last: exit(3), said: "a\npack: error: damaged\n", why: "exit 3: damaged", due: true},
 		"no pack on the node":  {last: exit(127), said: "pack: not found", why: "not found", retry: true},

@@ -28,7 +28,8 @@ var hopeless = []struct {
 		"lower [SlurmMem], or choose another [SlurmPartition]",
 	},
 	{
-		regexp.MustCompile(`^(Partition(Config|NodeLimit)|BadConstraints|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?)$`),
+		regexp.MustCompile(
+			`^(Partition(Config|NodeLimit)|BadConstraints|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?)$`),
 		"change [SlurmCpus], [SlurmMem] or [SlurmOption], or choose another [SlurmPartition]",
 	},
 	{
