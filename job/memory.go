@@ -8,6 +8,7 @@ import (
 	"pack/encode"
 	"pack/internal/chunk"
 	"pack/internal/memory"
+	"pack/internal/notes"
 	"pack/job/internal/plan"
 )
 
@@ -66,6 +67,15 @@ func (t *title) admit(j memory.Job) error {
 		t.observer.Warn(warning)
 	}
 	return err
+}
+
+// describe adds the need for memory to the plan's public form.
+func (t *title) describe(p plan.Plan, later notes.List) Planned {
+	planned := describe(p, later)
+	need := t.footprint(p).Need(1)
+	planned.Plan.MemoryBytes = int64(need.Resident)
+	planned.Plan.AddressSpaceBytes = int64(need.AddressSpace())
+	return planned
 }
 
 func (t *title) chunkFootprint(s chunk.Split, c plan.Chunk) memory.Job {

@@ -30,7 +30,7 @@ func (t *title) dryRun(ctx context.Context) (*Planned, error) {
 		return nil, err
 	}
 	t.announce(p)
-	planned := describe(p, notes.List{})
+	planned := t.describe(p, notes.List{})
 	return &planned, nil
 }
 
@@ -105,7 +105,7 @@ func (t *title) publish(stream *run.Stream, p plan.Plan) (*Result, error) {
 	}
 	result := &Result{
 		Report:    stream.Report,
-		Planned:   describe(p, stream.Notes),
+		Planned:   t.describe(p, stream.Notes),
 		Account:   accountOf(stream.Account),
 		SizeBytes: stream.Digest.Bytes(),
 		MD5:       stream.Digest.MD5(),

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"pack/internal/long"
+	"pack/job"
 )
 
 // under runs pack after a shell command that sets a limit. One that hangs is killed.
@@ -54,6 +55,18 @@ func TestATaskChecksItsOwnHost(t *testing.T) {
 	equal(d, "the plan's exit code", d.under(limit, "farm plan --work-dir w", hungry, "in.mov out.ts").code, 0)
 	d.ranOut(d.under(limit, "farm task --work-dir w 0"), "chunk 0: this job needs about")
 	d.contains(d.try(packPath, "farm status --work-dir w").stdout, "exit 4 (worth a retry)")
+}
+
+func TestAJobRunsInWhatItsPlanSays(t *testing.T) {
+	d := newDesk(t)
+	d.clip(1)
+	const args = "--json --preset ultrafast in.mov out.ts"
+	plan := decodeJSON[job.Planned](d, d.run(packPath, "--dry-run", args).stdout).Plan
+	const margin = 128 << 20 // Go takes address space in steps of half this
+	o := d.under(fmt.Sprint("ulimit -v ", (plan.AddressSpaceBytes+margin)>>10), args)
+	if o.code != 0 || o.stderr != "" || plan.MemoryBytes == 0 {
+		d.Errorf("exit %d in %d bytes: %s", o.code, plan.AddressSpaceBytes, o.stderr)
+	}
 }
 
 // growing makes in.h264, whose pictures become large after the first. No survey sees that in a pipe.
