@@ -5,6 +5,7 @@ package decode
 import (
 	"runtime"
 
+	"pack/internal/libav"
 	"pack/internal/memory"
 	"pack/internal/picture"
 	"pack/media"
@@ -23,11 +24,15 @@ func (s *Source) Footprint(format media.Video, samples []picture.Sample) memory.
 		return memory.Decoder{}
 	}
 	d := memory.Decoder{
-		Frame:   s.describe(s.first, s.videoCodec()),
-		Codec:   memory.CodecNamed(s.videoCodec().Name()),
-		Threads: pictureThreads(),
-		Cores:   runtime.GOMAXPROCS(0),
-		Film:    s.recoversFilm(format.FrameRate),
+		Frame:    s.describe(s.first, s.videoCodec()),
+		Codec:    memory.CodecNamed(s.videoCodec().Name()),
+		Pictures: s.rate.Frame(s.Duration()),
+		Threads:  1,
+		Cores:    runtime.GOMAXPROCS(0),
+		Film:     s.recoversFilm(format.FrameRate),
+	}
+	if libav.DecodesFramesAtOnce(s.videoCodec()) {
+		d.Threads = pictureThreads()
 	}
 	for _, sample := range samples {
 		if memory.FrameBytes(sample.Frame) > memory.FrameBytes(d.Frame) {

@@ -72,6 +72,8 @@ func TestLongMemoryEstimates(t *testing.T) {
 		"from HEVC":        {"1920x1080", 15, "-c:v libx265 -preset ultrafast", 2, tiny},
 		"from JPEG 2000":   {"1920x1080", 6, "-c:v jpeg2000 -pix_fmt yuv422p10", 2, tiny},
 		"from RGB":         {"1920x1080", 8, "-c:v png -pix_fmt rgb48be", 2, tiny},
+		"from DPX":         {"1920x1080", 12, "-c:v dpx -pix_fmt gbrp10", 8, tiny},
+		"a large still":    {"3840x2160", 1, "-c:v png", 8, tiny + " --still --duration 5s"},
 		"film":             {"1920x1080", 30, "-c:v mpeg2video -vf fps=30000/1001", 2, tiny + " --scan telecine"},
 		"copy":             {"1920x1080", 25, avc, 2, "--copy --profile h222"},
 	}, func(d *desk, c sample) {

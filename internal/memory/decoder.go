@@ -10,7 +10,9 @@ import (
 type Decoder struct {
 	Frame picture.Frame
 	Codec Codec
-	// Threads is how many libav decodes with, and Cores how many it filters with.
+	// Pictures is how many the source has, or 0 if that is not known.
+	Pictures int64
+	// Threads is how many pictures libav decodes at once, and Cores how many threads it filters with.
 	Threads int
 	Cores   int
 	// Film says that pull-down is undone.
@@ -74,13 +76,15 @@ func (d Decoder) resident() Bytes {
 	)
 	f := d.Frame
 	decoded := FrameBytes(f) + perPixel(f.Coded, d.Codec.Tables)
-	total := base + Bytes(d.Threads+max(d.Codec.References, 1))*decoded
-	total += Bytes(d.Threads) * perPixel(f.Coded, samples(f.Pixels)*d.Codec.Working)
+	busy := atMost(d.Threads, d.Pictures)
+	// Besides those, the source keeps its first picture.
+	total := base + (atMost(d.Threads+max(d.Codec.References-1, 0), d.Pictures)+1)*decoded
+	total += busy * perPixel(f.Coded, samples(f.Pixels)*d.Codec.Working)
 	if f.Interlaced {
 		total += deinterlacing * FrameBytes(f)
 	}
 	if d.Film {
-		total += film * decoded
+		total += atMost(film, d.Pictures) * decoded
 	}
 	if f.Pixels.Alpha || f.NarrowRGB {
 		total += 2 * perPixel(f.Coded, widePixel)

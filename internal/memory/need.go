@@ -85,10 +85,11 @@ func (j Job) Need(workers int) Need {
 	}
 	one.Resident += Bytes(j.AudioChannels)*audioChannel + Bytes(j.Rate.Over(queuedTime).Bytes())
 	if j.Decode {
-		one.Resident += j.atMost(verifiedPictures) * (FrameBytes(output) + perPixel(output.Coded, HEVC.Tables))
+		decoded := FrameBytes(output) + perPixel(output.Coded, HEVC.Tables)
+		one.Resident += atMost(verifiedPictures, j.Pictures) * decoded
 	}
 	if j.Decoder.Threads > 0 {
-		one.Resident += j.Decoder.resident() + j.atMost(queuedPictures)*FrameBytes(output)
+		one.Resident += j.Decoder.resident() + atMost(queuedPictures, j.Pictures)*FrameBytes(output)
 		one.Threads += j.Decoder.threads()
 	}
 	return Need{
@@ -102,19 +103,21 @@ func (j Job) Need(workers int) Need {
 func (j Job) least() Need {
 	const share = 0.85
 	j.Pictures = max(j.Pictures, 1)
+	j.Decoder.Pictures = max(j.Decoder.Pictures, 1)
 	j.Decoder.Codec.References = 0
+	j.Decode = false
 	need := j.Need(1)
 	need.Resident = need.Resident.times(share)
 	need.Untouched = need.Untouched.times(share)
 	return need
 }
 
-// atMost is a count of pictures, cut to as many as the job has.
-func (j Job) atMost(pictures int) Bytes {
-	if j.Pictures <= 0 {
+// atMost is a count of pictures, cut to as many as there are if that is known.
+func atMost(pictures int, all int64) Bytes {
+	if all <= 0 {
 		return Bytes(pictures)
 	}
-	return Bytes(min(int64(pictures), j.Pictures))
+	return Bytes(min(int64(pictures), all))
 }
 
 // savings reads on from "raise the limit".
@@ -124,8 +127,6 @@ func (j Job) savings() string {
 		return ", or use a faster [Preset], a smaller [Size] or leaner [X265Params]"
 	case j.X265 != nil:
 		return ", or use a faster [Preset] or a smaller [Size]"
-	case j.Decode:
-		return ", or leave out [Decode]"
 	}
 	return ""
 }

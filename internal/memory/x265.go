@@ -61,10 +61,11 @@ func (x X265) need(j Job) Need {
 	}
 	held := x.Lookahead + x.BFrames + spare + coding
 	written, unwritten := x.tables(j.Format.Size)
-	pictures := j.atMost(held)*(x.source(j.Format)+written) + j.atMost(coding)*x.coded(j.Format)
+	pictures := atMost(held, j.Pictures) * (x.source(j.Format) + written)
+	pictures += atMost(coding, j.Pictures) * x.coded(j.Format)
 	return Need{
 		Resident:  base + Bytes(x.pool())*poolThread + pictures,
-		Untouched: j.atMost(held) * unwritten,
+		Untouched: atMost(held, j.Pictures) * unwritten,
 		Threads:   x.pool() + x.frameThreads(j.Format.Size),
 	}
 }
