@@ -89,7 +89,7 @@ func (j Job) Need(workers int) Need {
 		one.Resident += atMost(verifiedPictures, j.Pictures) * decoded
 	}
 	if j.Decoder.Threads > 0 {
-		one.Resident += j.Decoder.resident() + atMost(queuedPictures, j.Pictures)*FrameBytes(output)
+		one.Resident += j.Decoder.resident() + atMost(queuedPictures, j.Decoder.Pictures)*FrameBytes(output)
 		one.Threads += j.Decoder.threads()
 	}
 	return Need{

@@ -8,7 +8,7 @@ import (
 
 // X265 has the parameters that decide x265's memory.
 type X265 struct {
-	// Lookahead, BFrames and References are rc-lookahead, bframes and ref.
+	// Lookahead, BFrames and References are rc-lookahead, bframes and ref. All are 0 for intra-only.
 	Lookahead  int
 	BFrames    int
 	References int
@@ -60,6 +60,10 @@ func (x X265) need(j Job) Need {
 		coding += 2 // the B pyramid's reference, and the picture ahead
 	}
 	held := x.Lookahead + x.BFrames + spare + coding
+	if x.References == 0 { // each picture is done with as soon as it is coded
+		coding = x.frameThreads(j.Format.Size)
+		held = coding + 1
+	}
 	written, unwritten := x.tables(j.Format.Size)
 	pictures := atMost(held, j.Pictures) * (x.source(j.Format) + written)
 	pictures += atMost(coding, j.Pictures) * x.coded(j.Format)
