@@ -44,21 +44,22 @@ func TestDocker(t *testing.T) {
 	e := startEngine(newDesk(t))
 	t.Run("deb", func(t *testing.T) { e.testDeb(newDesk(t)) })
 	for suite := range strings.FieldsSeq(cmp.Or(os.Getenv("PACK_SUITES"), "bookworm trixie")) {
-		t.Run(suite, func(t *testing.T) {
-			i := e.buildImage(newDesk(t), suite)
-			for name, test := range map[string]func(*desk){
-				"documented command": i.testDocumentedCommand,
-				"another's folder":   i.testAnothersFolder,
-				"size":               i.testSize,
-				"cpus":               i.testCPUs,
-				"memory":             i.testMemory,
-				"stop":               i.testStop,
-				"farm":               i.testFarm,
-				"gpu":                i.testGPU,
-			} {
-				t.Run(name, func(t *testing.T) { test(newDesk(t)) })
-			}
-		})
+		t.Run(suite, func(t *testing.T) { e.buildImage(newDesk(t), suite).test(t) })
+	}
+}
+
+func (i image) test(t *testing.T) {
+	for name, test := range map[string]func(*desk){
+		"documented command": i.testDocumentedCommand,
+		"another's folder":   i.testAnothersFolder,
+		"size":               i.testSize,
+		"cpus":               i.testCPUs,
+		"memory":             i.testMemory,
+		"stop":               i.testStop,
+		"farm":               i.testFarm,
+		"gpu":                i.testGPU,
+	} {
+		t.Run(name, func(t *testing.T) { test(newDesk(t)) })
 	}
 }
 
