@@ -216,7 +216,7 @@ func (i image) testFarm(d *desk) {
 	d.clip(4)
 	d.giveTo(imageUser)
 	plan := d.run("docker", i.container(d), "farm plan --work-dir w --chunk 2s --preset ultrafast in.mov out.ts")
-	equal(d, "chunks", plan.stdout, "2\n")
+	d.contains(plan.stdout, "2 chunks")
 	var tasks []func() outcome
 	for _, index := range []string{"0", "1", "1"} {
 		container := i.container(d, "--env JOB_COMPLETION_INDEX="+index)
