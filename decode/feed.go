@@ -40,8 +40,8 @@ type feed struct {
 	unlimitedBacklog bool
 	// historyOnly starves the feed once the packets that a pipe has recorded are used up.
 	historyOnly bool
-	// skip is set while a pipe's sound is thrown away.
-	skip *pipeSkip
+	// skip is set while sound before the window is thrown away.
+	skip *soundSkip
 	// startError is how much later than its time stamp the first packet starts, where the feed has passed over others.
 	startError media.Ticks
 
@@ -248,8 +248,18 @@ func (f *feed) seek(t media.Ticks) error {
 	if d.pieces != nil {
 		return d.pieces.seek(d, t)
 	}
+	if d.format() == "mxf" && !f.hasIndex() {
+		return errors.New("the file has no index")
+	}
 	target := astiav.RescaleQ(int64(t), tickBase, f.timeBase)
 	return d.fc.SeekFrame(f.index, target, astiav.NewSeekFlags(astiav.SeekFlagBackward))
+}
+
+// hasIndex seeks to the start of an MXF file. Without an index, libav guesses a place from the bit rate and gives what
+// it finds there the time that was asked for. Only that guess leads to the very first byte.
+func (f *feed) hasIndex() bool {
+	fc := f.demuxer.fc
+	return fc.SeekFrame(f.index, 0, astiav.NewSeekFlags(astiav.SeekFlagBackward)) == nil && libav.Position(fc) > 0
 }
 
 func (f *feed) close() {

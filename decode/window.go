@@ -71,7 +71,7 @@ func (s *Source) feedFrom(stream *astiav.Stream, origin, t media.Ticks) (f *feed
 	return f, false, err
 }
 
-// nextTimes gives the container's times for up to n packets, and leaves them in the feed. It ends at one without a time.
+// nextTimes gives the container's times for up to n packets, which stay in the feed. It ends at one without a time.
 func (f *feed) nextTimes(n int) (times []media.Ticks) {
 	f.demuxer.mu.Lock()
 	defer f.demuxer.mu.Unlock()

@@ -50,7 +50,11 @@ func (s *Source) soundFeed(stream *astiav.Stream) (*feed, error) {
 		return f, err
 	}
 	f.close()
-	return s.newFeed(stream)
+	f, err = s.newFeed(stream)
+	if err == nil && isPlainPCM(stream) { // its bytes count its samples, so it need not be decoded
+		f.skip = &soundSkip{until: s.soundOrigin() + s.window.From - soundPreRoll}
+	}
+	return f, err
 }
 
 // hasCoarseTimes reports sound whose time stamps cannot name a sample.
@@ -135,14 +139,15 @@ func (d *decoder) keepWindow() {
 	}
 }
 
-// pipeSkip counts the sound that a pipe has before the window. Kept, it would pile up until the video gets there.
-type pipeSkip struct {
+// soundSkip counts the sound that is thrown away before the window.
+type soundSkip struct {
 	// until and start are in the container's time. start is that of the first packet.
 	until, start   media.Ticks
 	packets, bytes int64
 }
 
-// skipToWindow stands in for a seek in a pipe. It comes before the first frame.
+// skipToWindow stands in for a seek in a pipe, whose sound would pile up until the video gets there. It comes before
+// the first frame.
 func (d *decoder) skipToWindow() {
 	until := d.source.window.From - soundPreRoll
 	if !d.source.pipe || until <= 0 {
@@ -151,7 +156,7 @@ func (d *decoder) skipToWindow() {
 	f := d.feed
 	f.demuxer.mu.Lock()
 	defer f.demuxer.mu.Unlock()
-	f.skip = &pipeSkip{until: d.origin + until}
+	f.skip = &soundSkip{until: d.origin + until}
 	for f.queue.Len() > 0 && f.skips(f.queue.Front().Packet) {
 		p := f.queue.Pop()
 		f.queuedBytes -= p.Size()
@@ -166,8 +171,8 @@ func (f *feed) skips(p *astiav.Packet) bool {
 		return false
 	}
 	timed := p.Pts() != astiav.NoPtsValue
-	if !timed || f.ticks(p.Pts()+p.Duration()) < skip.until {
-		if timed && skip.packets == 0 {
+	if timed && f.ticks(p.Pts()+p.Duration()) < skip.until || !timed && skip.packets > 0 {
+		if skip.packets == 0 {
 			skip.start = f.ticks(p.Pts())
 		}
 		skip.packets++
@@ -176,12 +181,16 @@ func (f *feed) skips(p *astiav.Packet) bool {
 		return true
 	}
 	f.skip = nil
+	if !timed || skip.packets == 0 {
+		return false
+	}
 	params := f.stream.CodecParameters()
 	var skipped int64 // in ticks
 	if isPlainPCM(f.stream) {
 		skipped = exact.Round(8*skip.bytes, int64(media.Second), max(params.BitRate(), 1))
 	} else {
-		skipped = exact.Round(skip.packets*int64(params.FrameSize()), int64(media.Second), int64(params.SampleRate()))
+		samples := skip.packets * int64(params.FrameSize())
+		skipped = exact.Round(samples, int64(media.Second), max(int64(params.SampleRate()), 1))
 	}
 	off := skip.start + media.Ticks(skipped) - f.ticks(p.Pts())
 	if f.hasCoarseTimes() && abs(off) <= coarsestStamp {

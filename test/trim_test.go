@@ -83,8 +83,10 @@ func TestTrimIsExact(t *testing.T) {
 		frame       = 1001.0 / 30000
 		openGOP     = "-c:v mpeg2video -q:v 2 -g 15 -bf 2"
 		avc         = "-c:v libx264 -preset ultrafast -bf 2 -g 70"
-		pcm         = "-c:a pcm_s16le"
-		edges       = "--from 00:00:03:11 --to 00:00:04.238"
+		uneven      = "asplit[a][b];[a]atrim=end_sample=700[x];[b]atrim=start_sample=700,asetpts=N/SR/TB[y];" +
+			"[x][y]concat=v=0:a=1"
+		pcm   = "-c:a pcm_s16le"
+		edges = "--from 00:00:03:11 --to 00:00:04.238"
 	)
 	same := numbersFrom(first, next-first)
 	type source struct {
@@ -102,9 +104,10 @@ func TestTrimIsExact(t *testing.T) {
 		"MOV with AAC and long GOPs": {"in.mov", avc + " -c:a aac -b:a 256k", edges, false, same},
 		"MXF with open GOPs, by drop-frame time code": {"in.mxf", openGOP + " -timecode 00:00:58;00 " + pcm,
 			"--from 00:01:01;13 --to 00:01:02;09", false, same},
-		"MXF through a pipe":               {"in.mxf", openGOP + " " + pcm, edges, true, same},
-		"Matroska, whose times are coarse": {"in.mkv", avc + " " + pcm, edges, false, same},
-		"Matroska through a pipe":          {"in.mkv", avc + " " + pcm, edges, true, same},
+		"MXF through a pipe":                   {"in.mxf", openGOP + " " + pcm, edges, true, same},
+		"Matroska, whose times are coarse":     {"in.mkv", avc + " " + pcm, edges, false, same},
+		"Matroska with uneven frames of sound": {"in.mkv", avc + " -af " + uneven + " " + pcm, edges, false, same},
+		"Matroska through a pipe":              {"in.mkv", avc + " " + pcm, edges, true, same},
 		"a capture whose AC-3 passes through": {"in.ts", openGOP + " -c:a ac3 -b:a 192k",
 			"--timecode-start 10:00:00:00 --from 10:00:03:11 --to 127f", false, same},
 		"AVI, which is not sought in": {"in.avi", "-c:v mjpeg -q:v 2 " + pcm, edges, false, same},
@@ -256,4 +259,13 @@ func TestTrimKeepsCaptionsAndCuesInPlace(t *testing.T) {
 		d.noted(r, "left out the captions|left out the cue on line 2|line 3 of the cue list starts 0.334 s before|"+
 			"line 5 of the cue list ends 4.666 s after")
 	})
+}
+
+func TestTrimOfAnMXFThatIsCutShort(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(numbered("25", 200), "-c:v mpeg2video -q:v 2 -bf 2 in.mxf")
+	d.halve("in.mxf") // its index goes too
+	d.pack("--from 2.4 --to 2.8 in.mxf out.ts")
+	equal(d, "pictures", d.pictureNumbers("out.ts"), numbersFrom(60, 10))
+	d.refuse(3, "cut short|before --from", "--from 6 --to 7 in.mxf other.ts")
 }

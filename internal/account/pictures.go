@@ -110,9 +110,9 @@ func (v Video) edge() media.Ticks {
 
 // SourceEnd is where the source's video ends, by the survey or by what was read, whichever is later.
 func (v Video) SourceEnd() media.Ticks {
-	var end media.Ticks
+	end := v.Start
 	if v.Extent.Known {
-		end = v.Extent.End
+		end = max(end, v.Extent.End)
 	}
 	if v.Read != nil {
 		end = max(end, v.Read.Bounds().End)

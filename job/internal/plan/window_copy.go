@@ -47,7 +47,7 @@ func nearestPlace(places []elementary.Place, t media.Ticks) int {
 	return i
 }
 
-// withoutRounding gives a picture the time that its container has rounded, so that the sound is cut at the right sample.
+// withoutRounding gives a picture the time that its container has rounded, so that sound is cut at the right sample.
 func withoutRounding(t media.Ticks, rate media.FrameRate) media.Ticks {
 	exact := rate.Time(rate.Frame(t))
 	if max(exact-t, t-exact) <= media.Millisecond {
