@@ -74,11 +74,15 @@ func (c *chain) fillChroma() {
 	if c.grid == fullGrid {
 		return
 	}
-	format := planarFormat("yuv444p", c.from.Pixels)
+	c.scale(sameSize, c.fullChromaFormat(), fullGrid)
+}
+
+// fullChromaFormat is the YUV 4:4:4 that holds the source's samples.
+func (c *chain) fullChromaFormat() string {
 	if c.from.Pixels.Alpha {
-		format = "yuva444p16"
+		return "yuva444p16"
 	}
-	c.scale(sameSize, format, fullGrid)
+	return planarFormat("yuv444p", c.from.Pixels)
 }
 
 // signal is what sample values mean.

@@ -49,6 +49,7 @@ func newChain(f Frame, v media.Video) *chain {
 		c.crop()
 	}
 	c.widenRGB()
+	c.giveGreyChroma()
 	c.flattenAlpha()
 	c.turnUpright()
 	c.fit()
@@ -136,6 +137,16 @@ func (c *chain) widenRGB() {
 	}
 	c.applyCurve(fmt.Sprintf("clip((val/maxval-%g)/%g,0,1)", black*step, (white-black)*step))
 	c.note("took the RGB as narrow range, as the container says")
+}
+
+// giveGreyChroma copies limited-range grey into YUV, because the scaler of libav 7.1 takes all grey as full range.
+func (c *chain) giveGreyChroma() {
+	if c.from.Pixels.Chroma != Grey || c.from.FullRange {
+		return
+	}
+	c.add("scale=in_range=full:out_range=full")
+	c.add("format=%s", c.fullChromaFormat())
+	c.add("setrange=limited")
 }
 
 func (c *chain) flattenAlpha() {
