@@ -79,7 +79,7 @@ func TestJoinedRecordingsAreFollowed(t *testing.T) {
 }
 
 func TestJumpsAreClosed(t *testing.T) {
-	const jump = "-vf setpts=PTS+gte(N\\,25)*round(36000/TB) -af asetpts=PTS+gte(T\\,1)*36000/TB -fps_mode passthrough"
+	const jump = "-bsf:v setts=ts=TS+gte(N\\,25)*round(36000/TB) -af asetpts=PTS+gte(T\\,1)*36000/TB"
 	type source struct{ file, flags string }
 	each(t, map[string]source{
 		"Matroska":       {file: "in.mkv"},

@@ -167,7 +167,7 @@ func TestDecodeRule(t *testing.T) {
 			phrases: "black from 1.00 s to 3.00 s, from 6.00 s to 9.00 s.",
 		},
 		"frozen across key frames": {
-			encode:  tiny(2) + " -vf loop=74:1:26,setpts=N/25/TB " + x264 + " -g 20",
+			encode:  tiny(5) + " -vf select='not(between(n,26,99))',fps=25 " + x264 + " -g 20",
 			rule:    "decode.frozen",
 			phrases: "frozen from 1.00 s to 4.00 s.",
 		},

@@ -69,11 +69,14 @@ func withDisplayRotation(args []string) []string {
 	return args
 }
 
-// captionInput is an input whose subtitle stream has the cc_data of a file's pictures. They go by way of H.264,
-// because the movie filter of FFmpeg 7.1 stops at the second IDR picture of any HEVC.
+// captionInput is an input whose subtitle stream has the cc_data of a file's pictures. HEVC goes by way of H.264,
+// because the movie filter of FFmpeg 7.1 stops at its second IDR picture.
 func (d *desk) captionInput(file string) string {
 	d.Helper()
-	d.ffmpeg("-i", file, "-map 0:v:0 -fps_mode passthrough -enc_time_base:v 1/90000 -s 16x16", x264,
-		"-bf 0 -a53cc 1 captioned.nut")
-	return lavfi("movie=captioned.nut[out+subcc]")
+	if libav.Major >= 7 && d.probe(file, "v:0", "stream=codec_name")[0] == "hevc" {
+		d.ffmpeg("-i", file, "-map 0:v:0 -fps_mode passthrough -enc_time_base:v 1/90000 -s 16x16", x264,
+			"-bf 0 -a53cc 1 captioned.nut")
+		file = "captioned.nut"
+	}
+	return lavfi("movie=%s[out+subcc]", file)
 }

@@ -41,7 +41,8 @@ func withClap(file []byte, clap ...int32) []byte {
 func withPixelCrop(file []byte, elements string) []byte {
 	const void = 0xEC
 	from := bytes.Index(file, []byte("\x54\xb0\x81"))
-	to := from + bytes.Index(file[from:], []byte("\x63\xa2"))
+	const colourHeader = "\x55\xb0\x90" // Colour, of 16 bytes
+	to := from + bytes.Index(file[from:], []byte(colourHeader)) + len(colourHeader) + 16
 	rest := to - from - len(elements) - 2
 	copy(file[from:], slices.Concat([]byte(elements), []byte{void, 0x80 | byte(rest)}, make([]byte, rest)))
 	return file
