@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
 
 	"github.com/asticode/go-astiav"
 
@@ -72,8 +71,7 @@ func (s *Source) newConverter(target media.Video) (*converter, error) {
 	if err != nil {
 		return nil, err
 	}
-	const maxThreads = 8 // each holds a frame, and the encoder needs the cores more
-	d, err := s.newDecoder(f, videoName, min(runtime.GOMAXPROCS(0), maxThreads))
+	d, err := s.newDecoder(f, videoName, pictureThreads())
 	if err != nil {
 		return nil, err
 	}

@@ -39,6 +39,8 @@ type container struct {
 	log libav.Log
 	// input is nil if libav reads the file itself.
 	input *libav.Input
+	// clapless is what input reads, if libav has refused the file as it is.
+	clapless *claplessFile
 	// headerColours holds what the header says of each stream.
 	// Probing replaces libav's copy with what the codec says, even if that is nothing.
 	headerColours []media.Colour
@@ -115,13 +117,13 @@ func openDemuxer(url string, o demuxOptions) (*demuxer, error) {
 
 // open sets container, unless it fails.
 func (d *demuxer) open(url string, o demuxOptions) error {
-	c := container{fc: astiav.AllocFormatContext()}
-	c.log = libav.WatchFormat(c.fc)
-	if err := c.openInput(url, o); err != nil {
-		defer c.free()
-		if text := c.log.Take(); text != "" {
-			return errors.New(text)
+	c, err := openContainer(url, o, nil)
+	if err != nil && o.pipe == nil && o.transport == nil {
+		if clapless := openWithoutClaps(url); clapless != nil {
+			c, err = openContainer(url, o, clapless)
 		}
+	}
+	if err != nil {
 		return err
 	}
 	c.head = libav.Head(c.fc)
@@ -144,6 +146,21 @@ func (d *demuxer) open(url string, o demuxOptions) error {
 	}
 	d.capture = slices.Contains(captureFormats, d.format())
 	return nil
+}
+
+// openContainer reads the header. It takes over clapless, which may be nil.
+func openContainer(url string, o demuxOptions, clapless *claplessFile) (container, error) {
+	c := container{fc: astiav.AllocFormatContext(), clapless: clapless}
+	c.log = libav.WatchFormat(c.fc)
+	err := c.openInput(url, o)
+	if err == nil {
+		return c, nil
+	}
+	defer c.free()
+	if text := c.log.Take(); text != "" {
+		err = errors.New(text)
+	}
+	return container{}, err
 }
 
 func (c *container) openInput(url string, o demuxOptions) error {
@@ -181,10 +198,15 @@ func (c *container) openInput(url string, o demuxOptions) error {
 		reader = o.transport
 		format = astiav.FindInputFormat(transportFormat)
 	}
-	if reader == nil {
+	var input *libav.Input
+	switch {
+	case c.clapless != nil:
+		input, err = libav.NewSeekingInput(c.clapless.reader())
+	case reader != nil:
+		input, err = libav.NewInput(reader)
+	default:
 		return c.fc.OpenInput(url, format, options)
 	}
-	input, err := libav.NewInput(reader)
 	if err != nil {
 		return err
 	}
@@ -204,6 +226,7 @@ func (c *container) free() {
 	if c.input != nil {
 		c.input.Free()
 	}
+	c.clapless.close()
 }
 
 func (d *demuxer) close() {

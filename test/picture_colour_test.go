@@ -209,6 +209,14 @@ func TestColourSpaces(t *testing.T) {
 	})
 }
 
+// An odd size is padded, which libav 7.1 can only do for some matrices.
+func TestRareMatrixAtAnOddSize(t *testing.T) {
+	d := newDesk(t)
+	d.ffmpeg(lavfi("color=white:s=64x64:d=0.04,format=yuv444p,crop=63:63"), tags(1, 1, 8), "-c:v ffv1 in.mkv")
+	d.noted(d.pack("in.mkv out.ts"), "YCgCo|padded 63x63")
+	near(d, "luma", float64(d.frames("out.ts", "extractplanes=y", 64*64)[0][32*64+32]), 235, 2)
+}
+
 func TestGreyAndPalette(t *testing.T) {
 	type flat struct {
 		value, options string

@@ -117,6 +117,23 @@ func TestContainerCrop(t *testing.T) {
 	})
 }
 
+func TestCleanApertureThatDoesNotFit(t *testing.T) {
+	type aperture struct {
+		clap []int32
+		size string
+	}
+	each(t, map[string]aperture{
+		"too wide":      {[]int32{200, 1, 96, 1, 0, 1, 0, 1}, "128 96"},
+		"all zero":      {make([]int32, 8), "128 96"},
+		"past the edge": {[]int32{96, 1, 96, 1, 30, 1, 0, 1}, "96 96"},
+	}, func(d *desk, c aperture) {
+		d.ffmpeg(framed(0, 0), x264, "plain.mp4")
+		write(d, "in.mp4", withClap(d.read("plain.mp4"), c.clap...))
+		d.pack("in.mp4 out.ts")
+		equal(d, "sizes", d.probe("out.ts", "v", "frame=width,height"), slices.Repeat([]string{c.size}, 5))
+	})
+}
+
 func TestFieldsStoredApart(t *testing.T) {
 	const fields = 12
 	type stored struct{ extension, codec, mux string }

@@ -16,11 +16,14 @@ const (
 	entryLen      = 78
 )
 
+// Clap is the CleanApertureBox of a visual sample entry.
+func Clap(entry quicktime.Box) quicktime.Box { return entry.After(entryLen).Find("clap") }
+
 // QuickTime reads the clean aperture of a visual sample entry (ISO/IEC 14496-12 12.1.4).
 func QuickTime(entry quicktime.Box) Aperture {
 	const clapLen, paspLen = 32, 8
 	fields := entry.Bytes()
-	clap := entry.After(entryLen).Find("clap").Bytes()
+	clap := Clap(entry).Bytes()
 	if len(fields) < entryLen || len(clap) < clapLen {
 		return Aperture{}
 	}

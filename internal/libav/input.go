@@ -26,12 +26,27 @@ type Input struct {
 	err    error
 }
 
+const inputBufferSize = 32 << 10 // libav's own
+
 // NewInput makes an input that cannot seek.
 func NewInput(r io.Reader) (*Input, error) {
-	const bufferSize = 32 << 10 // libav's own
 	in := &Input{reader: r}
 	var err error
-	in.IOContext, err = astiav.AllocIOContext(bufferSize, false, in.read, nil, nil)
+	in.IOContext, err = astiav.AllocIOContext(inputBufferSize, false, in.read, nil, nil)
+	return in, err
+}
+
+// NewSeekingInput makes an input that can.
+func NewSeekingInput(r *io.SectionReader) (*Input, error) {
+	seek := func(offset int64, whence int) (int64, error) {
+		if whence == C.AVSEEK_SIZE {
+			return r.Size(), nil
+		}
+		return r.Seek(offset, whence)
+	}
+	in := &Input{reader: r}
+	var err error
+	in.IOContext, err = astiav.AllocIOContext(inputBufferSize, false, in.read, seek, nil)
 	return in, err
 }
 

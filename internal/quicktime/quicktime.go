@@ -18,6 +18,16 @@ func File(r io.ReaderAt, size int64) Box { return Box{body: io.NewSectionReader(
 // Exists reports whether the box was found.
 func (b Box) Exists() bool { return b.body != nil }
 
+// Start is the place in the file of the body of a box that exists.
+func (b Box) Start() (place int64) {
+	for r, nested := b.body, true; nested; {
+		outer, offset, _ := r.Outer()
+		place += offset
+		r, nested = outer.(*io.SectionReader)
+	}
+	return place
+}
+
 // maxBytes is far above any box of fields. Sample tables and media data can be larger.
 const maxBytes = 1 << 20
 
