@@ -14,7 +14,11 @@ func inInstalledDialect(args []string) []string {
 	if libav.Major == 5 {
 		return args
 	}
-	return withDisplayRotation(withTagFilter(slices.Clone(args)))
+	args = slices.Clone(args)
+	for i, arg := range args {
+		args[i] = strings.Replace(arg, ":temporal-layers=1", ":temporal-layers=2", 1) // x265 4.1 counts the base too
+	}
+	return withDisplayRotation(withTagFilter(args))
 }
 
 // afterInputs is where the options of the output start.
