@@ -153,7 +153,7 @@ func (c *converter) decodeFrame() error {
 // watchRate warns of a rate that the choice of the output's could not foresee.
 func (c *converter) watchRate(t media.Ticks) {
 	stretch, ok := c.meter.Add(t)
-	if ok && stretch.Outruns(c.source.rate) && stretch.Outruns(c.target.FrameRate) {
+	if ok && c.source.window.Holds(t) && stretch.Outruns(c.source.rate) && stretch.Outruns(c.target.FrameRate) {
 		c.source.notes.warn("the frame rate rises part way, and at %v fps pictures are left out: "+
 			"a higher [FrameRate] keeps them", c.target.FrameRate)
 	}
@@ -169,6 +169,9 @@ func (c *converter) filterFrame(f *decodedFrame) error {
 	if c.graph == nil {
 		if err := c.buildGraph(input, f); err != nil {
 			f.Free()
+			if !c.source.window.Meets(f.time, f.end) {
+				return nil // it is not kept, so it need not be convertible
+			}
 			return err
 		}
 	}
