@@ -223,7 +223,7 @@ func (c *cuePlacer) intact() (units []media.Unit) {
 	return units
 }
 
-// mayAnnounce reports whether a section that came at t, and cannot be read, could have been for a picture of the window.
+// mayAnnounce reports whether a section that came at t, and cannot be read, could have been for the window.
 func (s *Source) mayAnnounce(t media.Ticks) bool {
 	const longestPreRoll = 10 * media.Second
 	return s.window.Meets(t, t+longestPreRoll)

@@ -13,6 +13,7 @@ import (
 
 	"pack/internal/libav"
 	"pack/internal/picture"
+	"pack/internal/window"
 	"pack/media"
 )
 
@@ -24,6 +25,8 @@ type sampler struct {
 	decoder  *decoder
 	meter    picture.RateMeter
 	pulldown pulldownMeter
+	// measured is the part whose rate counts: the window, or the second that ends with a shorter one.
+	measured window.Window
 	// end is the latest time that the title is known to reach.
 	end media.Ticks
 }
@@ -52,9 +55,13 @@ func (s *Source) samplePictures(ctx context.Context, facts *picture.Facts) error
 	defer d.close()
 	facts.Samples = []picture.Sample{{Frame: facts.Frame}}
 	m := &sampler{
-		source:  s,
-		facts:   facts,
-		decoder: d,
+		source:   s,
+		facts:    facts,
+		decoder:  d,
+		measured: s.window,
+	}
+	if s.window.CutsEnd {
+		m.measured.From = min(s.window.From, s.window.To-media.Second)
 	}
 	if s.demuxer.capture || s.survey.needed {
 		m.readThrough(ctx)
@@ -94,7 +101,7 @@ func (m *sampler) measure(p *astiav.Packet) bool {
 		return false
 	}
 	m.end = t
-	if !w.Holds(t) {
+	if !m.measured.Holds(t) {
 		return true
 	}
 	m.pulldown.addPacket(m.source, m.decoder.feed, p)
@@ -170,7 +177,7 @@ func (m *sampler) visitPlaces(ctx context.Context) {
 	m.end = w.From + length
 	if s.demuxer.indexed() {
 		for t := range libav.IndexTimes(s.video) {
-			if at := m.decoder.feed.ticks(t) - s.origin; w.Holds(at) {
+			if at := m.decoder.feed.ticks(t) - s.origin; m.measured.Holds(at) {
 				m.meter.Add(at)
 				m.pulldown.addTime(at)
 			}
@@ -225,7 +232,7 @@ func (m *sampler) visit(t media.Ticks, allowance int64) (read int64) {
 		if n == 0 && whole && !seen && !s.window.After(t) {
 			m.look(p, t)
 		}
-		if timed && measures && s.window.Holds(at) {
+		if timed && measures && m.measured.Holds(at) {
 			m.meter.Add(at)
 			m.pulldown.addTime(at)
 		}

@@ -113,7 +113,8 @@ func TestTrimIsExact(t *testing.T) {
 		"AVI, which is not sought in": {"in.avi", "-c:v mjpeg -q:v 2 " + pcm, edges, false, same},
 		"interlaced, to 59.94": {"in.mov", openGOP + " -vf setfield=tff -flags +ilme+ildct " + pcm, edges, false,
 			twice(same)},
-		"on a farm, at 25 fps": {"in.mov", avc + " " + pcm, edges + " --frame-rate 25 --gop 0.2 --farm local --chunk 0.4",
+		"on a farm, at 25 fps": {"in.mov", avc + " " + pcm,
+			edges + " --frame-rate 25 --gop 0.2 --farm local --chunk 0.4",
 			false, []int{101, 102, 103, 105, 106, 107, 108, 109, 111, 112, 113, 114, 115, 117, 118, 119, 120, 121, 123,
 				124, 125, 126}},
 	}, func(d *desk, c source) {
@@ -161,8 +162,8 @@ func TestTrimOfOtherTimeLines(t *testing.T) {
 		},
 		"a capture whose clock jumps back": {
 			func(d *desk) {
-				part := d.ffmpeg(numbered("25", 60), clickTrack(2.4), "-ac 2 -c:v mpeg2video -q:v 2 -c:a s302m -strict -2",
-					"-f mpegts -")
+				part := d.ffmpeg(numbered("25", 60), clickTrack(2.4), "-c:v mpeg2video -q:v 2",
+					"-ac 2 -c:a s302m -strict -2 -f mpegts -")
 				write(d, "in.ts", part+part)
 			},
 			"--from 4.2 in.ts", 1.8, 2.4, numbersFrom(45, 15),

@@ -181,7 +181,7 @@ func (c sourceCue) closes(e event) bool {
 	if !e.segmented {
 		return c.cue.Command == scte35.SpliceInsert && !c.cue.Out && !c.cue.Cancel
 	}
-	return slices.ContainsFunc(c.segments, func(s scte35.Segmentation) bool { return s.EventID == e.id && s.Type.IsEnd() })
+	return slices.ContainsFunc(c.segments, func(s scte35.Segmentation) bool { return s.EventID == e.id && isEnd(s) })
 }
 
 func (c sourceCue) cancels(e event) bool {

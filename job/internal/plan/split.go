@@ -6,7 +6,8 @@ import (
 	"pack/media"
 )
 
-// Split cuts what is kept of a source of this duration into chunks of about this length, each of which starts with a SHRAP.
+// Split cuts what is kept of a source of this duration into chunks of about this length.
+// Each starts with a SHRAP.
 func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 	format := v.Format()
 	s := chunk.Split{
