@@ -248,6 +248,7 @@ func fromStart(t media.Ticks, w window.Window) media.Ticks {
 }
 
 func (s *Schedule) keepSection(c *sourceCue, later []sourceCue) bool {
+	at := s.inSource(c.PTS)
 	end := c.PTS
 	for e := range c.starts() {
 		end = max(end, endOf(e, *c, later))
@@ -256,22 +257,22 @@ func (s *Schedule) keepSection(c *sourceCue, later []sourceCue) bool {
 	switch {
 	case !c.points():
 		return s.Window.Holds(s.inSource(c.DTS))
-	case s.Window.After(s.inSource(c.PTS)):
+	case s.Window.After(at):
 		return onlyEnds && s.endsWithVideo(c.PTS, c.segments)
 	case onlyEnds:
 		return !s.endsByStart(c.PTS)
-	case s.Window.Before(s.inSource(c.PTS)):
+	case s.Window.Before(at):
 		if s.endsByStart(end) {
 			return false
 		}
 		s.Notes.Warnf("the source's cue at %v starts %.3f s before [From], so it is shortened to start at the "+
-			"first picture", s.inSource(c.PTS), -c.PTS.Seconds())
+			"first picture", at, -c.PTS.Seconds())
 		c.Data = scte35.Shorten(c.Data, -c.PTS)
 		c.PTS = 0
 	}
 	if s.endsAfterEnd(end) {
 		s.Notes.Warnf("what the source's cue at %v starts goes on for %.3f s after [To], so its end is not signalled",
-			s.inSource(c.PTS), (end - s.Length).Seconds())
+			at, (end - s.Length).Seconds())
 	}
 	return true
 }
