@@ -79,7 +79,9 @@ func TestJoinedRecordingsAreFollowed(t *testing.T) {
 }
 
 func TestJumpsAreClosed(t *testing.T) {
-	const jump = "-bsf:v setts=ts=TS+gte(N\\,25)*round(36000/TB) -af asetpts=PTS+gte(T\\,1)*36000/TB"
+	// FFmpeg 7.1's setpts takes away the durations, and an MP4 file then hides its last picture.
+	const jump = `-vf setpts=PTS+gte(N\,25)*round(36000/TB) -af asetpts=PTS+gte(T\,1)*36000/TB -fps_mode passthrough
+		-bsf:v setts=duration=if(eq(N\,49)\,PTS-PREV_INPTS\,DURATION)`
 	type source struct{ file, flags string }
 	each(t, map[string]source{
 		"Matroska":       {file: "in.mkv"},
