@@ -134,9 +134,9 @@ func (d *desk) subtitles(file string) string {
 	return d.ffmpeg(d.captionInput(file), "-map 0:s -f srt -")
 }
 
-// userData counts the pictures that have each of these payloads.
-func (d *desk) userData(file string, payloads ...string) (counts []int) {
-	stream := d.ffmpeg("-i", file, "-map 0:v -c copy -f hevc -")
+// userData counts the pictures of out.ts that have each of these payloads.
+func (d *desk) userData(payloads ...string) (counts []int) {
+	stream := d.ffmpeg("-i out.ts -map 0:v -c copy -f hevc -")
 	for _, payload := range payloads {
 		counts = append(counts, strings.Count(stream, payload))
 	}
@@ -193,7 +193,7 @@ func TestAncillaryCaptionsAndAFD(t *testing.T) {
 		equal(d, "captions", said(out), said(cc))
 		equal(d, "first picture", firstCaption(out), c.first)
 		d.countsAre(out, c.ccCount)
-		equal(d, "pictures with AFD", d.userData("out.ts", afdCode(10), afdCode(9)), c.afd)
+		equal(d, "pictures with AFD", d.userData(afdCode(10), afdCode(9)), c.afd)
 		d.contains(d.subtitles("out.ts"), "Hello")
 		d.contains(d.run("mediainfo", "out.ts").stdout, "EIA-608|EIA-708")
 		d.contains(d.tables("out.ts"), "86 0d e2 66 72 61 7e") // line 21 and one CEA-708 service, in French
@@ -241,9 +241,9 @@ func TestAFDOfAReframedPicture(t *testing.T) {
 		d.mxf("in.mxf", captionedMXF{frames: 5, packets: func(int) [][]byte { return [][]byte{pillars} }})
 		d.noted(d.pack(c.flags, "in.mxf out.ts"), c.note)
 		if c.code == 0 {
-			equal(d, "messages", d.userData("out.ts", anyAFD, anyBars), []int{0, 0})
+			equal(d, "messages", d.userData(anyAFD, anyBars), []int{0, 0})
 		} else {
-			equal(d, "messages", d.userData("out.ts", afdCode(c.code), c.bars), []int{5, 5})
+			equal(d, "messages", d.userData(afdCode(c.code), c.bars), []int{5, 5})
 		}
 	})
 }
@@ -257,7 +257,7 @@ func TestBarDataOfTheVideo(t *testing.T) {
 	messages := afdCode(4) + "\x04\x0D\xB5\x00\x31" + bars
 	write(d, "in.hevc", bytes.ReplaceAll(captioned, []byte(afdCode(10)), []byte(messages)))
 	d.pack("--farm local --chunk 1s --ebp 1s in.hevc out.ts")
-	equal(d, "messages", d.userData("out.ts", afdCode(4), bars), []int{48, 48})
+	equal(d, "messages", d.userData(afdCode(4), bars), []int{48, 48})
 }
 
 func TestMCCFile(t *testing.T) {

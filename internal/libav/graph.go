@@ -129,6 +129,7 @@ func (g *Graph) add(f filter) (*C.AVFilterContext, error) {
 		defer C.free(unsafe.Pointer(args))
 	}
 	var added *C.AVFilterContext
+	//nolint:gocritic // the comparison that it sees is in the code that cgo makes
 	code := C.avfilter_graph_create_filter(&added, C.avfilter_get_by_name(name), name, args, nil, g.graph)
 	return added, errorOf(code)
 }
