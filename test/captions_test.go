@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pack/internal/long"
 )
 
 // captions returns the cc_data of each picture in display order, as FFmpeg reads it.
@@ -63,7 +65,8 @@ func withCaptions(stream []byte, isHEVC bool, triplets int) []byte {
 	return out
 }
 
-func TestCaptionsAndAFDFromTheSource(t *testing.T) {
+func TestLongCaptionsAndAFDFromTheSource(t *testing.T) {
+	long.Only(t)
 	type change struct {
 		isHEVC          bool
 		from, flags     string

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"pack/internal/long"
 	"pack/internal/mpegts"
 )
 
@@ -34,7 +35,8 @@ func eachTransportPacket(stream []byte, change func(*mpegts.Packet) bool) (chang
 	return changed
 }
 
-func TestJoinedRecordingsAreFollowed(t *testing.T) {
+func TestLongJoinedRecordingsAreFollowed(t *testing.T) {
+	long.Only(t)
 	type join struct{ file, first, second, flags, note string }
 	const moved = "-streamid 0:512 -streamid 1:513 -mpegts_pmt_start_pid 300 -mpegts_service_id 7"
 	each(t, map[string]join{

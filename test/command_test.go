@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"pack/internal/libav"
+	"pack/internal/long"
 	"pack/job"
 )
 
@@ -126,7 +127,8 @@ func (d *desk) useInstalledLibav() {
 }
 
 // The program is the one in docs/go.md.
-func TestProgramOutsideTheCheckout(t *testing.T) {
+func TestLongProgramOutsideTheCheckout(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	checkout := d.root()
 	manual := d.read(filepath.Join(checkout, "docs/go.md"))

@@ -54,7 +54,8 @@ func (d *desk) spliced(file string) (positions []int) {
 	return positions
 }
 
-func TestCuesLandOnIDRPictures(t *testing.T) {
+func TestLongCuesLandOnIDRPictures(t *testing.T) {
+	long.Only(t)
 	each(t, map[string]string{"plain": "", "across the wrap": "--start-pts 95437", "in chunks": "--farm local --chunk 3s"}, func(d *desk, flags string) {
 		d.ffmpeg(lavfi("testsrc2=s=128x72:r=30000/1001:d=10"), "-timecode 00:00:55;00", x264, "in.mov")
 		write(d, "cues.csv", "time,duration,event_id\n5.1051,00:00:01.001,77\n00:01:02;10,,\n00:00:09.009\n")

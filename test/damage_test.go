@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"pack/internal/long"
 )
 
 var damageTime = regexp.MustCompile(`at \[?00:00:(\d\d\.\d+)`)
@@ -26,7 +28,8 @@ func (d *desk) packetAt(file string, n int) (pos, size int) {
 	return int(number(fields[0])), int(number(fields[1]))
 }
 
-func TestTruncatedMasters(t *testing.T) {
+func TestLongTruncatedMasters(t *testing.T) {
+	long.Only(t)
 	each(t, map[string]string{
 		"MOV": prores + " -movflags faststart -f mov", "MP4": x264 + " -movflags faststart -f mp4", "fragmented MP4": x264 + " -g 25 -movflags frag_keyframe+empty_moov -f mp4",
 		"MKV": x264 + " -f matroska", "MXF": "-c:v mpeg2video -c:a pcm_s16le -f mxf", "AVI": "-c:v mjpeg -c:a pcm_s16le -f avi",

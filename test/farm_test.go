@@ -48,7 +48,8 @@ func (d *desk) numbers(file string) (list []int) {
 	return list
 }
 
-func TestChunksHaveEveryPictureOnce(t *testing.T) {
+func TestLongChunksHaveEveryPictureOnce(t *testing.T) {
+	long.Only(t)
 	each(t, map[string]string{
 		"b pictures":     x264 + " -g 60 -bf 3 -x264-params b-adapt=0:scenecut=0 -f mp4",
 		"open AVC":       x264 + " -g 33 -bf 3 -x264-params b-adapt=0:scenecut=0:open-gop=1 -f matroska",
@@ -89,7 +90,8 @@ func TestLongJoinsKeepQuality(t *testing.T) {
 	}
 }
 
-func TestNoiseAcrossJoins(t *testing.T) {
+func TestLongNoiseAcrossJoins(t *testing.T) {
+	long.Only(t)
 	each(t, map[string][2]string{"steady": {"1", "400k"}, "in bursts": {"between(mod(t,2),0,0.3)+gte(mod(t,2),1.6)", "400k"}, "too hard at first": {"gte(t,1.5)", "90k"}},
 		func(d *desk, c [2]string) {
 			d.ffmpeg(lavfi("color=gray:s=320x180:r=25:d=8,%s:enable='%s'", noise, c[0]), "in.y4m")
@@ -99,7 +101,8 @@ func TestNoiseAcrossJoins(t *testing.T) {
 }
 
 // The second chunk comes from a job at ten times the rate, as if its encoder had overshot.
-func TestChunkThatDoesNotFitIsEncodedAgain(t *testing.T) {
+func TestLongChunkThatDoesNotFitIsEncodedAgain(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	d.ffmpeg(lavfi("testsrc2=s=320x180:r=25:d=6,noise=alls=20:allf=t"), "in.y4m")
 	d.pack("--farm local --chunk 2s --video-rate 3M --work-dir large in.y4m large.ts")
@@ -156,7 +159,8 @@ func TestTasksUnderAnyScheduler(t *testing.T) {
 	d.contains(d.run(packPath, "farm status --work-dir w").stdout, "failed    chunk 3 on |exit 3")
 }
 
-func TestLocalFarmResumesAfterKill(t *testing.T) {
+func TestLongLocalFarmResumesAfterKill(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	d.ffmpeg(counter(250), "-s 512x288", x264, "in.mp4")
 	const command = "--farm local --work-dir w --chunk 1s in.mp4 out.ts"

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"pack/internal/avc"
+	"pack/internal/long"
 	"pack/internal/synth"
 )
 
@@ -28,7 +29,8 @@ func (d *desk) roundTrip(source, output string) []byte {
 	return d.read("all.264")
 }
 
-func TestLayeredCorpus(t *testing.T) {
+func TestLongLayeredCorpus(t *testing.T) {
+	long.Only(t)
 	each(t, shared(t, "corpus/layered/*"), func(d *desk, path string) {
 		d.roundTrip(path, "out.ts")
 		want, _ := d.decode(path)
@@ -125,7 +127,8 @@ func TestConstructedMVCD(t *testing.T) {
 	d.refuse(2, "no program stream carriage for MVCD", "--copy --profile h222 in.264 out.mpg")
 }
 
-func TestPlainAVC(t *testing.T) {
+func TestLongPlainAVC(t *testing.T) {
+	long.Only(t)
 	each(t, map[string]string{
 		"MP4": "-c:a aac -f mp4", "raw": "-f h264", "with AC-3": "-c:a ac3 -f matroska", "interlaced": "-flags +ildct -c:a aac -f mp4",
 		"with an HRD": "-b:v 300k -minrate 300k -maxrate 300k -bufsize 600k -x264-params nal-hrd=cbr:pic-struct=1 -c:a aac -f mpegts",

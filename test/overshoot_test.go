@@ -2,9 +2,14 @@
 
 package test
 
-import "testing"
+import (
+	"testing"
 
-func TestEncoderOvershoots(t *testing.T) {
+	"pack/internal/long"
+)
+
+func TestLongEncoderOvershoots(t *testing.T) {
+	long.Only(t)
 	const tight = "--video-rate 400k --buffer 100ms"
 	each(t, map[string]func(*desk){
 		"file": func(d *desk) {

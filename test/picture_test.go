@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pack/internal/long"
 )
 
 // barColours is 75 % bars as BT.709 codes them: white, yellow, cyan, green, magenta, red, blue, black.
@@ -17,7 +19,8 @@ func bars(size string) string {
 	return lavfi("color=s=8x2:r=25:d=0.12,format=gbrp16le,geq=r='49151*lt(mod(X,4),2)':g='49151*lt(X,4)':b='49151*(1-mod(X,2))':i=n,scale=%s:flags=neighbor,setsar=1", size)
 }
 
-func TestColourIsConverted(t *testing.T) {
+func TestLongColourIsConverted(t *testing.T) {
+	long.Only(t)
 	yuv := func(matrix, level, format string) string {
 		return fmt.Sprintf("-vf zscale=rin=full:m=%s:r=%s,format=%s -colorspace %[1]s", matrix, level, format)
 	}

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"pack/internal/long"
 	"pack/internal/mpegts"
 	"pack/media"
 )
@@ -159,7 +160,8 @@ func (d *desk) marks(file string) (flashes, beeps []float64) {
 
 // A source that changes part way comes out whole, or is refused. Only a source with a hole may be refused.
 // PACK_SEEDS=first-last tries other seeds.
-func TestChangingSourcesComeOutWhole(t *testing.T) {
+func TestLongChangingSourcesComeOutWhole(t *testing.T) {
+	long.Only(t)
 	from, to, _ := strings.Cut(cmp.Or(os.Getenv("PACK_SEEDS"), "1-8"), "-")
 	seeds := map[string]uint64{}
 	for seed := uint64(number(from)); seed <= uint64(number(to)); seed++ {

@@ -52,7 +52,8 @@ func TestLongRealClip(t *testing.T) {
 	})
 }
 
-func TestAwkwardPictures(t *testing.T) {
+func TestLongAwkwardPictures(t *testing.T) {
+	long.Only(t)
 	type awkward struct {
 		source, flags string
 		pictures      int

@@ -43,7 +43,7 @@ func TestTrimOfACopy(t *testing.T) {
 
 		r := d.pack(copying, "--from", starts[0], "--to", ends[1], c.file, "out.ts")
 		equal(d, "decoded", len(d.hashes("out.ts")), 25)
-		equal(d, "pictures", d.pictureNumbers("out.ts"), numbersFrom(start, 25))
+		equal(d, "pictures", d.pictureNumbers(), numbersFrom(start, 25))
 		equal(d, "clicks", d.clicks("out.ts", 0), clicksBetween(float64(start)/25, float64(start+25)/25))
 		equal(d, "warnings", r.Warnings, []string{"--preset has no effect, since a copy does not encode the video"})
 	})

@@ -31,8 +31,8 @@ func clickTrack(seconds float64) string {
 }
 
 // pictureNumbers reads those of numbered back.
-func (d *desk) pictureNumbers(file string) (list []int) {
-	for _, columns := range d.frames(file, "scale=10:1:flags=area,format=gray", 10) {
+func (d *desk) pictureNumbers() (list []int) {
+	for _, columns := range d.frames("out.ts", "scale=10:1:flags=area,format=gray", 10) {
 		n := 0
 		for bit, level := range columns {
 			if level > 128 {
@@ -120,7 +120,7 @@ func TestTrimIsExact(t *testing.T) {
 	}, func(d *desk, c source) {
 		d.ffmpeg(numbered(ntsc, frames), clickTrack(frames*frame), c.options, c.file)
 		r := d.packEither(c.pipe, c.file, c.flags)
-		equal(d, "pictures", d.pictureNumbers("out.ts"), c.pictures)
+		equal(d, "pictures", d.pictureNumbers(), c.pictures)
 		equal(d, "clicks", d.clicks("out.ts", 0), clicksBetween(first*frame, next*frame))
 		near(d, "from", r.Plan.Kept.FromSeconds, first*frame, 1e-6)
 		near(d, "to", r.Plan.Kept.ToSeconds, next*frame, 1e-6)
@@ -171,7 +171,7 @@ func TestTrimOfOtherTimeLines(t *testing.T) {
 	}, func(d *desk, c source) {
 		c.make(d)
 		d.pack(c.flags, "out.ts")
-		equal(d, "pictures", d.pictureNumbers("out.ts"), c.pictures)
+		equal(d, "pictures", d.pictureNumbers(), c.pictures)
 		equal(d, "clicks", d.clicks("out.ts", 0), clicksBetween(c.from, c.to))
 	})
 }
@@ -267,6 +267,6 @@ func TestTrimOfAnMXFThatIsCutShort(t *testing.T) {
 	d.ffmpeg(numbered("25", 200), "-c:v mpeg2video -q:v 2 -bf 2 in.mxf")
 	d.halve("in.mxf") // its index goes too
 	d.pack("--from 2.4 --to 2.8 in.mxf out.ts")
-	equal(d, "pictures", d.pictureNumbers("out.ts"), numbersFrom(60, 10))
+	equal(d, "pictures", d.pictureNumbers(), numbersFrom(60, 10))
 	d.refuse(3, "cut short|before --from", "--from 6 --to 7 in.mxf other.ts")
 }

@@ -27,7 +27,7 @@ const (
 )
 
 // memoryNeed matches the estimate with which pack refuses to start.
-var memoryNeed = regexp.MustCompile(`this job needs about \S+ [MG]iB`)
+var memoryNeed = regexp.MustCompile(`this job needs about \S+ (?:M|G)iB`)
 
 // outOfMemory matches what slurmstepd says with and without cgroups, and what pack, Go and libc say.
 var outOfMemory = regexp.MustCompile(
