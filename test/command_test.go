@@ -114,6 +114,13 @@ func TestCopyThatCannotFitOrHasNoUseForAFlag(t *testing.T) {
 	d.contains(o.stderr, "pack: note: dropped the encoder's settings SEI")
 }
 
+func TestALocalFarmWarnsOnce(t *testing.T) {
+	d := newDesk(t)
+	d.clip(1)
+	o := d.run(packPath, "--preset ultrafast --farm local --timecode-start 01:00:00:00 in.mov out.ts")
+	equal(d, "warnings", strings.Count(o.stderr, "--timecode-start has no effect"), 1)
+}
+
 // useInstalledLibav does for the desk's own module what docs/go.md says to do for libav 7.1.
 func (d *desk) useInstalledLibav() {
 	if libav.Major == 5 {

@@ -49,7 +49,7 @@ func (a *app) job(args []string, settings job.Settings, o outputFlags) job.Job {
 		Force:    o.force,
 		Report:   o.report,
 		Verbose:  a.verbose,
-		Observer: a.progress,
+		Observer: oneJob{a.progress},
 	}
 }
 

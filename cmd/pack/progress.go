@@ -124,6 +124,11 @@ func (p *progress) warnOnce(text string) {
 	}
 }
 
+// oneJob is the progress of a single job. A farm plans it twice, and need not say each warning twice.
+type oneJob struct{ *progress }
+
+func (o oneJob) Warn(text string) { o.warnOnce(text) }
+
 // finish takes the bar off the screen.
 func (p *progress) finish() {
 	p.mu.Lock()
