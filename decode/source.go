@@ -167,6 +167,8 @@ func (s *Source) locate(path string) error {
 	s.url = fileScheme + path
 	info, err := os.Stat(path)
 	switch {
+	case errors.Is(err, os.ErrNotExist) && sequence.IsPattern(path):
+		return errors.New("does not exist: for numbered frames, name their folder")
 	case errors.Is(err, os.ErrNotExist):
 		return errors.New("does not exist: check the path")
 	case err != nil:

@@ -71,6 +71,8 @@ func TestFrameFolderFaults(t *testing.T) {
 	d.ffmpeg(counting(), "in/f%02d.png")
 	d.refuse(2, "--frame-rate|--still", "in out.ts")
 	d.refuse(2, "never overwritten", "--frame-rate 25 --force in in/f07.png")
+	d.refuse(3, "name their folder", "--frame-rate 25 in/f%02d.png out.ts")
+	d.noted(d.pack("in/f09.png one.ts"), "only one of a sequence")
 
 	whole := d.read("in/f07.png")
 	const job = "--frame-rate 25 --preset ultrafast in out.ts"

@@ -12,6 +12,7 @@ import (
 	"pack/internal/fault"
 	"pack/internal/notes"
 	"pack/internal/outfile"
+	"pack/internal/sequence"
 	"pack/internal/slides"
 	"pack/internal/window"
 	"pack/job/internal/plan"
@@ -121,6 +122,9 @@ func (s *Sources) fillSpool(pipe io.Reader) (err error) {
 func (s *Sources) Notes() notes.List {
 	list := s.Video.Report()
 	list.Merge(s.Sound.Report())
+	if !s.spec.Mode.Still && sequence.HasSuccessor(s.spec.Input) {
+		list.Warnf("%q is only one of a sequence of frames: name its folder to pack them all", s.spec.Input)
+	}
 	return list
 }
 
