@@ -46,7 +46,7 @@ func (d *desk) compare(label string, runs int, ours, peer []string) {
 
 // master makes ProRes and PCM of the real footage, looped to this length, with every frame kept.
 func (d *desk) master(name, size string, seconds int) {
-	d.ffmpeg("-stream_loop -1 -i", cockatoo, "-t", seconds, "-vf settb=1/30,setpts=N,scale="+size, "-r 30 -pix_fmt yuv422p10 -c:v prores -profile:v 1 -c:a pcm_s16le -ar 48000 -ac 2", bt709, name)
+	d.ffmpeg("-stream_loop -1 -i", d.cockatoo(), "-t", seconds, "-vf settb=1/30,setpts=N,scale="+size, "-r 30 -pix_fmt yuv422p10 -c:v prores -profile:v 1 -c:a pcm_s16le -ar 48000 -ac 2", bt709, name)
 }
 
 func quietly(args ...any) []string    { return words(packPath, "-q --force", words(args...)) }

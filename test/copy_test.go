@@ -43,7 +43,7 @@ func TestCopyFromEachContainer(t *testing.T) {
 
 func TestCopyFindsTheLowestRate(t *testing.T) {
 	d := newDesk(t)
-	d.ffmpeg("-i", cockatoo, "-t 6 -s 480x270 -r 25 -an -pix_fmt yuv420p", x265+":keyint=25:qp=18 in.mp4")
+	d.ffmpeg(pattern(6), "-vf noise=alls=40:allf=t:enable='between(t,2,4)'", x265+":keyint=25:qp=18 in.mp4")
 	rate := d.pack("--copy in.mp4 out.ts").Plan.MuxRate
 	d.refuse(2, fmt.Sprintf("--mux-rate %dk", rate/1000), "--copy --mux-rate", int(rate)*93/100, "in.mp4 bad.ts")
 }

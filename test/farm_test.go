@@ -80,7 +80,7 @@ func TestJoinsKeepSync(t *testing.T) {
 func TestLongJoinsKeepQuality(t *testing.T) {
 	long.Only(t)
 	d := newDesk(t)
-	d.ffmpeg("-i", cockatoo, "-vf scale=320:180,settb=1/25,setpts=N -r 25 -an -pix_fmt yuv420p in.y4m")
+	d.ffmpeg("-i", d.cockatoo(), "-vf scale=320:180,settb=1/25,setpts=N -r 25 -an -pix_fmt yuv420p in.y4m")
 	d.pack("--video-rate 150k in.y4m whole.ts")
 	d.pack("--video-rate 150k --farm local --chunk 4s in.y4m parts.ts")
 	whole, parts := d.errorsAgainst("whole.ts", "in.y4m"), d.errorsAgainst("parts.ts", "in.y4m")

@@ -19,8 +19,14 @@ import (
 	"pack/job"
 )
 
-// cockatoo is real footage: 14 s of 720p at 20 fps, from Debian's python3-imageio.
-const cockatoo = "/usr/lib/python3/dist-packages/imageio/resources/images/cockatoo.mp4"
+// cockatoo is real footage: 14 s of 720p at 20 fps.
+func (d *desk) cockatoo() string {
+	const path = "/usr/lib/python3/dist-packages/imageio/resources/images/cockatoo.mp4"
+	if !d.exists(path) {
+		d.Skip("it needs cockatoo.mp4, which python3-imageio has in Debian 12 and not in 13")
+	}
+	return path
+}
 
 var packPath string
 

@@ -18,7 +18,7 @@ import (
 func TestLongRealClip(t *testing.T) {
 	long.Only(t)
 	each(t, map[string]string{"no rate": "", "3.75M": "--mux-rate 3.75M", "qam256": "--mux-rate qam256"}, func(d *desk, rate string) {
-		d.ffmpeg("-i", cockatoo, "-t 2.5 -vf scale=480:270 -r 24000/1001 -pix_fmt yuv422p10", bt709, prores, "-ac 2 -metadata:s:a language=eng in.mov")
+		d.ffmpeg("-i", d.cockatoo(), "-t 2.5 -vf scale=480:270 -r 24000/1001 -pix_fmt yuv422p10", bt709, prores, "-ac 2 -metadata:s:a language=eng in.mov")
 		r := d.pack(rate, "in.mov out.ts")
 		d.contains(d.run(packPath, "verify out.ts").stdout, "out.ts: pass (scte215)")
 		all := d.hashes("out.ts")
