@@ -37,7 +37,7 @@ func (d *desk) peaks(args ...any) map[string]int64 {
 				d.Fatalf("exit %d: %s", o.code, o.stderr)
 			}
 			return highest
-		case <-time.After(20 * time.Millisecond):
+		case <-time.After(5 * time.Millisecond):
 		}
 	}
 }
@@ -85,8 +85,11 @@ func TestLongMemoryEstimates(t *testing.T) {
 			peaks["RssAnon"]>>20, plan.MemoryBytes>>20, peaks["VmPeak"]>>20, plan.AddressSpaceBytes>>20)
 		// Too high an estimate refuses jobs. The constants are libav 5.1's, and 7.1 takes more.
 		const lowest, highest = 0.8, 1.35
-		if share := float64(peaks["RssAnon"]) / float64(plan.MemoryBytes); share < lowest || share > highest {
-			d.Errorf("it took %.2f of the memory that was estimated", share)
+		// The peak of a small job is mostly Go's heap, which varies by this much with when the collector runs.
+		const heapSwing = 8 << 20
+		took, estimated := float64(peaks["RssAnon"]), float64(plan.MemoryBytes)
+		if took < lowest*estimated-heapSwing || took > highest*estimated+heapSwing {
+			d.Errorf("it took %.2f of the memory that was estimated", took/estimated)
 		}
 		near(d, "address space over its estimate", float64(peaks["VmPeak"])/float64(plan.AddressSpaceBytes), 1, 0.1)
 	})
