@@ -96,6 +96,12 @@ func (d Descriptor) Describe() (name, text string, err error) {
 		}
 		return "timing and HRD", text, err
 	}
+	if d.Tag == TagEBP {
+		// The tag is user private: what does not read as an EBP descriptor is someone else's.
+		if ebp, err := ParseEBPDescriptor(d.Data); err == nil && len(ebp.Partitions) > 0 {
+			return "EBP", ebp.String(), nil
+		}
+	}
 	known, ok := describers[d.Tag]
 	if !ok {
 		return "unknown", "", nil

@@ -40,6 +40,7 @@ const (
 	TagCueIdentifier    Tag = 0x8A
 	TagAdaptationData   Tag = 0x97
 	TagEAC3             Tag = 0xCC
+	TagEBP              Tag = 0xE9
 	TagCableAAC         Tag = 0xEA
 )
 
