@@ -20,7 +20,10 @@ const (
 	// reportSchema is Report.Schema.
 	reportSchema = 1
 	// maxSeries bounds the memory that plots take. A stream beyond it is still judged in full.
-	maxSeries = 768
+	maxSeries = 4096
+	// Series after the first fineSeries have only coarseBuckets. A page with so many would thin them anyway.
+	fineSeries    = 128
+	coarseBuckets = 1024
 	// finestBucketSeconds is the resolution at which a series starts.
 	finestBucketSeconds = 0.001
 )
@@ -173,6 +176,9 @@ func (f *findings) series() *plot.Series {
 		return nil
 	}
 	f.seriesLeft--
+	if maxSeries-f.seriesLeft > fineSeries {
+		return plot.NewCoarseSeries(finestBucketSeconds, coarseBuckets)
+	}
 	return plot.NewSeries(finestBucketSeconds)
 }
 

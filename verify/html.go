@@ -1,18 +1,15 @@
 package verify
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
 	"fmt"
 	"html/template"
 	"io"
-	"slices"
 	"strings"
 	"sync"
 
-	"pack/internal/plot"
 	"pack/media"
 )
 
@@ -46,48 +43,33 @@ func countFindings(list []Finding, severity Severity) (n int) {
 	return n
 }
 
-// maxPlotBuckets keeps the page under 5 MB however long the stream is: a bucket takes at most 11 bytes.
-const maxPlotBuckets = 280_000
-
 // WriteHTML writes the report as one page that needs no network. It has plots if Options.Plots was set.
 func (r *Report) WriteHTML(w io.Writer) error {
-	script, err := pageFiles.ReadFile("page/plots.js")
-	if err != nil {
-		return err
+	var script []byte
+	for _, name := range []string{"page/plots.js", "page/stack.js", "page/page.js"} {
+		part, err := pageFiles.ReadFile(name)
+		if err != nil {
+			return err
+		}
+		script = append(script, part...)
 	}
 	style, err := pageFiles.ReadFile("page/style.css")
 	if err != nil {
 		return err
 	}
 	hash := sha256.Sum256(script)
-	common, programs := r.ByProgram()
+	common, programs, charts := r.pageParts()
 	return pageTemplate().Execute(w, map[string]any{
-		"Report":   r,
-		"Common":   common,
-		"Programs": programs,
-		"Name":     strings.ToValidUTF8(r.File, "\uFFFD"),
-		"Charts":   r.charts(),
-		"Strips":   r.pageStrips(),
-		"Hash":     base64.StdEncoding.EncodeToString(hash[:]),
+		"Report":      r,
+		"Common":      common,
+		"Programs":    programs,
+		"Name":        strings.ToValidUTF8(r.File, "\uFFFD"),
+		"Charts":      charts,
+		"Stack":       r.pageStack(),
+		"HasPictures": len(r.strips) > 0,
+		"Hash":        base64.StdEncoding.EncodeToString(hash[:]),
 		// Both are our own files, so they need no escaping.
 		"Script": template.JS(script),
 		"Style":  template.CSS(style),
 	})
-}
-
-// charts puts each stream's plots together, in the order of the PMT. Those of tables and the rest come after.
-func (r *Report) charts() []plot.Chart {
-	rank := func(p plot.Plot) int {
-		if i := slices.IndexFunc(r.Streams, func(s Stream) bool { return s.PID == p.PID }); i >= 0 {
-			return i
-		}
-		return len(r.Streams) + int(p.PID)
-	}
-	plots := slices.Clone(r.plots)
-	slices.SortStableFunc(plots, func(a, b plot.Plot) int { return cmp.Compare(rank(a), rank(b)) })
-	charts := []plot.Chart{}
-	for _, p := range plots {
-		charts = append(charts, p.Chart(maxPlotBuckets/len(plots)))
-	}
-	return charts
 }

@@ -140,11 +140,12 @@ type muxRateMeter struct {
 
 // measureMuxRate takes the packet being judged, which has a PCR of this clock.
 func (t *transport) measureMuxRate(clock *programClock) {
-	if t.log.limits.MuxRate == 0 || !clock.running() || clock != t.referenceClock() {
+	if t.log.limits.MuxRate == 0 || !clock.running() || clock != t.timeline.clock {
 		return
 	}
 	m := &t.muxRate
 	m.last = clock.placeOf(*clock.samples.Front())
+	m.last.time += t.timeline.offset
 	if !m.started {
 		m.started = true
 		m.first = m.last

@@ -79,8 +79,8 @@ func (t *transport) judgePacket(p *mpegts.Packet, s *pidState) {
 			t.tables.psipPacket(p)
 		}
 	}
-	if s.sections != nil && !duplicate {
-		t.tables.packet(p, s.sections)
+	if s.sections != nil {
+		t.tables.packet(p, s.sections, duplicate)
 	}
 }
 

@@ -3,6 +3,7 @@ package verify
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"slices"
 
 	"pack/internal/mpegts"
@@ -24,26 +25,57 @@ func (ts *tables) readPAT(s mpegts.Section, raw []byte) error {
 	if _, err := mpegts.ParsePAT(s.Body); err != nil {
 		return err
 	}
-	if s.Number == 0 {
-		ts.checkInterval(&ts.lastPAT, psiPATInterval, mpegts.PIDPAT, ts.now(), len(raw))
+	if s.Number > s.Last {
+		return fmt.Errorf("the PAT has a section %d, and its last_section_number is %d", s.Number, s.Last)
 	}
+	ts.checkPATInterval(s, len(raw))
 	if changed := ts.checkVersion(mpegts.PIDPAT, ts.pat[s.Number], raw); !changed {
 		return nil
 	}
 	ts.pat[s.Number] = bytes.Clone(raw)
 	ts.transportStreamID = s.Extension
-	var listed []mpegts.Program
-	for number := range int(s.Last) + 1 {
-		// Each stored section has been parsed before; one that has not come yet adds nothing.
-		if part, err := mpegts.ParseSection(ts.pat[uint8(number)]); err == nil {
-			programs, _ := mpegts.ParsePAT(part.Body)
-			listed = append(listed, programs...)
-		}
+	maps.DeleteFunc(ts.pat, func(number uint8, _ []byte) bool { return number > s.Last })
+	listed, complete := ts.listedPrograms(s)
+	// Until then, a program may only have moved to a section that is yet to come.
+	if complete {
+		ts.retirePrograms(listed)
 	}
-	ts.retirePrograms(listed)
 	ts.addPrograms(listed)
 	ts.adoptStreams()
+	ts.rates.tablesChanged()
 	return nil
+}
+
+// checkPATInterval times each section by itself, since a receiver needs them all.
+func (ts *tables) checkPATInterval(s mpegts.Section, length int) {
+	if ts.previewing {
+		return
+	}
+	now := ts.now()
+	for len(ts.lastPAT) <= int(s.Last) {
+		// The wait for a further section counts from the one that announces it.
+		ts.lastPAT = append(ts.lastPAT, tableArrival{
+			time:    now.start,
+			certain: now.certain,
+		})
+	}
+	ts.lastPAT = ts.lastPAT[:int(s.Last)+1]
+	ts.checkInterval(&ts.lastPAT[s.Number], psiPATInterval, mpegts.PIDPAT, now, length)
+}
+
+// listedPrograms joins the sections that have the version of the latest, and reports whether all have come.
+func (ts *tables) listedPrograms(latest mpegts.Section) (listed []mpegts.Program, complete bool) {
+	complete = true
+	for number := range int(latest.Last) + 1 {
+		part, err := mpegts.ParseSection(ts.pat[uint8(number)])
+		if err != nil || part.Version != latest.Version {
+			complete = false
+			continue
+		}
+		programs, _ := mpegts.ParsePAT(part.Body) // it was parsed when it came
+		listed = append(listed, programs...)
+	}
+	return listed, complete
 }
 
 // retirePrograms ends the programs that are no longer listed.

@@ -72,6 +72,7 @@ func (p *program) readPMT(s mpegts.Section, raw []byte) error {
 		p.alone(p.checkOperatorPMT)
 		p.updateStreams()
 		p.adoptStreams()
+		p.rates.tablesChanged()
 	}
 	p.checkPMTInterval(len(raw))
 	return nil

@@ -13,21 +13,30 @@ func (p *program) notePIDs() {
 	if !slices.Contains(p.clockPIDs, p.pmt.PCRPID) {
 		p.clockPIDs = append(p.clockPIDs, p.pmt.PCRPID)
 	}
-	p.noteECMPIDs(p.pmt.Descriptors)
-	for _, e := range p.pmt.Streams {
-		p.notePID(e.PID)
-		p.noteECMPIDs(e.Descriptors)
+	for _, pid := range p.listedPIDs() {
+		p.notePID(pid)
 	}
 }
 
-// noteECMPIDs reads CA descriptors: CA_system_ID (16) | reserved (3) | CA_PID (13) (H.222.0 2.6.16).
-func (p *program) noteECMPIDs(loop mpegts.Descriptors) {
+// listedPIDs are those of the streams and the ECMs in the PMT in force.
+func (p *program) listedPIDs() []media.PID {
+	pids := appendECMPIDs(nil, p.pmt.Descriptors)
+	for _, e := range p.pmt.Streams {
+		pids = append(pids, e.PID)
+		pids = appendECMPIDs(pids, e.Descriptors)
+	}
+	return pids
+}
+
+// appendECMPIDs reads CA descriptors: CA_system_ID (16) | reserved (3) | CA_PID (13) (H.222.0 2.6.16).
+func appendECMPIDs(pids []media.PID, loop mpegts.Descriptors) []media.PID {
 	const pidStart, pidEnd = 2, 4
 	for _, d := range loop {
 		if d.Tag == mpegts.TagCA && len(d.Data) >= pidEnd {
-			p.notePID(media.PID(binary.BigEndian.Uint16(d.Data[pidStart:])) & mpegts.PIDNull)
+			pids = append(pids, media.PID(binary.BigEndian.Uint16(d.Data[pidStart:]))&mpegts.PIDNull)
 		}
 	}
+	return pids
 }
 
 // notePID leaves out the PIDs that belong to the whole stream, whatever a table says.

@@ -51,6 +51,7 @@ type Report struct {
 	Streams      []Stream      `json:"streams"`
 
 	plots  []plot.Plot
+	rates  *programRates // nil without plots
 	strips []*strip
 	// essential holds the subjects of the unchecked lines that keep a program from passing.
 	essential map[Unchecked]bool

@@ -54,7 +54,7 @@ type sectionReader struct {
 type tables struct {
 	*transport
 	pat        map[uint8][]byte // the sections in force, by number
-	lastPAT    tableArrival
+	lastPAT    []tableArrival   // by section_number
 	hasCAT     bool
 	programs   []*program // in force
 	retired    []*program // that have left the PAT
@@ -69,6 +69,7 @@ func newTables(t *transport) *tables {
 	ts := &tables{
 		transport: t,
 		pat:       map[uint8][]byte{},
+		lastPAT:   make([]tableArrival, 1),
 		names:     serviceNames{byProgram: map[uint16]string{}},
 	}
 	for _, pid := range sectionPIDs {
@@ -121,14 +122,16 @@ func (ts *tables) previewTable(blocks *queue.Queue[*block], table mpegts.TableID
 	}
 }
 
-func (ts *tables) packet(p *mpegts.Packet, r *sectionReader) {
+func (ts *tables) packet(p *mpegts.Packet, r *sectionReader, duplicate bool) {
+	receivers := r.programs
 	if r.pid <= lastSystemPID {
-		for _, program := range ts.programs {
-			program.system.packet(p, ts.index)
-		}
+		receivers = ts.programs
 	}
-	for _, program := range r.programs {
-		program.system.packet(p, ts.index)
+	for _, program := range receivers {
+		program.alone(func() { program.system.packet(p, ts.index, duplicate) })
+	}
+	if duplicate {
+		return
 	}
 	if r.pid == mpegts.PIDPAT || len(r.programs) > 0 {
 		ts.checkProgramTablePacket(p, r.pid)

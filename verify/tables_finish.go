@@ -19,11 +19,13 @@ const (
 func (ts *tables) finish() (programs []Program, streams []Stream) {
 	end := ts.now()
 	pastGrace := end.end > tableGrace
-	if !ts.referenceClock().running() {
+	if !ts.timeline.clock.running() {
 		pastGrace = ts.packets > tableGracePackets
 	}
 	if len(ts.pat) > 0 {
-		ts.checkInterval(&ts.lastPAT, psiPATInterval, mpegts.PIDPAT, end, 0)
+		for i := range ts.lastPAT {
+			ts.checkInterval(&ts.lastPAT[i], psiPATInterval, mpegts.PIDPAT, end, 0)
+		}
 	}
 	for _, p := range ts.programs {
 		p.finish()

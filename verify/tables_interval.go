@@ -12,7 +12,7 @@ const (
 	intervalRounding = 2 * cycle
 )
 
-// tableArrival is when a table last came.
+// tableArrival is when a section last came.
 type tableArrival struct {
 	time    instant // 0 at the start of the stream
 	certain bool
@@ -28,6 +28,9 @@ func (ts *tables) checkInterval(last *tableArrival, rule *rule, pid media.PID, n
 	limit := ts.log.profile.pmtInterval
 	if rule == psiPATInterval {
 		name = "PAT"
+		if len(ts.lastPAT) > 1 {
+			name = "complete PAT"
+		}
 		limit = ts.log.profile.patInterval
 	}
 	// SCTE 54 measures between sections' last bytes. This takes the section to start a packet, as it does in all

@@ -38,7 +38,9 @@ type transport struct {
 	seen   []*pidState // the entries of pids that are not nil
 	pcrs   []*pcrChecker
 
-	muxRate muxRateMeter
+	timeline timeline
+	muxRate  muxRateMeter
+	rates    *programRates // nil unless plots are wanted
 
 	index          packetIndex // of the packet being judged
 	packets        int64
@@ -53,6 +55,9 @@ type transport struct {
 func newTransport(log *findings) *transport {
 	t := &transport{log: log}
 	t.tables = newTables(t)
+	if log.plotting {
+		t.rates = newProgramRates()
+	}
 	return t
 }
 
@@ -76,6 +81,7 @@ func (t *transport) useClock(pid media.PID) *programClock {
 			errorPlot: t.log.series(),
 		}
 		t.pcrs = append(t.pcrs, s.pcr)
+		t.timeline.reviewAt = 0
 	}
 	return s.pcr.clock
 }
@@ -99,27 +105,12 @@ func (t *transport) canTime(index packetIndex) bool {
 	return true
 }
 
-// referenceClock times what belongs to no program. It is the first clock that runs, or nil.
-func (t *transport) referenceClock() *programClock {
-	for _, checker := range t.pcrs {
-		if checker.clock.running() {
-			return checker.clock
-		}
-	}
-	for _, c := range t.clocks.all {
-		if c.running() {
-			return c
-		}
-	}
-	return nil
-}
-
 // now is the arrival of the packet being judged.
 func (t *transport) now() arrival {
 	if t.tables.previewing {
 		return arrival{} // a preview must not move the clocks on
 	}
-	return t.referenceClock().arrivalOf(t.index)
+	return t.timeline.arrivalOf(t.index)
 }
 
 // here is the place of the packet being judged.
@@ -127,6 +118,7 @@ func (t *transport) here() place { return placeAt(t.index, t.now().start) }
 
 func (t *transport) judgeBlock(b *block) {
 	t.index = b.first
+	t.reviewTimeline()
 	if b.junk > 0 {
 		t.log.add(tsSync, wholeStream, t.here(), float64(b.junk), "sync is lost for %d bytes", b.junk)
 	}
@@ -135,8 +127,13 @@ func (t *transport) judgeBlock(b *block) {
 		p := b.packet(i)
 		pid := p.PID()
 		t.index = b.first + packetIndex(i)
+		if t.index >= t.timeline.reviewAt {
+			t.reviewTimeline()
+		}
 		if plotting {
-			t.pid(pid).rate.count(t.log, t.now().start)
+			now := t.now().start
+			t.pid(pid).rate.count(t.log, now)
+			t.rates.count(t.tables, pid, now)
 		}
 		switch {
 		case p.Damaged():
@@ -218,5 +215,9 @@ func (t *transport) finish() *Report {
 	}
 	r.Programs = append(r.Programs, programs...)
 	r.Streams = append(r.Streams, streams...)
+	if t.rates != nil {
+		t.rates.finish(programs)
+		r.rates = t.rates
+	}
 	return r
 }

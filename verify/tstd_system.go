@@ -14,7 +14,8 @@ const (
 	systemMinDrain     media.BitRate = 80_000
 )
 
-// systemBuffers are TBsys and Bsys. They take PIDs 0 to 3 and the program's own PMT.
+// systemBuffers are TBsys and Bsys. They take PIDs 0 to 3 and the program's own PMT, and neither the PMTs of
+// other programs nor the NIT and the SDT.
 type systemBuffers struct {
 	program *program
 	tb      transportBuffer
@@ -22,7 +23,7 @@ type systemBuffers struct {
 	emptyAt instant // when Bsys will be empty
 }
 
-func (s *systemBuffers) packet(p *mpegts.Packet, index packetIndex) {
+func (s *systemBuffers) packet(p *mpegts.Packet, index packetIndex, duplicate bool) {
 	log := s.program.log
 	when := s.program.clock.arrivalOf(index)
 	if !when.certain || when.end <= when.start {
@@ -36,6 +37,9 @@ func (s *systemBuffers) packet(p *mpegts.Packet, index packetIndex) {
 	at := placeAt(index, when.start)
 	rx := byteTimeOf(systemRx)
 	lastByteIn := s.tb.enter(when, rx, log, p.PID(), at)
+	if duplicate {
+		return // it enters TBsys, and goes no further
+	}
 
 	bytes := int64(len(p.Payload()))
 	mux := when.byteTime()

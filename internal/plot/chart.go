@@ -26,7 +26,11 @@ type Chart struct {
 
 // Chart thins p to at most this many buckets, and keeps its peaks.
 func (p Plot) Chart(buckets int) Chart {
-	s := Series{p.Series.Span, slices.Clone(p.Series.Min), slices.Clone(p.Series.Max)}
+	s := Series{
+		Span: p.Series.Span,
+		Min:  slices.Clone(p.Series.Min),
+		Max:  slices.Clone(p.Series.Max),
+	}
 	for len(s.Min) > max(buckets, 1) {
 		s.Halve()
 	}

@@ -12,13 +12,22 @@ import (
 type Series struct {
 	Span     float64   // seconds in each bucket
 	Min, Max []float32 // Min is above Max in a bucket without data
+	buckets  int       // the most that it may have
 }
 
 // MaxBuckets bounds the length of a Series.
 const MaxBuckets = 8192
 
 // NewSeries returns a series whose buckets start out span seconds long.
-func NewSeries(span float64) *Series { return &Series{Span: span} }
+func NewSeries(span float64) *Series { return NewCoarseSeries(span, MaxBuckets) }
+
+// NewCoarseSeries is NewSeries with at most so many buckets.
+func NewCoarseSeries(span float64, buckets int) *Series {
+	return &Series{
+		Span:    span,
+		buckets: buckets,
+	}
+}
 
 // Add records a value at a time in seconds.
 func (s *Series) Add(seconds, value float64) {
@@ -26,7 +35,7 @@ func (s *Series) Add(seconds, value float64) {
 		return
 	}
 	seconds = max(seconds, 0)
-	for seconds >= s.Span*MaxBuckets {
+	for seconds >= s.Span*float64(s.buckets) {
 		s.Halve()
 	}
 	i := int(seconds / s.Span)

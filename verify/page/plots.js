@@ -9,7 +9,8 @@ const charts = JSON.parse(document.getElementById("charts").textContent).map((c)
     marked: (i) => (marks[i >> 3] >> (i & 7)) & 1,
   };
 });
-const end = Math.max(0.001, ...charts.map((c) => c.length * c.span));
+const rates = JSON.parse(document.getElementById("rates").textContent); // null unless it is a multiplex
+const end = Math.max(0.001, rates?.seconds ?? 0, ...charts.map((c) => c.length * c.span));
 let view = [0, end];
 
 const number = (v) => Number(v.toPrecision(Math.abs(v) < 1000 ? 3 : 9)).toLocaleString("en", { maximumFractionDigits: Math.abs(v) < 1000 ? 3 : 0 });
@@ -43,24 +44,23 @@ function columns(c, x) {
   return list;
 }
 
-function draw(c, selection) {
-  const width = c.canvas.clientWidth, height = c.canvas.clientHeight, scale = devicePixelRatio;
-  c.canvas.width = width * scale;
-  c.canvas.height = height * scale;
-  const g = c.canvas.getContext("2d"), floor = height - BOTTOM;
+// surface clears a canvas. x places a time on it.
+function surface(canvas) {
+  const width = canvas.clientWidth, height = canvas.clientHeight, scale = devicePixelRatio;
+  canvas.width = width * scale;
+  canvas.height = height * scale;
+  const g = canvas.getContext("2d");
   g.scale(scale, scale);
-  const x = (t) => LEFT + ((t - view[0]) / (view[1] - view[0])) * (width - LEFT - RIGHT);
-  const all = columns(c, x), data = all.filter((d) => d.low <= d.high);
-  const peak = Math.max(...data.map((d) => d.high));
-  const guide = c.guide ?? [], levels = [...c.limits, ...guide.map(([, level]) => level)];
-  const top = Math.max(peak, ...c.limits, 1e-3) * 1.08, bottom = Math.min(0, ...data.map((d) => d.low), ...levels) * 1.08;
-  const y = (v) => floor - ((v - bottom) / (top - bottom)) * (floor - TOP);
-  c.note.textContent = c.remark ?? (data.length ? `peak ${number(peak)}` : "no data") + (c.limits.length ? `, limit ${number(c.limits.at(-1))}` : "") + ` ${c.unit}`;
-
-  const rule = (colour, left, upper, w, h) => { g.fillStyle = colour; g.fillRect(left, upper, w, h); };
-  const label = (text, left, upper, align) => { g.fillStyle = "#566171"; g.textAlign = align; g.fillText(text, left, upper); };
   g.font = "11px system-ui, sans-serif";
-  for (const [v] of ticks(bottom, top, 4)) {
+  const x = (t) => LEFT + ((t - view[0]) / (view[1] - view[0])) * (width - LEFT - RIGHT);
+  const rule = (colour, left, upper, w, h) => { g.fillStyle = colour; g.fillRect(left, upper, w, h); };
+  return { g, width, height, floor: height - BOTTOM, x, rule };
+}
+
+// axes draws the grid and its labels, and keeps what is drawn later inside it.
+function axes({ g, width, height, floor, x, rule }, y, levels) {
+  const label = (text, left, upper, align) => { g.fillStyle = "#566171"; g.textAlign = align; g.fillText(text, left, upper); };
+  for (const [v] of levels) {
     rule("#e8ebf0", LEFT, Math.round(y(v)), width - LEFT - RIGHT, 1);
     label(number(v), LEFT - 6, y(v) + 4, "right");
   }
@@ -71,6 +71,18 @@ function draw(c, selection) {
   g.beginPath();
   g.rect(LEFT, 0, width - LEFT - RIGHT, floor + 1);
   g.clip();
+}
+
+function drawChart(c, selection) {
+  const area = surface(c.canvas), { g, width, floor, x, rule } = area;
+  const all = columns(c, x), data = all.filter((d) => d.low <= d.high);
+  const peak = Math.max(...data.map((d) => d.high));
+  const guide = c.guide ?? [], levels = [...c.limits, ...guide.map(([, level]) => level)];
+  const top = Math.max(peak, ...c.limits, 1e-3) * 1.08, bottom = Math.min(0, ...data.map((d) => d.low), ...levels) * 1.08;
+  const y = (v) => floor - ((v - bottom) / (top - bottom)) * (floor - TOP);
+  c.note.textContent = c.remark ?? (data.length ? `peak ${number(peak)}` : "no data") + (c.limits.length ? `, limit ${number(c.limits.at(-1))}` : "") + ` ${c.unit}`;
+
+  axes(area, y, ticks(bottom, top, 4));
   for (const d of all.filter((d) => d.marked)) {
     rule("#f9d9d6", d.at - 1, TOP, 2, floor - TOP);
     rule("#b3261e", d.at - 1, 1, 3, TOP - 3);
@@ -100,43 +112,4 @@ function draw(c, selection) {
   });
   g.stroke();
   if (selection) rule("#2160b030", selection[0], 0, selection[1] - selection[0], floor);
-}
-
-function show(from, to) {
-  const length = Math.min(end, Math.max(to - from, 0.01, end / 2000)), start = Math.max(0, Math.min((from + to - length) / 2, end - length));
-  view = [start, start + length];
-  document.getElementById("range").textContent = `${clock(view[0], 0.001)} to ${clock(view[1], 0.001)}`;
-  charts.forEach((c) => draw(c));
-}
-
-function add(c) {
-  const make = (parent, tag, text = "") => Object.assign(parent.appendChild(document.createElement(tag)), { textContent: text });
-  const figure = make(document.getElementById("plots"), "figure"), caption = make(figure, "figcaption");
-  make(caption, "b", `${c.pid === 8191 ? "Null packets" : "PID " + c.pid}: ${c.title}`);
-  c.note = make(caption, "small");
-  c.canvas = make(figure, "canvas");
-  const time = (at) => view[0] + ((at - LEFT) / (c.canvas.clientWidth - LEFT - RIGHT)) * (view[1] - view[0]);
-  let anchor = null;
-  c.canvas.onpointerdown = (e) => { anchor = e.offsetX; c.canvas.setPointerCapture(e.pointerId); };
-  c.canvas.onpointermove = (e) => { if (anchor !== null) draw(c, [anchor, e.offsetX]); };
-  c.canvas.onpointerup = c.canvas.onpointercancel = (e) => {
-    const ends = [anchor ?? e.offsetX, e.offsetX].sort((a, b) => a - b);
-    anchor = null;
-    if (e.type === "pointerup" && ends[1] - ends[0] > 4) show(...ends.map(time)); else draw(c);
-  };
-  c.canvas.ondblclick = () => show(0, end);
-}
-
-if (charts.length) {
-  charts.forEach(add);
-  const zoom = (factor) => show(view[0] - (view[1] - view[0]) * factor, view[1] + (view[1] - view[0]) * factor);
-  document.getElementById("in").onclick = () => zoom(-0.25);
-  document.getElementById("out").onclick = () => zoom(0.5);
-  document.getElementById("all").onclick = () => show(0, end);
-  for (const link of document.querySelectorAll("[data-seconds]")) {
-    const at = Number(link.dataset.seconds), reach = Math.max(0.5, end / 200);
-    link.onclick = () => show(at - reach, at + reach);
-  }
-  addEventListener("resize", () => show(...view));
-  show(0, end);
 }
