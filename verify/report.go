@@ -55,6 +55,8 @@ type Report struct {
 	strips []*strip
 	// essential holds the subjects of the unchecked lines that keep a program from passing.
 	essential map[Unchecked]bool
+	// recording is nil without Options.Aligned.
+	recording *recording
 }
 
 // Reword passes each message and reason through a function. They name settings in brackets, as in [Ignore], and
