@@ -16,17 +16,19 @@ type audioSender struct {
 	pes     pesCutter
 	release mpegts.Clock // when the next packet may be sent
 	spacing mpegts.Clock // between the packets of the frame in hand
+	phase   phase        // of its program
 
 	tb       transportBuffer
 	buffered queue.Queue[bufferedUnit] // the frames in B; the last is the one being sent
 	fullness int64                     // of B, in bytes
 }
 
-func newAudioSender(track *audioTrack, out *packetWriter) *audioSender {
+func newAudioSender(track *audioTrack, out *packetWriter, programPhase phase) *audioSender {
 	a := &audioSender{
 		audioTrack: track,
 		out:        out,
 		counter:    pidCounter{pid: track.PID},
+		phase:      programPhase,
 	}
 	a.tb.setRate(track.rx)
 	a.scheduleFrame()
@@ -49,7 +51,8 @@ func (a *audioSender) scheduleFrame() {
 	// up to two frames.
 	wait := min(2*a.duration, a.duration*mpegts.Clock(a.bufferSize-bytes)/mpegts.Clock(bytes))
 	// Tracks are staggered, so that their packets do not come in bursts.
-	stagger := a.spacing * mpegts.Clock(a.index) / mpegts.Clock(len(a.config.Audio))
+	position := phase(a.index)*fullPhase + a.phase
+	stagger := a.spacing * mpegts.Clock(position) / mpegts.Clock(phase(len(a.config.Audio))*fullPhase)
 	a.release = a.decode - wait - a.duration - stagger
 }
 
@@ -63,8 +66,21 @@ func (a *audioSender) removeDecoded(now mpegts.Clock) {
 
 // ready reports whether the next packet may go in this slot.
 func (a *audioSender) ready(s slot) bool {
+	return s.start >= a.release && a.tb.admits(s.start) && a.fitsB()
+}
+
+func (a *audioSender) fitsB() bool {
 	payload := int64(min(a.pes.bytesLeft(), mpegts.PayloadSize))
-	return s.start >= a.release && a.tb.admits(s.start) && a.fullness+payload <= a.bufferSize
+	return a.fullness+payload <= a.bufferSize
+}
+
+// blockedUntil is a time before which the track is not ready.
+func (a *audioSender) blockedUntil(now mpegts.Clock) mpegts.Clock {
+	at := a.tb.blockedUntil(now)
+	if !a.fitsB() {
+		at = max(at, a.buffered.Front().removal)
+	}
+	return at
 }
 
 func (a *audioSender) send(s slot) error {

@@ -27,6 +27,9 @@ func (b *leakyBucket) configure(size, packetBytes int64, rate media.BitRate) {
 
 func (b *leakyBucket) hasRoom(now mpegts.Clock) bool { return b.emptyAt-now <= b.maxBacklog }
 
+// roomAt is the time from which hasRoom holds.
+func (b *leakyBucket) roomAt() mpegts.Clock { return b.emptyAt - b.maxBacklog }
+
 // add puts a packet in, and returns when it will have left.
 func (b *leakyBucket) add(now mpegts.Clock) mpegts.Clock {
 	b.emptyAt = max(b.emptyAt, now) + b.packetTime
@@ -57,6 +60,15 @@ func (b *transportBuffer) admits(now mpegts.Clock) bool {
 	return b.emptyAt <= now || (b.hasRoom(now) && now-b.busySince < maxBusy)
 }
 
+// blockedUntil is the first time, from now on, at which admits holds.
+func (b *transportBuffer) blockedUntil(now mpegts.Clock) mpegts.Clock {
+	at := max(now, b.roomAt())
+	if b.admits(at) {
+		return at
+	}
+	return b.emptyAt
+}
+
 // admitsPCR reports whether a packet with a PCR that is due may be sent.
 func (b *transportBuffer) admitsPCR(now mpegts.Clock) bool {
 	return b.hasRoom(now) && (b.emptyAt <= now || now-b.busySince <= maxBusyForPCR)
@@ -70,6 +82,39 @@ func (b *transportBuffer) add(s slot) mpegts.Clock {
 	drained := b.leakyBucket.add(s.start)
 	b.emptyAt = max(drained, s.end) // no byte leaves before it has come
 	return b.emptyAt
+}
+
+// The sizes and rates of the system buffers (H.222.0 2.4.2.3).
+const (
+	systemRx         media.BitRate = 1_000_000
+	systemDrain      media.BitRate = 80_000 // the slowest that Bsys drains at any mux rate
+	systemBufferSize               = 1536
+)
+
+// systemBuffers are TBsys and Bsys. The T-STD decodes one program, so each has its own. They take the PAT and that
+// program's PMT, and neither the other PMTs nor the SDT (H.222.0 2.4.2.3).
+type systemBuffers struct {
+	tb transportBuffer
+	b  leakyBucket
+}
+
+func newSystemBuffers() systemBuffers {
+	var s systemBuffers
+	s.tb.setRate(systemRx)
+	s.b.configure(systemBufferSize, mpegts.PayloadSize, systemDrain)
+	return s
+}
+
+func (s *systemBuffers) admit(now mpegts.Clock) bool { return s.tb.admits(now) && s.b.hasRoom(now) }
+
+// blockedUntil is a time before which admit does not hold.
+func (s *systemBuffers) blockedUntil(now mpegts.Clock) mpegts.Clock {
+	return max(s.tb.blockedUntil(now), s.b.roomAt())
+}
+
+func (s *systemBuffers) add(at slot) {
+	leavesTB := s.tb.add(at)
+	s.b.add(leavesTB)
 }
 
 // bufferedUnit is what has been sent of an access unit, which stays in a decoder's buffer until it is removed.

@@ -85,6 +85,8 @@ func (c *Config) check() error {
 	case c.MuxRate < minMuxRate:
 		return fault.Usage.Errorf("a mux rate of %v cannot carry even the tables and the clock: the least is %v",
 			c.MuxRate, minMuxRate)
+	case c.DVB && !mpegts.ServiceNameFits(c.ServiceName):
+		return fault.Usage.Errorf("a service name of %d bytes does not fit the SDT's descriptor", len(c.ServiceName))
 	case c.Program == 0 || c.Delay <= 0 || shortestInterval < minTableInterval || c.Video.Source == nil:
 		return fault.Usage.Errorf("the packager needs a program number, a delay, " +
 			"table intervals of at least 50 ms, and video")

@@ -25,16 +25,7 @@ var ErrLate = errors.New("cannot be delivered in time")
 // It only reads their units. It hands each video unit back with [media.Recycle] once it has finished with the
 // bytes, and has handed back every one that it took by the time it returns, whether or not it fails.
 func Write(ctx context.Context, w io.Writer, c Config) error {
-	if err := c.check(); err != nil {
-		return err
-	}
-	pictures := &pictureReader{source: c.Video.Source}
-	defer pictures.close()
-	s, err := newScheduler(ctx, w, &c, pictures)
-	if err != nil {
-		return err
-	}
-	return s.run(ctx)
+	return WriteMultiplex(ctx, w, []Config{c})
 }
 
 // lateError says that something due at a time on the source's time line missed it.

@@ -1,6 +1,10 @@
 package packager
 
-import "pack/internal/mpegts"
+import (
+	"slices"
+
+	"pack/internal/mpegts"
+)
 
 // pesCutter cuts one PES packet into payloads.
 type pesCutter struct {
@@ -37,31 +41,40 @@ func (p *pesCutter) take(room int) []byte {
 	return append(joined, payload...)
 }
 
-// sectionWriter cuts one section into transport packets. After the last it starts again.
+// sectionWriter cuts sections into transport packets. After the last it starts again.
 type sectionWriter struct {
 	pidCounter
-	padded []byte // the pointer_field, the section and its stuffing
+	padded []byte // for each section: the pointer_field, the section and its stuffing
+	starts []int  // where in padded each begins
 	offset int    // in padded, of the next payload
 }
 
-// load copies a section in.
-func (w *sectionWriter) load(section []byte) {
+// load copies sections in.
+func (w *sectionWriter) load(sections ...[]byte) {
 	const pointerField = 0 // the section follows at once
-	w.padded = append(w.padded[:0], pointerField)
-	w.padded = append(w.padded, section...)
-	// SCTE 54 7.5 rules out padding in an adaptation field.
-	for len(w.padded)%mpegts.PayloadSize != 0 {
-		w.padded = append(w.padded, mpegts.StuffingByte)
+	w.padded = w.padded[:0]
+	w.starts = w.starts[:0]
+	for _, section := range sections {
+		w.starts = append(w.starts, len(w.padded))
+		w.padded = append(w.padded, pointerField)
+		w.padded = append(w.padded, section...)
+		// SCTE 54 7.5 rules out padding in an adaptation field.
+		for len(w.padded)%mpegts.PayloadSize != 0 {
+			w.padded = append(w.padded, mpegts.StuffingByte)
+		}
 	}
 	w.offset = 0
 }
 
+// atSection reports whether the next packet starts a section.
+func (w *sectionWriter) atSection() bool { return slices.Contains(w.starts, w.offset) }
+
 func (w *sectionWriter) packets() int { return len(w.padded) / mpegts.PayloadSize }
 
-// writePacket writes the next packet, and reports whether it was the section's last.
+// writePacket writes the next packet, and reports whether it was the last of the last section.
 func (w *sectionWriter) writePacket(out *packetWriter) bool {
 	end := w.offset + mpegts.PayloadSize
-	out.write(&w.pidCounter, &packetFields{unitStart: w.offset == 0}, w.padded[w.offset:end])
+	out.write(&w.pidCounter, &packetFields{unitStart: w.atSection()}, w.padded[w.offset:end])
 	w.offset = end % len(w.padded)
 	return w.offset == 0
 }

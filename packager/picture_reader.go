@@ -4,55 +4,65 @@ import (
 	"errors"
 	"io"
 
+	"pack/internal/queue"
 	"pack/media"
 )
 
-// pictureReader reads the video one access unit ahead, to know which is the last. It alone holds the source's
-// units, and it hands each of them back once.
+// pictureReader reads the video at least one access unit ahead, to know which is the last. It alone holds the
+// source's units, and it hands each of them back once.
 type pictureReader struct {
-	source  media.Source
-	started bool
-
-	current    media.Unit // the one that next returned last
-	hasCurrent bool
-	ahead      media.Unit
-	aheadErr   error // if it is set, there is no unit ahead
+	source     media.Source
+	held       queue.Queue[media.Unit]
+	hasCurrent bool  // the first that is held is the one that next returned last
+	recycled   int64 // how many came before those
+	err        error // what follows them, once that is known
 }
 
 // next hands back the unit that it returned before, whose bytes must no longer be in use, and returns another.
 func (r *pictureReader) next() (media.Unit, error) {
-	r.recycleCurrent()
-	if !r.started {
-		r.started = true
-		r.readAhead()
+	if r.hasCurrent {
+		r.recycleOldest()
 	}
-	if r.aheadErr != nil {
-		return media.Unit{}, r.aheadErr
+	r.fill(2)
+	r.hasCurrent = r.held.Len() > 0
+	if !r.hasCurrent {
+		return media.Unit{}, r.err
 	}
-	r.current = r.ahead
-	r.hasCurrent = true
-	r.readAhead()
-	return r.current, nil
+	return *r.held.Front(), nil
+}
+
+// peek returns the current unit or a later one, by its number from 0.
+func (r *pictureReader) peek(number int64) (media.Unit, error) {
+	index := int(number - r.recycled)
+	r.fill(index + 1)
+	if index >= r.held.Len() {
+		return media.Unit{}, r.err
+	}
+	return *r.held.At(index), nil
 }
 
 // atLast reports whether the current unit is the video's last.
-func (r *pictureReader) atLast() bool { return errors.Is(r.aheadErr, io.EOF) }
+func (r *pictureReader) atLast() bool { return r.held.Len() <= 1 && errors.Is(r.err, io.EOF) }
 
 // close hands back the units that a failure has left unsent.
 func (r *pictureReader) close() {
-	r.recycleCurrent()
-	if r.started && r.aheadErr == nil {
-		media.Recycle(r.source, r.ahead)
+	for r.held.Len() > 0 {
+		r.recycleOldest()
 	}
 }
 
-func (r *pictureReader) readAhead() {
-	r.ahead, r.aheadErr = r.source.Next()
+// fill reads until it holds this many units, or there are no more.
+func (r *pictureReader) fill(units int) {
+	for r.held.Len() < units && r.err == nil {
+		var u media.Unit
+		u, r.err = r.source.Next()
+		if r.err == nil {
+			r.held.Push(u)
+		}
+	}
 }
 
-func (r *pictureReader) recycleCurrent() {
-	if r.hasCurrent {
-		r.hasCurrent = false
-		media.Recycle(r.source, r.current)
-	}
+func (r *pictureReader) recycleOldest() {
+	media.Recycle(r.source, r.held.Pop())
+	r.recycled++
 }

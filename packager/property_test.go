@@ -21,11 +21,13 @@ import (
 	"pack/verify"
 )
 
+const defaultChecks = "300"
+
 // The seed is fixed unless -rapid.seed is given.
 func TestMain(m *testing.M) {
 	err := errors.Join(
 		flag.Set("rapid.seed", "215"),
-		flag.Set("rapid.checks", "300"),
+		flag.Set("rapid.checks", defaultChecks),
 		flag.Set("rapid.nofailfile", "true"),
 	)
 	if err != nil {

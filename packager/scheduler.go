@@ -3,6 +3,7 @@ package packager
 import (
 	"context"
 	"io"
+	"slices"
 
 	"pack/internal/mpegts"
 )
@@ -12,74 +13,106 @@ const tablesHeadStart = 50 * millisecond
 
 // scheduler decides what goes into each slot of the multiplex. The order of precedence is: a PCR
 // that is due, the tables, audio, cues, video, and last a null packet. Those before video are small and
-// paced, so video sees an even share of the rate.
+// paced, so video sees an even share of the rate. Within each kind, the program that is due first goes first.
 type scheduler struct {
-	config *Config
-	out    *packetWriter
-	tables *tables
-	video  *videoSender
-	audio  []*audioSender
-	cues   *cueSender
+	lineup   lineup
+	programs []*program
+	out      *packetWriter
+	tables   *tables
+
+	pcrs    agenda       // when each program's last PCR was sent
+	pcrWait mpegts.Clock // a PCR is due in the first slot that comes more than this after the last
+	tracks  []programTrack
+	audio   turns  // of the tracks
+	cues    agenda // each program's release
+	videos  turns  // unused for one program
 
 	timer slotTimer
 	slot  slot // the one being filled
-	// audioRelease is the earliest time at which any audio packet may be sent.
-	audioRelease mpegts.Clock
+	start mpegts.Clock
+	// videoSlots counts the slots that the other streams have left to the videos.
+	videoSlots int64
+
+	running    int          // how many videos and audio tracks have more to send
+	lastDecode mpegts.Clock // of the videos that have ended
+	// unclosed are the programs that may still need a PCR at or after closingFrom, to time their last packets.
+	unclosed    []*program
+	closingFrom mpegts.Clock
 }
 
-func newScheduler(ctx context.Context, w io.Writer, c *Config, pictures *pictureReader) (*scheduler, error) {
+// programTrack is an audio track and its program.
+type programTrack struct {
+	*audioSender
+	program *program
+}
+
+func newScheduler(ctx context.Context, w io.Writer, l lineup, pictures []pictureReader) (*scheduler, error) {
 	s := &scheduler{
-		config:       c,
-		out:          newPacketWriter(ctx, w),
-		audioRelease: distantPast,
+		lineup:      l,
+		out:         newPacketWriter(ctx, w),
+		pcrs:        newAgenda(len(l)),
+		pcrWait:     pcrWait(l),
+		cues:        newAgenda(len(l)),
+		videos:      newTurns(len(l)),
+		start:       never,
+		lastDecode:  distantPast,
+		closingFrom: never,
 	}
-	video, err := newVideoTrack(c, pictures)
-	if err != nil {
-		return nil, err
-	}
-	start := video.release
-	for i := range c.Audio {
-		track, err := newAudioTrack(c, i)
+	for i := range l {
+		p, err := newProgram(&l[i], i, &pictures[i], s.out)
 		if err != nil {
-			return nil, err
+			return nil, l.blame(i, err)
 		}
-		sender := newAudioSender(track, s.out)
-		s.audio = append(s.audio, sender)
-		start = min(start, sender.release-tablesHeadStart)
+		s.add(p)
 	}
-	s.cues, err = newCueSender(c, s.out)
-	if err != nil {
-		return nil, err
+	if s.shared() {
+		s.start -= tablesHeadStart // so that all the tables and first PCRs take none of the videos' time
 	}
-	slotTime := timeFor(mpegts.PacketSize, c.MuxRate)
-	s.video = newVideoSender(video, s.out, slotTime, start)
-	s.tables = newTables(c, s.out, slotTime, start)
-	s.timer = newSlotTimer(c.MuxRate, start)
-	return s, s.updatePMT()
+	s.audio = newTurns(len(s.tracks))
+	s.running = len(s.programs) + len(s.tracks)
+	s.unclosed = slices.Clone(s.programs)
+	s.timer = newSlotTimer(l[0].MuxRate, s.start)
+	s.tables = newTables(l, s.programs, s.out, s.start)
+	for _, p := range s.programs {
+		p.video.streamStart = s.start + p.offset
+		if s.shared() {
+			p.video.forecast = newForecast(p.config, p.video.pictures, l)
+		}
+		if err := s.updatePMT(p); err != nil {
+			return nil, l.blame(p.index, err)
+		}
+	}
+	return s, nil
 }
 
-// updatePMT puts the PMT for the tracks as they now stand into force.
-func (s *scheduler) updatePMT() error {
-	pmt := mpegts.PMT{
-		PCRPID:  s.config.Video.PID,
-		Streams: s.video.pmtEntries(),
+// add sets a program's clock so that its first picture is decoded together with the first program's.
+func (s *scheduler) add(p *program) {
+	s.programs = append(s.programs, p)
+	p.offset = p.video.lastDecode - s.programs[0].video.lastDecode
+	s.start = min(s.start, p.start())
+	p.firstTrack = len(s.tracks)
+	for _, a := range p.audio {
+		s.tracks = append(s.tracks, programTrack{a, p})
 	}
-	for _, a := range s.audio {
-		pmt.Streams = append(pmt.Streams, a.pmtEntry)
-	}
-	if s.config.Cues.Source != nil {
-		pmt.Descriptors = mpegts.Descriptors{mpegts.Registration("CUEI")}
-		pmt.Streams = append(pmt.Streams, s.cues.pmtEntry())
-	}
-	s.video.specsChanged = false
-	return s.tables.setPMT(pmt)
+}
+
+// shared reports whether programs compete for the slots.
+func (s *scheduler) shared() bool { return len(s.lineup) > 1 }
+
+func (s *scheduler) updatePMT(p *program) error {
+	p.video.specsChanged = false
+	return s.tables.setPMT(p.pmt, p.describe())
 }
 
 func (s *scheduler) run(ctx context.Context) error {
 	for {
+		previous := s.slot.start
 		s.slot = s.timer.advance()
-		if s.finished() {
-			return s.out.flush()
+		if s.drained() {
+			s.closingFrom = min(s.closingFrom, previous)
+			if s.closed() {
+				return s.out.flush()
+			}
 		}
 		if err := s.fillSlot(); err != nil {
 			return err
@@ -97,70 +130,130 @@ func (s *scheduler) run(ctx context.Context) error {
 }
 
 // drained holds once everything has been sent, and the last picture decoded.
-func (s *scheduler) drained() bool {
-	return s.video.ended && s.audioRelease == never && s.slot.start > s.video.lastDecode
-}
-
-// finished holds once the stream has also ended with a PCR, which times the packets before it.
-func (s *scheduler) finished() bool {
-	return s.drained() && s.slot.start-s.video.lastPCR < s.timer.length.whole
-}
+func (s *scheduler) drained() bool { return s.running == 0 && s.slot.start > s.lastDecode }
 
 // fillSlot writes exactly one packet.
 func (s *scheduler) fillSlot() error {
 	now := s.slot.start
-	if s.video.specsChanged {
-		if err := s.updatePMT(); err != nil {
-			return err
-		}
+	if oldest := s.pcrs.first(); s.slot.pcr-oldest.at > s.pcrWait {
+		return s.sendPCR(s.programs[oldest.sender])
 	}
-	closingPCR := s.drained() && s.video.base().tb.admits(now)
-	if closingPCR || s.video.pcrDue(s.slot) {
-		return s.video.sendPCR(s.slot)
+	if s.closingFrom != never && s.mayClose(s.unclosed[0]) {
+		return s.sendPCR(s.unclosed[0])
 	}
 	if now >= s.tables.release {
-		sent, err := s.tables.send(s.slot)
+		sent, err := s.sendTable()
 		if sent || err != nil {
 			return err
 		}
 	}
-	// Audio and cues wait for the PMT that describes them, and for the first PCR.
-	if s.tables.pmtSent && s.video.pcrSent() {
-		if now >= s.audioRelease {
-			sent, err := s.sendAudio()
-			if sent || err != nil {
-				return err
-			}
-		}
-		if now >= s.cues.release {
-			return s.cues.send()
-		}
-	}
-	if s.tables.pmtCurrent {
-		sent, err := s.video.send(s.slot)
+	if now >= s.audio.release {
+		sent, err := s.sendAudio()
 		if sent || err != nil {
 			return err
+		}
+	}
+	if cue := s.cues.first(); now >= cue.at {
+		return s.sendCue(s.programs[cue.sender])
+	}
+	if s.shared() {
+		return s.sendAnyVideo()
+	}
+	return s.sendOnlyVideo()
+}
+
+func (s *scheduler) sendTable() (sent bool, err error) {
+	sent, completed, err := s.tables.send(s.slot)
+	if completed != nil && err == nil && s.shared() {
+		err = s.lineup.blame(completed.index, s.bookVideo(completed))
+	}
+	return sent, err
+}
+
+// sendAudio serves the track whose frame is due first, of those that may send.
+func (s *scheduler) sendAudio() (sent bool, err error) {
+	for {
+		number, ok := s.audio.next(s.slot.start)
+		if !ok {
+			return false, nil
+		}
+		track := s.tracks[number]
+		own := track.program.ownSlot(s.slot)
+		track.removeDecoded(own.start)
+		if !track.ready(own) {
+			s.bookAudio(number, max(track.blockedUntil(own.start), own.end))
+			continue
+		}
+		if err := track.send(own); err != nil {
+			return true, s.lineup.blame(track.program.index, err)
+		}
+		if track.ended {
+			s.running--
+		}
+		s.bookAudio(number, track.release)
+		return true, nil
+	}
+}
+
+// bookAudio gives a track its next turn, from a time on its own clock.
+func (s *scheduler) bookAudio(number int, release mpegts.Clock) {
+	track := s.tracks[number]
+	s.audio.book(number, track.program.muxTime(release), track.program.muxTime(track.decode))
+}
+
+func (s *scheduler) sendCue(p *program) error {
+	err := p.cues.send()
+	s.cues.set(p.index, p.muxTime(p.cues.release))
+	return s.lineup.blame(p.index, err)
+}
+
+// sendOnlyVideo offers the slot to a video that has no rival, and so needs no turns.
+func (s *scheduler) sendOnlyVideo() error {
+	p := s.programs[0]
+	if p.pmt.current {
+		sent, err := p.video.send(s.slot)
+		if err != nil {
+			return err
+		}
+		if sent {
+			return s.videoSent(p)
 		}
 	}
 	s.out.writeNull()
 	return nil
 }
 
-// sendAudio serves the track whose frame is due first, of those that may send.
-func (s *scheduler) sendAudio() (sent bool, err error) {
-	var first *audioSender
-	for _, a := range s.audio {
-		a.removeDecoded(s.slot.start)
-		if a.ready(s.slot) && (first == nil || a.decode < first.decode) {
-			first = a
+// videoSent follows up a packet on one of a program's video PIDs.
+func (s *scheduler) videoSent(p *program) error {
+	v := p.video
+	if v.lastPCR == s.slot.pcr+p.offset {
+		s.pcrs.set(p.index, s.slot.pcr)
+		s.announce(p)
+	}
+	if v.ended && !p.videoEnded {
+		p.videoEnded = true
+		s.running--
+		s.lastDecode = max(s.lastDecode, p.muxTime(v.lastDecode))
+	}
+	if v.specsChanged {
+		if err := s.updatePMT(p); err != nil {
+			return err
 		}
 	}
-	if first != nil {
-		err = first.send(s.slot)
+	if s.shared() {
+		return s.bookVideo(p)
 	}
-	s.audioRelease = never
-	for _, a := range s.audio {
-		s.audioRelease = min(s.audioRelease, a.release)
+	return nil
+}
+
+// announce lets audio and cues go. They wait for the first PCR, which itself follows the PMT that describes them.
+func (s *scheduler) announce(p *program) {
+	if p.announced {
+		return
 	}
-	return first != nil, err
+	p.announced = true
+	for i, a := range p.audio {
+		s.bookAudio(p.firstTrack+i, a.release)
+	}
+	s.cues.set(p.index, p.muxTime(p.cues.release))
 }

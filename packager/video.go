@@ -6,6 +6,7 @@ import (
 
 	"pack/internal/fault"
 	"pack/internal/mpegts"
+	"pack/internal/nal"
 	"pack/internal/queue"
 	"pack/media"
 )
@@ -27,13 +28,15 @@ type videoTrack struct {
 
 	units []layerUnit // of the access unit in hand
 	index int         // in units, of the one being sent
-	pes   pesCutter   // what is left of it
+	// unitNumber counts the units before it in the whole video.
+	unitNumber int64
+	pes        pesCutter // what is left of the unit
 	// That unit may be sent from release on, and must be in EB before deadline.
 	release, deadline mpegts.Clock
 
 	buffered   queue.Queue[bufferedUnit] // the last is the unit being sent
-	hrdFree    mpegts.Clock              // when the HRD will have taken in all that has been sent
-	lastDecode mpegts.Clock              // of the access unit in hand
+	intake     hrdIntake
+	lastDecode mpegts.Clock // of the access unit in hand
 }
 
 func newVideoTrack(c *Config, pictures *pictureReader) (*videoTrack, error) {
@@ -42,7 +45,8 @@ func newVideoTrack(c *Config, pictures *pictureReader) (*videoTrack, error) {
 		config:     c,
 		pictures:   pictures,
 		splitter:   newSplitter(&c.Video),
-		hrdFree:    distantPast,
+		unitNumber: -1,
+		intake:     hrdIntake{free: distantPast},
 		lastDecode: distantPast,
 	}
 	for _, pid := range t.pids() {
@@ -84,13 +88,14 @@ func (t *videoTrack) nextUnit() error {
 			return err
 		}
 	}
+	t.unitNumber++
 	u := t.unit()
 	t.pes.load(t.pesHeader(u), u.data, mpegts.Unbounded)
 	t.deadline = t.config.systemTime(u.due)
 	t.release = t.deadline - mpegts.ClockOf(t.config.Delay)
 	removal := t.config.systemTime(u.dts)
 	if t.HRDManaged {
-		t.deadline, removal = t.scheduleByHRD(u)
+		t.deadline, removal = t.intake.book(t.layers[len(t.layers)-1].hrd, t.deadline, len(u.data))
 	}
 	t.buffered.Push(bufferedUnit{
 		removal: removal,
@@ -99,17 +104,21 @@ func (t *videoTrack) nextUnit() error {
 	return t.checkSlicePosition(u)
 }
 
-// scheduleByHRD books the time in which the HRD takes a unit in. The unit must be in MB before that starts,
+// hrdIntake follows the HRD as it takes units out of MB.
+type hrdIntake struct {
+	free mpegts.Clock // when it will have taken in all that have been booked
+}
+
+// book reserves the time in which the HRD takes a unit in. The unit must be in MB before that starts,
 // and has left it when that ends.
-func (t *videoTrack) scheduleByHRD(u *layerUnit) (deadline, removal mpegts.Clock) {
+func (h *hrdIntake) book(hrd nal.Schedule, due mpegts.Clock, bytes int) (deadline, removal mpegts.Clock) {
 	// The stream states the HRD's delays in whole ticks, so its times may differ from ours by a few.
 	const rounding = 4 * mpegts.ClockPerTick
-	hrd := t.layers[len(t.layers)-1].hrd
 	// The HRD starts on a picture when it is free, and at most a full buffer's time before removal (H.265 C.3.2).
-	earliest := t.config.systemTime(u.due) - timeFor(hrd.Size.Bytes(), hrd.Rate)
-	begin := max(t.hrdFree, earliest)
-	t.hrdFree = begin + timeFor(int64(len(u.data)), hrd.Rate)
-	return begin - rounding - millisecond, t.hrdFree + rounding
+	earliest := due - timeFor(hrd.Size.Bytes(), hrd.Rate)
+	begin := max(h.free, earliest)
+	h.free = begin + timeFor(int64(bytes), hrd.Rate)
+	return begin - rounding - millisecond, h.free + rounding
 }
 
 // readAccessUnit splits the next access unit into units, or ends the video.

@@ -10,6 +10,8 @@ const (
 	pcrInterval = 40 * millisecond
 	// minPCRWindow is the least time, before a PCR is due, in which a video packet takes it along.
 	minPCRWindow = 8 * millisecond
+	// roomBesidePCR is the payload of a packet that has a PCR.
+	roomBesidePCR = mpegts.PayloadSize - mpegts.AdaptationHeaderLen - mpegts.PCRLen
 )
 
 // videoSender puts the video and the PCR into transport packets, each as early as the buffers and the delay allow.
@@ -19,36 +21,34 @@ type videoSender struct {
 	slotTime mpegts.Clock
 	lastPCR  mpegts.Clock
 
+	// forecast is nil unless other programs compete for the slots.
+	forecast *forecast
+
 	streamStart mpegts.Clock
 	// slotsOffered counts the slots that the other streams have left to the video since streamStart.
 	slotsOffered int64
 }
 
-func newVideoSender(track *videoTrack, out *packetWriter, slotTime, start mpegts.Clock) *videoSender {
+func newVideoSender(track *videoTrack, out *packetWriter) *videoSender {
 	return &videoSender{
-		videoTrack:  track,
-		out:         out,
-		slotTime:    slotTime,
-		lastPCR:     distantPast,
-		streamStart: start,
+		videoTrack: track,
+		out:        out,
+		slotTime:   timeFor(mpegts.PacketSize, track.config.MuxRate),
+		lastPCR:    distantPast,
 	}
 }
 
 func (v *videoSender) pcrSent() bool { return v.lastPCR != distantPast }
 
-// pcrDue reports whether this is the last slot in which the PCR is on time.
-func (v *videoSender) pcrDue(s slot) bool {
-	return v.pcrSent() && s.pcr+v.slotTime-v.lastPCR > pcrInterval
-}
-
-// sendPCR sends the PCR, with data if there is any that may go.
-func (v *videoSender) sendPCR(s slot) error {
+// sendPCR sends the PCR, with data if there is any that may go. A new unit goes only with mayStartUnit, as its
+// PMT may not have gone out yet.
+func (v *videoSender) sendPCR(s slot, mayStartUnit bool) error {
 	if !v.base().tb.admitsPCR(s.start) {
 		at := media.Ticks(s.start/mpegts.ClockPerTick) - v.config.Start
 		return v.config.lateError("the PCR", at)
 	}
-	// A new picture is left alone, as its PMT may not have gone out yet.
-	if !v.ended && v.unit().layer == 0 && v.pes.started() {
+	startsUnit := mayStartUnit && s.start >= v.release && v.base().tb.admits(s.start) && !v.mayHoldBack()
+	if !v.ended && v.unit().layer == 0 && (v.pes.started() || startsUnit) {
 		v.removeDecoded(s.start)
 		if v.fitsBuffers(s) {
 			return v.writeData(s, true)
@@ -88,30 +88,56 @@ func (v *videoSender) takesPCREarly(s slot) bool {
 	if u.layer != 0 {
 		return false
 	}
-	if u.awaitsPriority() && v.pes.payloadsSent == 1 {
+	if v.inRandomAccessPair() {
 		return false // a random access point's second packet has no room for one
+	}
+	if v.forecast != nil && v.pes.started() && v.pes.bytesLeft() <= roomBesidePCR {
+		return true // it takes the place of stuffing, and may spare a packet of its own in the pause that follows
 	}
 	window := max(minPCRWindow, 2*v.slotTime+v.base().tb.packetTime)
 	return s.pcr-v.lastPCR > pcrInterval-window
 }
 
+// inRandomAccessPair reports whether the next packet is the second of a random access point, and may have to hold
+// the start of its first slice.
+func (v *videoSender) inRandomAccessPair() bool {
+	return v.unit().awaitsPriority() && v.pes.payloadsSent == 1
+}
+
+// packetsToFit is how many packets the buffers must have room for before the next is sent.
+func (v *videoSender) packetsToFit() int {
+	if !v.pes.started() && v.unit().awaitsPriority() {
+		return 2 // the second must be free to follow, with no PCR-only packet between
+	}
+	return 1
+}
+
 // fitsBuffers reports whether MB and every EB have room for the next packet.
 func (v *videoSender) fitsBuffers(s slot) bool {
-	u := v.unit()
-	packets := 1
-	if !v.pes.started() && u.awaitsPriority() {
-		packets = 2 // the second must be free to follow, with no PCR-only packet between
+	packets := v.packetsToFit()
+	return v.ebHasRoom(packets*mpegts.PayloadSize) && s.start >= v.mbRoomAt(packets)
+}
+
+// mbRoomAt is the time from which packets that are sent find room in MB.
+func (v *videoSender) mbRoomAt(packets int) mpegts.Clock {
+	l := &v.layers[v.unit().layer]
+	// Room for two packets is the same as room for one, a packet's draining time earlier.
+	at := l.mb.roomAt() + mpegts.Clock(packets-1)*l.mb.packetTime
+	// With HRDManaged the layer's capacity is MB's. And no packet reaches MB before those in TB have left.
+	if v.HRDManaged || l.tb.emptyAt >= at {
+		return distantPast
 	}
+	return at
+}
+
+// blockedUntil is a time, from now on, before which the next packet cannot be sent.
+func (v *videoSender) blockedUntil(now mpegts.Clock) mpegts.Clock {
+	packets := v.packetsToFit()
+	at := max(now, v.release, v.mbRoomAt(packets))
 	if !v.ebHasRoom(packets * mpegts.PayloadSize) {
-		return false
+		at = max(at, v.buffered.Front().removal)
 	}
-	if v.HRDManaged {
-		return true // the layer's capacity is then MB's
-	}
-	l := &v.layers[u.layer]
-	reachesMB := max(s.start, l.tb.emptyAt)
-	// Room for two packets now is the same as room for one, a packet's draining time earlier.
-	return l.mb.hasRoom(reachesMB - mpegts.Clock(packets-1)*l.mb.packetTime)
+	return v.layers[v.unit().layer].tb.blockedUntil(at)
 }
 
 func (v *videoSender) writePCRAlone(s slot) {
@@ -151,29 +177,39 @@ func (v *videoSender) writeData(s slot, withPCR bool) error {
 	if err := v.delivered(len(payload), arrival); err != nil {
 		return err
 	}
-	if !v.pes.started() && v.pictures.atLast() {
+	if v.forecast == nil && v.mayHoldBack() {
 		v.holdBackLastPicture()
 	}
 	return nil
 }
 
+// audioOverhang is how long the stream may go on after the last picture's deadline.
+const audioOverhang = 100 * millisecond
+
+// mayHoldBack reports whether the unit in hand is a last picture that has yet to start, and that audio outlasts.
+func (v *videoSender) mayHoldBack() bool {
+	return !v.pes.started() && v.pictures.atLast() && len(v.layers) == 1 && len(v.config.Audio) > 0
+}
+
 // holdBackLastPicture sends the last picture near the end of the stream. Audio runs on for the length of the
 // video's lead, and players look for each stream's last time stamp in only the final 500 kB.
 func (v *videoSender) holdBackLastPicture() {
+	betweenOffers := (v.lastPCR + pcrInterval - v.streamStart) / mpegts.Clock(v.slotsOffered)
+	v.holdBack(betweenOffers, 0)
+}
+
+// holdBack puts off the release of the last picture. allVideos is how long the videos of a multiplex need for all
+// that they have left.
+func (v *videoSender) holdBack(betweenOffers, allVideos mpegts.Clock) {
 	const (
-		searchedBytes = 400_000           // of those 500 kB
-		audioOverhang = 100 * millisecond // how long the stream may go on after the picture's deadline
+		searchedBytes = 400_000 // of those 500 kB
 		// The picture is given half as long again as it should need, and these margins.
 		sparePackets = 8
 		spareTime    = 20 * millisecond
 	)
-	if len(v.layers) > 1 || len(v.config.Audio) == 0 {
-		return
-	}
-	betweenOffers := (v.lastPCR + pcrInterval - v.streamStart) / mpegts.Clock(v.slotsOffered)
 	packetTime := max(v.base().tb.packetTime, v.base().mb.packetTime, betweenOffers)
 	packets := v.pes.bytesLeft()/mpegts.PayloadSize + sparePackets
-	needed := spareTime + mpegts.Clock(packets)*packetTime*3/2
+	needed := spareTime + max(mpegts.Clock(packets)*packetTime, allVideos)*3/2
 	searched := timeFor(searchedBytes, v.config.MuxRate) - audioOverhang
 	v.release = max(v.release, v.deadline-max(needed, searched))
 }

@@ -2,6 +2,7 @@ package mpegts
 
 import (
 	"fmt"
+	"slices"
 
 	"pack/internal/bits"
 	"pack/media"
@@ -130,24 +131,35 @@ func writeLoop(w *bits.Writer, list Descriptors) {
 	w.Copy(b, 0, 8*len(b))
 }
 
-// MarshalSDT returns the body of a DVB service description section for one running television service
-// (EN 300 468 5.2.3).
-func MarshalSDT(program uint16, video StreamType, name string) []byte {
-	const temporaryNetwork, serviceHEVC, serviceAVC, utf8Table = 0xFF01, 0x1F, 0x19, "\x15"
-	kind := byte(serviceHEVC)
-	if video == TypeAVC {
-		kind = serviceAVC
+// PATSections returns the whole sections of a PAT.
+func PATSections(transportStream uint16, programs []Program) [][]byte {
+	var entries [][]byte
+	for _, p := range programs {
+		entries = append(entries, MarshalPAT(p))
 	}
-	if Printable([]byte(name)) != name {
-		name = utf8Table + name
+	return sectionsOf(TablePAT, transportStream, nil, entries)
+}
+
+// sectionsOf spreads a table's entries over as few sections as hold them. Each body begins with head.
+func sectionsOf(table TableID, extension uint16, head []byte, entries [][]byte) [][]byte {
+	const maxBody = MaxTableSection - longHeader - crcLen
+	bodies := [][]byte{slices.Clone(head)}
+	for _, entry := range entries {
+		if len(bodies[len(bodies)-1])+len(entry) > maxBody {
+			bodies = append(bodies, slices.Clone(head))
+		}
+		last := len(bodies) - 1
+		bodies[last] = append(bodies[last], entry...)
 	}
-	loop := Descriptors{{TagService, append([]byte{kind, 0, byte(len(name))}, name...)}}.Append(nil)
-	var w bits.Writer
-	w.U(16, temporaryNetwork)
-	w.Ones(8)
-	w.U(16, int64(program))
-	w.U(8, 0xFC) // no EIT
-	w.U(4, 8)    // running, and free to air
-	w.U(12, int64(len(loop)))
-	return append(w.Bytes(), loop...)
+	var sections [][]byte
+	for i, body := range bodies {
+		sections = append(sections, Section{
+			Table:     table,
+			Extension: extension,
+			Number:    uint8(i),
+			Last:      uint8(len(bodies) - 1),
+			Body:      body,
+		}.Marshal())
+	}
+	return sections
 }

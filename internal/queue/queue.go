@@ -46,6 +46,13 @@ func (q *Queue[T]) Drop() {
 	q.n--
 }
 
+// DropBack removes the newest item.
+func (q *Queue[T]) DropBack() {
+	var zero T
+	*q.Back() = zero
+	q.n--
+}
+
 // Pop removes and returns the oldest item.
 func (q *Queue[T]) Pop() T {
 	v := *q.Front()
