@@ -24,6 +24,7 @@ type audioTrack struct {
 
 	// The frame in hand.
 	frame    []byte
+	boundary bool // it is to be marked as one
 	pts      media.Ticks
 	decode   mpegts.Clock
 	duration mpegts.Clock
@@ -76,6 +77,7 @@ func (t *audioTrack) nextFrame() error {
 		return err
 	}
 	t.frame = u.Data
+	t.boundary = u.Boundary && t.Boundaries
 	t.pts = u.PTS
 	t.decode = t.config.systemTime(u.PTS)
 	t.duration = mpegts.Clock(f.Samples) * mpegts.ClockSecond / mpegts.Clock(f.SampleRate)

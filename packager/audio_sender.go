@@ -30,6 +30,9 @@ func newAudioSender(track *audioTrack, out *packetWriter, programPhase phase) *a
 		counter:    pidCounter{pid: track.PID},
 		phase:      programPhase,
 	}
+	if a.Boundaries {
+		a.pmtEntry.Descriptors = append(a.pmtEntry.Descriptors, a.config.Video.boundaryDescriptors(SAPFirstShown)...)
+	}
 	a.tb.setRate(track.rx)
 	a.scheduleFrame()
 	return a
@@ -45,7 +48,8 @@ func (a *audioSender) scheduleFrame() {
 	a.buffered.Push(bufferedUnit{removal: a.decode})
 
 	bytes := int64(a.pes.bytesLeft())
-	packets := (bytes + mpegts.PayloadSize - 1) / mpegts.PayloadSize
+	first := a.nextPacketFields()
+	packets := packetsFor(a.pes.bytesLeft() + mpegts.PayloadSize - first.payloadRoom())
 	a.spacing = a.duration / mpegts.Clock(packets)
 	// While this frame waits, the next ones come in. It may wait for as long as they take to fill the rest of B,
 	// up to two frames.
@@ -83,9 +87,18 @@ func (a *audioSender) blockedUntil(now mpegts.Clock) mpegts.Clock {
 	return at
 }
 
-func (a *audioSender) send(s slot) error {
+func (a *audioSender) nextPacketFields() packetFields {
 	fields := packetFields{unitStart: !a.pes.started()}
-	payload := a.pes.take(mpegts.PayloadSize)
+	if fields.unitStart && a.boundary {
+		fields.randomAccess = true
+		fields.privateData = encoderBoundaryPoint
+	}
+	return fields
+}
+
+func (a *audioSender) send(s slot) error {
+	fields := a.nextPacketFields()
+	payload := a.pes.take(fields.payloadRoom())
 	a.out.write(&a.counter, &fields, payload)
 
 	a.fullness += int64(len(payload))

@@ -46,6 +46,10 @@ type Video struct {
 	Stills     bool
 	// Boundaries marks the units that begin a segment, in the adaptation field.
 	Boundaries bool
+	// SegmentLength and MaxSAP describe the boundaries in an EBP descriptor, which is left out if both are 0.
+	// SegmentLength is the exact time from one to the next, or 0 if that varies. MaxSAP is SAPClosedGOP if it is 0.
+	SegmentLength media.Ticks
+	MaxSAP        SAPType
 	// Captions are announced from the start. Any others are added to the PMT when they appear.
 	Captions        media.CaptionServices
 	CaptionLanguage string
@@ -58,6 +62,8 @@ type Audio struct {
 	Service  media.Service
 	Language string
 	Source   media.Source
+	// Boundaries marks the frames that begin a segment, as Video.Boundaries does. Its segments are the video's.
+	Boundaries bool
 }
 
 // Cues is the program's SCTE 35 stream, if Source is set. Each unit is a section, and its DTS is when to send it.
@@ -75,6 +81,9 @@ const (
 // check says why c cannot make a transport stream.
 func (c *Config) check() error {
 	if err := c.checkPIDs(); err != nil {
+		return err
+	}
+	if err := c.Video.checkBoundaries(); err != nil {
 		return err
 	}
 	layout := c.Video.Layout

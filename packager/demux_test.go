@@ -33,8 +33,13 @@ func writeAndDemux(t *testing.T, c packager.Config) demuxed {
 	if err := packager.Write(t.Context(), &stream, c); err != nil {
 		t.Fatal(err)
 	}
+	return demux(t, stream.Bytes())
+}
+
+func demux(t *testing.T, stream []byte) demuxed {
+	t.Helper()
 	open := func() *astits.Demuxer {
-		return astits.NewDemuxer(t.Context(), bytes.NewReader(stream.Bytes()), astits.DemuxerOptPacketSize(188))
+		return astits.NewDemuxer(t.Context(), bytes.NewReader(stream), astits.DemuxerOptPacketSize(188))
 	}
 	d := demuxed{
 		packets: readAll(t, open().NextPacket),

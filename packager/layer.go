@@ -89,7 +89,7 @@ func (l *layer) configure(spec layerSpec, hrdManaged bool) {
 func (v *Video) baseDescriptors(captions media.CaptionServices, size media.Size, sar media.Aspect) mpegts.Descriptors {
 	var list mpegts.Descriptors
 	if v.Boundaries {
-		list = append(list, mpegts.AdaptationData())
+		list = v.boundaryDescriptors(v.MaxSAP)
 	}
 	if captions != (media.CaptionServices{}) {
 		width := size.Width * max(sar.Num, 1)

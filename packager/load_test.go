@@ -270,7 +270,10 @@ func renumber(c *packager.Config, index int) {
 // nullCue is one splice_null, due at the start.
 func nullCue() media.Source {
 	section := []byte{0xFC, 0x30, 17, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xF0, 0, 0, 0, 0}
-	return sourceOf(media.Unit{Data: mpegts.AppendCRC(section)})
+	return sourceOf(media.Unit{
+		Data: mpegts.AppendCRC(section),
+		DTS:  -media.Second,
+	})
 }
 
 // unitCounter counts what a source yields.

@@ -3,6 +3,7 @@ package packager
 import (
 	"context"
 	"io"
+	"slices"
 
 	"pack/internal/avc"
 	"pack/internal/fault"
@@ -45,7 +46,7 @@ func (c *Config) CheckProgram() error {
 		return refuse("H.222.0 2.4.2.12 defines no program stream carriage for MVCD")
 	case layout.avc.has(avc.MVC):
 		return refuse("pack has no P-STD for MVC, so it could not prove such a program stream")
-	case c.Cues.PID != 0 || c.Video.Boundaries || c.DVB:
+	case c.Cues.PID != 0 || c.hasBoundaries() || c.DVB:
 		return refuse("a program stream has no place for cues, segment boundaries or DVB's tables")
 	case c.dolbyTracks() > maxDolbyTracks || len(c.Audio) > maxAudioTracks:
 		return fault.Usage.Errorf("a program stream has room for one AC-3 or E-AC-3 track, and %d of AAC: "+
@@ -58,6 +59,10 @@ func (c *Config) CheckProgram() error {
 		}
 	}
 	return nil
+}
+
+func (c *Config) hasBoundaries() bool {
+	return c.Video.Boundaries || slices.ContainsFunc(c.Audio, func(a Audio) bool { return a.Boundaries })
 }
 
 func (c *Config) dolbyTracks() int {

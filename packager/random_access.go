@@ -5,14 +5,6 @@ import "pack/internal/fault"
 // sliceLead is a start code, a NAL unit header and one byte: what the packet with the priority flag must hold.
 const sliceLead = 6
 
-// encoderBoundaryPoint is the private data that marks the start of a segment.
-var encoderBoundaryPoint = []byte{
-	0xDF,               // the tag of registered private data
-	5,                  // its length
-	'E', 'B', 'P', '0', // format_identifier
-	0xC0, // EBP_fragment_flag and EBP_segment_flag
-}
-
 // firstPacketFields is what the first transport packet of a unit must say.
 func (t *videoTrack) firstPacketFields(u *layerUnit) packetFields {
 	fields := packetFields{
