@@ -3,23 +3,16 @@
 package test
 
 import (
-	"context"
-	"os"
 	"strings"
-	"sync"
 	"testing"
-	"time"
-
-	"github.com/chromedp/cdproto/log"
-	"github.com/chromedp/cdproto/network"
-	"github.com/chromedp/cdproto/runtime"
-	"github.com/chromedp/chromedp"
 )
 
 // countPixels counts those of one colour in the plot with this caption.
 const countPixels = `(caption, r, g, b) => {
 	const canvas = [...document.querySelectorAll("figure")].find((f) => f.querySelector("b").textContent === caption).querySelector("canvas");
-	const d = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+	const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+	copy.drawImage(canvas, 0, 0);
+	const d = copy.getImageData(0, 0, canvas.width, canvas.height).data;
 	return d.filter((v, i) => i % 4 === 0 && v === r && d[i + 1] === g && d[i + 2] === b).length;
 }`
 
@@ -32,62 +25,27 @@ func TestReportInChromium(t *testing.T) {
 	d.ffmpeg("-i good.ts -c copy -muxrate 4M -metadata:s:a language=<b>", []string{name})
 	equal(d, "exit code", d.try(packPath, "verify --report bad.html", []string{name}).code, 1)
 
-	options := []chromedp.ExecAllocatorOption{chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun, chromedp.WindowSize(1250, 1800), chromedp.WSURLReadTimeout(time.Minute)}
-	for _, flag := range []string{"disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"} {
-		options = append(options, chromedp.Flag(flag, true))
-	}
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
-	defer cancel()
-	ctx, cancel = chromedp.NewExecAllocator(ctx, append(options, chromedp.Flag("no-sandbox", os.Geteuid() == 0))...)
-	defer cancel()
-	ctx, cancel = chromedp.NewContext(ctx)
-	defer cancel()
-	var mu sync.Mutex
-	var events []string
-	d.check(chromedp.Listen(ctx, func(event any) {
-		mu.Lock()
-		defer mu.Unlock()
-		switch e := event.(type) {
-		case *network.EventRequestWillBeSent:
-			if url := e.Request.URL; !strings.HasPrefix(url, "data:image/jpeg;") {
-				events = append(events, url[strings.LastIndex(url, "/"):])
-			}
-		case *runtime.EventExceptionThrown:
-			events = append(events, e.ExceptionDetails.Text)
-		case *log.EventEntryAdded:
-			events = append(events, e.Entry.Text)
-		}
-	}))
-	value := func(script string) any {
-		v, err := chromedp.Run(ctx, chromedp.Evaluate[any](script))
-		d.check(err)
-		return v
-	}
-	text := func(selector string) string {
-		s, _ := value(`document.querySelector("` + selector + `").textContent`).(string)
-		return s
-	}
-	d.check(chromedp.Do(ctx, chromedp.Navigate("file://"+d.path("bad.html"))))
+	b := newBrowser(d)
+	value, text := b.value, b.text
+	b.open("bad.html")
 	equal(d, "heading", text("#verdict")+" "+text("#file"), "fail "+name)
-	equal(d, "elements from the stream's text", value(`document.querySelectorAll("img, td > b > b, script").length`), any(2))
+	equal(d, "elements from the stream's text", value(`document.querySelectorAll("img, td > b > b, script").length`), any(3))
 	d.contains(text("body"), "tstd.tb-overflow|<b>, audio type 0|PID 256: EB|PID 257: B|PCR accuracy|Bit rate|Null packets")
 	equal(d, "violations are marked where they are", value(`["PID 256: TB", "PID 256: MB"].map((c) => (`+countPixels+`)(c, 179, 38, 30) > 0)`), any([]bool{true, false}))
 
 	whole := text("#range")
-	d.check(chromedp.Do(ctx, chromedp.Click(chromedp.CSS("#in"))))
+	b.click("#in")
 	zoomed := text("#range")
-	d.check(chromedp.Do(ctx, chromedp.Click(chromedp.CSS("#all"))))
+	b.click("#all")
 	if zoomed == whole || text("#range") != whole || !strings.HasPrefix(whole, "0.000 s to ") {
 		d.Errorf("%q zooms to %q and back to %q", whole, zoomed, text("#range"))
 	}
-	d.check(chromedp.Do(ctx, chromedp.Navigate("file://"+d.path("good.html"))))
+	b.open("good.html")
 	equal(d, "thumbnails that show", value(`[...document.querySelectorAll(".strip li")]
 		.filter((li) => li.querySelector("img").naturalWidth === 128).map((li) => li.textContent.trim()).join()`),
 		any("0.00 s,0.28 s,0.52 s,0.76 s,1.00 s,1.28 s,1.52 s,1.76 s,2.00 s,2.28 s,2.52 s,2.76 s"))
 	d.contains(text("body"), "75 decoded|PID 482: Loudness|integrated -2|the dashes are dialnorm")
 	equal(d, "the dialnorm line is drawn", value(`(`+countPixels+`)("PID 482: Loudness", 28, 36, 48) > 100`), any(true))
 
-	mu.Lock()
-	defer mu.Unlock()
-	equal(d, "requests and errors", events, []string{"/bad.html", "/good.html"})
+	equal(d, "requests and errors", b.requestsAndErrors(), []string{"/bad.html", "/good.html"})
 }

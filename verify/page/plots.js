@@ -10,7 +10,7 @@ const charts = JSON.parse(document.getElementById("charts").textContent).map((c)
   };
 });
 const rates = JSON.parse(document.getElementById("rates").textContent); // null unless it is a multiplex
-const end = Math.max(0.001, rates?.seconds ?? 0, ...charts.map((c) => c.length * c.span));
+const end = rates?.seconds ?? Math.max(0.001, ...charts.map((c) => c.length * c.span));
 let view = [0, end];
 
 const number = (v) => Number(v.toPrecision(Math.abs(v) < 1000 ? 3 : 9)).toLocaleString("en", { maximumFractionDigits: Math.abs(v) < 1000 ? 3 : 0 });

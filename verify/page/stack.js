@@ -1,6 +1,6 @@
 
 // The stack of the programs' rates. A step is at least STEP pixels wide, and shows the mean over its time.
-const STEP = 4, LABEL_HEIGHT = 12, GOLDEN_ANGLE = 137.5;
+const STEP = 6, LABEL_HEIGHT = 12, GOLDEN_ANGLE = 137.5;
 const GREYS = { unlisted: "#b9a58c", tables: "#39424f", null: "#e3e6eb" };
 
 const bands = (rates?.bands ?? []).map((band, n) => {
