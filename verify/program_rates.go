@@ -49,8 +49,8 @@ type programRates struct {
 	shared int                  // how many bands are of that kind
 
 	// These are made again after each change of the tables.
-	users map[media.PID][]int
-	byPID map[media.PID]*rateBand
+	users map[media.PID][]int // nil until the next packet
+	byPID [mpegts.PIDNull + 1]*rateBand
 }
 
 func newProgramRates() *programRates {
@@ -63,14 +63,14 @@ func newProgramRates() *programRates {
 // tablesChanged may be called on nil.
 func (r *programRates) tablesChanged() {
 	if r != nil {
-		r.byPID = nil
+		r.users = nil
 	}
 }
 
 // count takes a packet that arrives now.
 func (r *programRates) count(ts *tables, pid media.PID, now instant) {
-	if r.byPID == nil {
-		r.byPID = map[media.PID]*rateBand{}
+	if r.users == nil {
+		clear(r.byPID[:])
 		r.users = usersOfPIDs(ts.programs)
 	}
 	band := r.byPID[pid]
