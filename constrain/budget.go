@@ -21,6 +21,13 @@ const (
 	pcrsPerSecond = 40
 	// pcrRate is the bits a second that adaptation fields take from the video's payload.
 	pcrRate = 8 * pcrBytes * pcrsPerSecond
+	// drainPauses is a slot twice a second, while the video's transport buffer is left to empty.
+	drainPauses = 2
+	// systemRx is the rate at which the tables' transport buffer drains (H.222.0 2.4.2.3).
+	// A faster multiplex does not get them through any sooner.
+	systemRx = 1_000_000
+	// lowestMuxRate is a margin: it gives five slots in each 40 ms between PCRs.
+	lowestMuxRate = 200_000
 )
 
 // budget counts the packets that everything but the video's own bits can take, at worst.
@@ -37,6 +44,10 @@ type budget struct {
 	cuePeak float64
 	// signalling is what the conforming pass adds to the encoder's output.
 	signalling media.BitRate
+	// sparseBase says that the video's own PID may have too few packets to carry the PCRs.
+	sparseBase bool
+	// neighbourSlots is the most that the other programs of a multiplex send in a row, beside their video.
+	neighbourSlots float64
 }
 
 func newBudget(p Profile, r Request) budget {
@@ -48,6 +59,7 @@ func newBudget(p Profile, r Request) budget {
 		cues:       r.Cues,
 		cuePeak:    float64(r.CuePackets),
 		signalling: signallingRate(p, r),
+		sparseBase: r.Still || r.Layers > 0,
 	}
 	for _, a := range r.Audio {
 		b.audioPackets += audioPackets(a)
@@ -107,30 +119,36 @@ func (b budget) pmtPackets() float64 {
 // tablePackets is the packets a second that the tables and the cues take.
 func (b budget) tablePackets(mux media.BitRate) float64 {
 	const (
-		// systemRx is the rate at which the tables' transport buffer drains (H.222.0 2.4.2.3).
-		// A faster multiplex does not get them through any sooner.
-		systemRx = 1_000_000
-		// The packager starts a table some slots before it is due, so it repeats sooner than its interval says.
 		patLeadSlots = 4 // what the packager leaves for a table of one packet
 		pmtLeadSlots = 5 // a margin, on top of a slot for each of the PMT's own packets
-		// These are allowances, in packets a second.
-		sdtPackets = 2
-		cuePackets = 2
 	)
+	pat := repeated(1, b.profile.PATInterval, patLeadSlots, mux)
+	pmt := repeated(b.pmtPackets(), b.profile.PMTInterval, b.pmtPackets()+pmtLeadSlots, mux)
+	return pat + pmt + b.sdtPackets() + b.cuePackets()
+}
+
+// repeated is the packets a second of a table. The packager starts one some slots before it is due, so it repeats
+// sooner than its interval says.
+func repeated(packets float64, interval media.Ticks, leadSlots float64, mux media.BitRate) float64 {
 	slot := packetBits / float64(min(mux, systemRx)) // seconds
-	perSecond := func(packets float64, interval media.Ticks, leadSlots float64) float64 {
-		return packets / max(interval.Seconds()-leadSlots*slot, slot)
+	return packets / max(interval.Seconds()-leadSlots*slot, slot)
+}
+
+// sdtPackets is an allowance, in packets a second.
+func (b budget) sdtPackets() float64 {
+	if b.profile.Base != DVB {
+		return 0
 	}
-	pmt := b.pmtPackets()
-	total := perSecond(1, b.profile.PATInterval, patLeadSlots)
-	total += perSecond(pmt, b.profile.PMTInterval, pmt+pmtLeadSlots)
-	if b.profile.Base == DVB {
-		total += sdtPackets
+	return 2
+}
+
+// cuePackets is the packets a second of the cues.
+func (b budget) cuePackets() float64 {
+	const allowance = 2
+	if !b.cues {
+		return 0
 	}
-	if b.cues {
-		total += max(cuePackets, b.cuePeak)
-	}
-	return total
+	return max(allowance, b.cuePeak)
 }
 
 // videoPackets is the most packets a second that video at this rate can need.
@@ -140,7 +158,6 @@ func (b budget) videoPackets(video media.BitRate) float64 {
 
 // videoSlots is the packets a second that the multiplex has for video.
 func (b budget) videoSlots(mux media.BitRate) float64 {
-	const drainPauses = 2 // a slot twice a second, while the video's transport buffer is left to empty
 	return float64(mux)/packetBits - b.audioPackets - b.tablePackets(mux) - drainPauses
 }
 
@@ -158,8 +175,6 @@ func (b budget) muxRate(video media.BitRate) media.BitRate {
 // muxRateFor is the lowest that fits this many video packets a second. It searches, since the tables' share depends
 // on the answer.
 func (b budget) muxRateFor(videoPackets float64) media.BitRate {
-	// lowestMuxRate is a margin: it gives five slots in each 40 ms between PCRs.
-	const lowestMuxRate = 200_000
 	withoutTables := roundUp(media.BitRate((videoPackets + b.audioPackets) * packetBits))
 	mux := max(withoutTables, lowestMuxRate)
 	for b.videoSlots(mux) < videoPackets {
@@ -168,15 +183,19 @@ func (b budget) muxRateFor(videoPackets float64) media.BitRate {
 	return mux
 }
 
-// jitter is the time by which the other packets, and the receiver's buffers, can hold the video up.
-func (b budget) jitter(mux media.BitRate) media.Ticks {
-	// These are margins for the worst case, in which everything falls due at once.
+// burstSlots is the most slots that the program takes in a row, beside its video. It has margins for the worst case, in
+// which everything falls due at once.
+func (b budget) burstSlots() float64 {
 	const (
 		fixedSlots     = 6 // the PAT, the SDT, a cue, a PCR, and some to spare
 		slotsPerStream = 2
-		transit        = 4 * media.Millisecond // through the transport and multiplex buffers
 	)
-	slots := fixedSlots + b.pmtPackets() + float64(slotsPerStream*b.streams)
-	seconds := slots * packetBits / float64(mux)
+	return fixedSlots + b.pmtPackets() + float64(slotsPerStream*b.streams)
+}
+
+// jitter is the time by which the other packets, and the receiver's buffers, can hold the video up.
+func (b budget) jitter(mux media.BitRate) media.Ticks {
+	const transit = 4 * media.Millisecond // a margin, for the transport and multiplex buffers
+	seconds := (b.burstSlots() + b.neighbourSlots) * packetBits / float64(mux)
 	return transit + media.Ticks(seconds*float64(media.Second))
 }

@@ -31,6 +31,10 @@ type Copy struct {
 
 // NewCopyPlan makes the plan for a copy. Without a mux rate in the profile it finds the lowest.
 func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
+	return newCopyPlan(p, r, c, newBudget(p, r))
+}
+
+func newCopyPlan(p Profile, r Request, c Copy, b budget) (Plan, error) {
 	plan, err := startPlan(p, r)
 	if err != nil {
 		return Plan{}, err
@@ -43,15 +47,11 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 	plan.fastest = c.PeakRate
 	plan.dpbSize = c.DPBSize
 
-	b := newBudget(p, r)
 	var packets float64 // of video, a second; unknown without a survey
 	if c.Survey != nil {
-		// The window depends on the mux rate, so start from a guess that has the whole delay and is a little low.
-		guess := b.muxRateFor(c.Survey.packetRate(plan.Delay))
-		packets = c.Survey.packetRate(plan.sendingWindow(b, guess))
-		if packets == noPacketRate {
-			return Plan{}, fault.Usage.Errorf("no mux rate carries this video with a buffer of %g s: raise [Buffer]",
-				p.Buffer.Seconds())
+		packets, err = plan.surveyedPackets(p, b, c.Survey)
+		if err != nil {
+			return Plan{}, err
 		}
 		plan.LeastMuxRate = b.muxRateFor(packets)
 		if plan.MuxRate == 0 {
@@ -68,6 +68,21 @@ func NewCopyPlan(p Profile, r Request, c Copy) (Plan, error) {
 		return Plan{}, err
 	}
 	return plan, nil
+}
+
+// surveyedPackets is the fewest a second that carry the video.
+func (plan *Plan) surveyedPackets(p Profile, b budget, s *Survey) (float64, error) {
+	// The window depends on the mux rate, so start from a guess that has the whole delay and is a little low.
+	guess := b.muxRateFor(s.packetRate(plan.Delay))
+	if b.neighbourSlots > 0 {
+		guess = max(guess, p.MuxRate)
+	}
+	packets := s.packetRate(plan.sendingWindow(b, guess))
+	if packets == noPacketRate {
+		return 0, fault.Usage.Errorf("no mux rate carries this video with a buffer of %g s: raise [Buffer]",
+			p.Buffer.Seconds())
+	}
+	return packets, nil
 }
 
 // leastAVCLevel is the lowest level_idc to signal. Copied AVC has no HRD, so its level sets the receiver's buffers.

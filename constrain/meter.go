@@ -57,6 +57,19 @@ func (m *Meter) Add(u media.Unit) bool {
 	return peak <= m.size && (bits <= m.largest || m.largest == 0)
 }
 
+// Shift returns the meter for the same video's next pictures, which a multiplex has given another rate.
+//
+// The programs wait in one queue, so what one has not yet sent holds up the others. Buffer that changes hands is
+// therefore taken to be half full, by the program that gives it and by the one that takes it, and the sum of their
+// backlogs stays true. What would leave the new buffer more than half spent is owed instead.
+func (m *Meter) Shift(next Plan) (shifted Meter, owed media.Bits) {
+	const half = 0.5 // x265 steers towards that
+	shifted = next.Meter()
+	backlog := max(m.backlog+half*(shifted.encoderSize-m.encoderSize), 0)
+	shifted.backlog = min(backlog, half*shifted.encoderSize)
+	return shifted, media.Bits(backlog - shifted.backlog)
+}
+
 // Full is how full an encoder that starts here may take its buffer to be.
 func (m *Meter) Full() float64 {
 	const leastStart = 0.1 // a margin, since the first picture needs some bits

@@ -77,7 +77,9 @@ const (
 )
 
 // NewPlan makes the plan for an encode, or says which rate would work.
-func NewPlan(p Profile, r Request) (Plan, error) {
+func NewPlan(p Profile, r Request) (Plan, error) { return newPlan(p, r, newBudget(p, r)) }
+
+func newPlan(p Profile, r Request, b budget) (Plan, error) {
 	plan, err := startPlan(p, r)
 	if err != nil {
 		return Plan{}, err
@@ -85,7 +87,6 @@ func NewPlan(p Profile, r Request) (Plan, error) {
 	if err := plan.setGOP(p); err != nil {
 		return Plan{}, err
 	}
-	b := newBudget(p, r)
 	if err := plan.setRates(p, b); err != nil {
 		return Plan{}, err
 	}

@@ -4,6 +4,8 @@ import "pack/media"
 
 // Entry is the account of one stream: how much the source had, and how much the verifier found in the output.
 type Entry struct {
+	// Program is its number in a multiplex, or else 0.
+	Program uint16 `json:"program,omitempty"`
 	// Kind is "video", "audio", "captions" or "cues".
 	Kind string `json:"kind"`
 	// Track names an audio track's source, as [Settings.AudioTracks] does.
@@ -23,6 +25,8 @@ type Amount struct {
 
 // Loss is programme that the source has and the output does not. A job has any only with [Settings.Conceal].
 type Loss struct {
+	// Program is its number in a multiplex, or else 0.
+	Program uint16 `json:"program,omitempty"`
 	// Stream is what messages call it, such as "audio track 2".
 	Stream string `json:"stream"`
 	// Seconds counts from the source's first picture.

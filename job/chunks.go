@@ -13,13 +13,18 @@ import (
 	"pack/media"
 )
 
+var (
+	errTooLittleToFarm = fault.Usage.Errorf("[Copy] and [Still] have too little to encode for a farm: leave out [Farm]")
+	errFarmNeedsFiles  = fault.Usage.Errorf("a farm needs files that every task can open, not pipes")
+)
+
 func (c Chunked) check() error {
 	j := Job(c)
 	switch {
 	case j.Settings.Copy || j.Settings.Still:
-		return fault.Usage.Errorf("[Copy] and [Still] have too little to encode for a farm: leave out [Farm]")
+		return errTooLittleToFarm
 	case outfile.IsStream(j.Input) || outfile.IsDirect(j.Output):
-		return fault.Usage.Errorf("a farm needs files that every task can open, not pipes")
+		return errFarmNeedsFiles
 	}
 	return j.checkOutputs()
 }
@@ -33,12 +38,17 @@ func (c Chunked) surveyForFarm(ctx context.Context) (*title, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.farmOut()
+	return t, nil
+}
+
+// farmOut leaves the title's pictures to tasks.
+func (t *title) farmOut() {
 	t.farmed = true
 	// A named device may be on the nodes, and not on this host.
 	if name := t.spec.Encoder.Name; name != plan.X265 && name != plan.Auto {
 		t.facts.Encoder = name
 	}
-	return t, nil
 }
 
 func (c Chunked) plan(ctx context.Context) (*Planned, error) {
@@ -60,16 +70,21 @@ func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, er
 	if err != nil {
 		return chunk.Split{}, err
 	}
+	announce(t.observer, p)
+	return t.cut(ctx, p.Program().Video, length)
+}
+
+// cut divides the title's pictures into chunks of about this length.
+func (t *title) cut(ctx context.Context, video plan.Video, length media.Ticks) (chunk.Split, error) {
 	duration, seekable, err := t.sources.Video.Extent(ctx)
 	if err != nil {
 		return chunk.Split{}, err
 	}
-	split := p.Program().Video.Split(duration, length)
+	split := video.Split(duration, length)
 	split.Encoder = t.facts.Encoder
 	split.Seekable = seekable
 	split.WidestAudio = true
 	split.NeedsSurvey = t.sources.Video.NeedsSurvey()
-	t.announce(p)
 	if !seekable && len(split.Starts) > 1 {
 		t.observer.Warn("seeking in this source is not exact, so each task decodes it from the start")
 	}
@@ -96,7 +111,7 @@ func (c Chunked) encode(
 	}
 	defer t.close()
 	planned := plan.MakeChunk(t.spec, s, task)
-	if err := t.admit(t.chunkFootprint(s, planned)); err != nil {
+	if err := admit(t.observer, t.chunkFootprint(s, planned)); err != nil {
 		return chunk.Info{}, err
 	}
 	info, err := t.runner().EncodeChunk(ctx, planned, emit)
@@ -110,7 +125,12 @@ func (c Chunked) join(ctx context.Context, s chunk.Split, store chunk.Store) (*R
 		return nil, err
 	}
 	defer t.close()
+	t.useChunks(s, store)
+	return t.deliver(ctx)
+}
+
+// useChunks takes the title's pictures from a farm.
+func (t *title) useChunks(s chunk.Split, store chunk.Store) {
 	t.spec.Split = &s
 	t.chunks = &run.Chunks{Split: s, Store: store}
-	return t.deliver(ctx)
 }

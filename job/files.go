@@ -31,9 +31,13 @@ func (j Job) inputMembers() []string {
 	return files
 }
 
+// allFiles lists all that the job reads.
+func (j Job) allFiles() []string { return append(j.Files(), j.inputMembers()...) }
+
 // checkOutputs fails if the job would overwrite something that it may not, or cannot write where it must.
-func (j Job) checkOutputs() error {
-	inputs := append(j.Files(), j.inputMembers()...)
+func (j Job) checkOutputs() error { return j.checkOutputsBeside(j.allFiles()) }
+
+func (j Job) checkOutputsBeside(inputs []string) error {
 	if err := outfile.Check(j.Output, j.Force, inputs...); err != nil {
 		return err
 	}

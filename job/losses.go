@@ -29,6 +29,7 @@ func publicLosses(losses []notes.Loss) []Loss {
 	public := []Loss{}
 	for _, loss := range losses {
 		public = append(public, Loss{
+			Program: loss.Program,
 			Stream:  loss.Stream,
 			Seconds: max(loss.At, 0).Seconds(),
 			Amount:  loss.Amount,

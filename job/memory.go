@@ -12,9 +12,8 @@ import (
 	"pack/job/internal/plan"
 )
 
-// footprint has what decides the memory that a plan needs.
-func (t *title) footprint(p plan.Plan) memory.Job {
-	program := p.Program()
+// footprint has what decides the memory that a program needs.
+func (t *title) footprint(program *plan.Program) memory.Job {
 	j := memory.Job{Format: program.Video.Format()}
 	if program.Video.Copy == nil {
 		j = t.encodeFootprint(program.Video, 0)
@@ -53,18 +52,24 @@ func (t *title) checkMemory(p plan.Plan) error {
 			return err
 		}
 	}
-	j := t.footprint(p)
+	return admit(t.observer, t.ownFootprint(p.Program()))
+}
+
+// ownFootprint leaves out what a farm's tasks do.
+func (t *title) ownFootprint(program *plan.Program) memory.Job {
+	j := t.footprint(program)
 	if t.farmed {
 		j.Decoder = memory.Decoder{}
 		j.X265 = nil
 	}
-	return t.admit(j)
+	return j
 }
 
-func (t *title) admit(j memory.Job) error {
-	warning, err := memory.HostLimits().Check(j)
+// admit fails if this host cannot do these jobs at once.
+func admit(observer Observer, jobs ...memory.Job) error {
+	warning, err := memory.HostLimits().Check(jobs...)
 	if warning != "" {
-		t.observer.Warn(warning)
+		observer.Warn(warning)
 	}
 	return err
 }
@@ -72,10 +77,14 @@ func (t *title) admit(j memory.Job) error {
 // describe adds the need for memory to the plan's public form.
 func (t *title) describe(p plan.Plan, later notes.List) Planned {
 	planned := describe(p, later)
-	need := t.footprint(p).Need(1)
-	planned.Plan.MemoryBytes = int64(need.Resident)
-	planned.Plan.AddressSpaceBytes = int64(need.AddressSpace())
+	planned.Plan.setMemory(t.footprint(p.Program()))
 	return planned
+}
+
+func (o *Outline) setMemory(jobs ...memory.Job) {
+	need := memory.Together(jobs...)
+	o.MemoryBytes = int64(need.Resident)
+	o.AddressSpaceBytes = int64(need.AddressSpace())
 }
 
 func (t *title) chunkFootprint(s chunk.Split, c plan.Chunk) memory.Job {

@@ -19,10 +19,8 @@ const defaultPreset = "medium"
 
 // spec checks the settings, and lays them over the profile. It is the only place where the two meet.
 func (j Job) spec() (plan.Spec, error) {
-	for _, each := range setting.All() {
-		if each.Doubled(j.Settings) {
-			return plan.Spec{}, fault.Usage.Errorf("[%s] is given both as one value and as a list", each.Field)
-		}
+	if err := j.Settings.checkDoubled(); err != nil {
+		return plan.Spec{}, err
 	}
 	// Going through their text holds a Go caller's values to the same limits as a flag's.
 	var s Settings
@@ -91,6 +89,15 @@ func (j Job) spec() (plan.Spec, error) {
 		return plan.Spec{}, err
 	}
 	return spec, spec.Mode.Request().Check(spec.Profile)
+}
+
+func (s *Settings) checkDoubled() error {
+	for _, each := range setting.All() {
+		if each.Doubled(*s) {
+			return fault.Usage.Errorf("[%s] is given both as one value and as a list", each.Field)
+		}
+	}
+	return nil
 }
 
 // stated is what the settings say of the source's pictures.

@@ -14,6 +14,20 @@ import (
 func (j Job) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
 func (j Job) run(context.Context) (*Result, error)   { return nil, fault.ErrNoLibav }
 
+func (m Multiplex) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
+func (m Multiplex) run(context.Context) (*Result, error)   { return nil, fault.ErrNoLibav }
+
+func (c ChunkedMultiplex) check() error                           { return fault.ErrNoLibav }
+func (c ChunkedMultiplex) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
+
+func (c ChunkedMultiplex) split(context.Context, media.Ticks) ([]chunk.Split, error) {
+	return nil, fault.ErrNoLibav
+}
+
+func (c ChunkedMultiplex) join(context.Context, []chunk.Split, []chunk.Store) (*Result, error) {
+	return nil, fault.ErrNoLibav
+}
+
 func (c Chunked) check() error                           { return fault.ErrNoLibav }
 func (c Chunked) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
 

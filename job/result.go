@@ -12,7 +12,10 @@ import (
 
 // Planned is what a job sets out to make. Its JSON form gains fields, but never loses or changes one.
 type Planned struct {
+	// Plan is that of a multiplex's first program, with the memory of all.
 	Plan Outline `json:"plan"`
+	// Multiplex is nil for a job of one title.
+	Multiplex *MultiplexOutline `json:"multiplex,omitempty"`
 	// Notes has one line for each thing that is changed or left out.
 	Notes []string `json:"notes"`
 	// Warnings repeats the notes that alter the programme, or otherwise need attention.
@@ -142,17 +145,16 @@ func describe(p plan.Plan, later notes.List) Planned {
 	list.Merge(p.Notes)
 	list.Merge(later)
 	return Planned{
-		Plan:     outline(p.Outputs[0]),
+		Plan:     outline(p.Outputs[0], p.Outputs[0].Programs[0]),
 		Notes:    append([]string{}, list.All...),
 		Warnings: append([]string{}, list.Warnings...),
 		Losses:   publicLosses(list.Losses),
 	}
 }
 
-func outline(output plan.Output) Outline {
-	program := output.Programs[0]
+func outline(output plan.Output, program plan.Program) Outline {
 	o := Outline{
-		Profile:        output.Profile.Base,
+		Profile:        output.Judge.Profile,
 		Container:      verify.TransportStream,
 		MuxRate:        output.MuxRate,
 		ProgramNumber:  program.Number,

@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"fmt"
 
 	"pack/internal/fault"
 	"pack/internal/notes"
@@ -29,7 +28,7 @@ func (t *title) dryRun(ctx context.Context) (*Planned, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.announce(p)
+	announce(t.observer, p)
 	planned := t.describe(p, notes.List{})
 	return &planned, nil
 }
@@ -53,78 +52,58 @@ func (t *title) runner() *run.Runner {
 	}
 }
 
-// deliver makes attempts until one gives a stream, or the plan has nothing more to try.
-func (t *title) deliver(ctx context.Context) (*Result, error) {
-	p, err := t.decide(ctx, plan.Caution{})
-	if err != nil {
-		return nil, cmp.Or(t.files.Check(), err)
-	}
-	t.announce(p)
-	for {
-		stream, failure := t.runner().Write(ctx, p.Outputs[0])
-		if failure == nil {
-			return t.publish(stream, p)
-		}
-		// A source that has changed explains any other failure.
-		if err := cmp.Or(context.Cause(ctx), t.files.Check()); err != nil {
-			return nil, err
-		}
-		if p, err = t.replan(ctx, p, failure); err != nil {
-			return nil, err
-		}
-	}
+func (t *title) write(ctx context.Context, p plan.Plan) ([]*run.Stream, error) {
+	stream, err := t.runner().Write(ctx, p.Outputs[0])
+	return []*run.Stream{stream}, err
 }
 
-// replan returns a plan that may succeed where one has failed, or the error to give up with.
-func (t *title) replan(ctx context.Context, failed plan.Plan, failure error) (plan.Plan, error) {
-	for {
-		caution, err := plan.Retry(t.facts, t.spec, failed, failure)
-		if err != nil {
-			return plan.Plan{}, err
-		}
-		if caution.Strain > failed.Caution.Strain {
-			t.observer.Warn(fmt.Sprintf("the encoder overshot (%v); starting again with tighter settings", failure))
-		}
-		next, err := t.decide(ctx, caution)
-		if err != nil || !next.Repeats(failed) {
-			return next, err
-		}
-		failed = next
+func (t *title) retry(failed plan.Plan, failure error) (plan.Caution, error) {
+	return plan.Retry(t.facts, t.spec, failed, failure)
+}
+
+func (t *title) checkSources() error { return t.files.Check() }
+
+func (t *title) deliver(ctx context.Context) (*Result, error) {
+	p, streams, err := produce(ctx, t, t.observer)
+	if err != nil {
+		return nil, err
 	}
+	return t.job.publish(streams[0], t.describe(p, streams[0].Notes))
 }
 
 // publish names the stream and writes the report. A stream that has a name has a result, whatever else fails.
-func (t *title) publish(stream *run.Stream, p plan.Plan) (*Result, error) {
+func (j Job) publish(stream *run.Stream, planned Planned) (*Result, error) {
 	defer stream.Discard()
-	if err := t.files.Check(); err != nil {
-		return nil, err
-	}
-	err := stream.Publish(t.job.Force)
+	err := stream.Publish(j.Force)
 	if err != nil && fault.KindOf(err) != fault.Nonconforming {
 		return nil, err
 	}
-	result := &Result{
+	result := resultOf(stream, planned)
+	return result, cmp.Or(j.writeReport(result), err)
+}
+
+func resultOf(stream *run.Stream, planned Planned) *Result {
+	return &Result{
 		Report:    stream.Report,
-		Planned:   t.describe(p, stream.Notes),
+		Planned:   planned,
 		Account:   accountOf(stream.Account),
 		SizeBytes: stream.Digest.Bytes(),
 		MD5:       stream.Digest.MD5(),
 	}
-	return result, cmp.Or(t.writeReport(result), err)
 }
 
-func (t *title) writeReport(result *Result) error {
-	if t.job.Report == "" {
+func (j Job) writeReport(result *Result) error {
+	if j.Report == "" {
 		return nil
 	}
-	if speller, ok := t.job.Observer.(Speller); ok {
+	if speller, ok := j.Observer.(Speller); ok {
 		result.Reword(speller.Spell)
 	}
 	var page bytes.Buffer
 	if err := result.WriteHTML(&page); err != nil {
 		return err
 	}
-	return outfile.WriteFile(t.job.Report, page.Bytes())
+	return outfile.WriteFile(j.Report, page.Bytes())
 }
 
 func accountOf(entries []run.Entry) []Entry {
@@ -134,11 +113,12 @@ func accountOf(entries []run.Entry) []Entry {
 	var account []Entry
 	for _, e := range entries {
 		account = append(account, Entry{
-			Kind:   e.Kind,
-			Track:  e.Source,
-			PID:    e.PID,
-			Source: amount(e.In),
-			Output: amount(e.Out),
+			Program: e.Program,
+			Kind:    e.Kind,
+			Track:   e.Source,
+			PID:     e.PID,
+			Source:  amount(e.In),
+			Output:  amount(e.Out),
 		})
 	}
 	return account

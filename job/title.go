@@ -30,22 +30,23 @@ type title struct {
 
 // open opens the sources.
 func (j Job) open(ctx context.Context, skipSurvey bool) (*title, error) {
-	libav.SetVerbose(j.Verbose)
 	spec, err := j.spec()
 	if err != nil {
 		return nil, err
 	}
-	files := j.watchFiles(spec.AudioFiles)
 	spec.SkipSurvey = skipSurvey
+	return j.openAs(ctx, spec)
+}
+
+// openAs is open for a spec that has been made already.
+func (j Job) openAs(ctx context.Context, spec plan.Spec) (*title, error) {
+	libav.SetVerbose(j.Verbose)
+	files := j.watchFiles(spec.AudioFiles)
 	sources, err := survey.Open(ctx, spec)
 	if err != nil {
 		return nil, err
 	}
-	t := &title{job: j, observer: j.Observer, spec: spec, sources: sources, files: files}
-	if t.observer == nil {
-		t.observer = silent{}
-	}
-	return t, nil
+	return &title{job: j, observer: orSilent(j.Observer), spec: spec, sources: sources, files: files}, nil
 }
 
 // survey checks where the job writes, and finds out the facts that every plan needs.
@@ -119,6 +120,11 @@ func (t *title) decide(ctx context.Context, caution plan.Caution) (plan.Plan, er
 	if err != nil {
 		return plan.Plan{}, err
 	}
+	return t.measureLevels(ctx, p)
+}
+
+// measureLevels returns a draft made whole.
+func (t *title) measureLevels(ctx context.Context, p plan.Plan) (_ plan.Plan, err error) {
 	// The draft is made again even if nothing is to be measured, since the encoder is now known.
 	// A track that proves wider than its start is measured a second time.
 	for {
@@ -126,7 +132,7 @@ func (t *title) decide(ctx context.Context, caution plan.Caution) (plan.Plan, er
 		if err != nil {
 			return plan.Plan{}, err
 		}
-		p, err = t.draft(ctx, caution)
+		p, err = t.draft(ctx, p.Caution)
 		if err != nil {
 			return plan.Plan{}, err
 		}
@@ -154,11 +160,11 @@ func (t *title) settleEncoder(v plan.Video) (err error) {
 	return err
 }
 
-// announce passes a plan's warnings on, since they should not wait for the end of a long encode.
-func (t *title) announce(p plan.Plan) {
-	for _, warning := range p.Notes.Warnings {
-		t.observer.Warn(warning)
+func orSilent(o Observer) Observer {
+	if o == nil {
+		return silent{}
 	}
+	return o
 }
 
 type silent struct{}

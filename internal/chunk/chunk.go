@@ -45,8 +45,19 @@ type Split struct {
 	EncoderBuffer media.Bits    `json:"encoder_buffer_bits"`
 	EncoderStart  float64       `json:"encoder_start"`
 
+	// Spans is set if a multiplex changes the video's rate. The rates above are then the highest.
+	Spans []Span `json:"spans,omitempty"`
+
 	// WidestAudio says that the rates leave room for the widest layout of each audio track, and not only its first.
 	WidestAudio bool `json:"widest_audio"`
+}
+
+// Span is a run of pictures that have one rate. It starts with an IDR picture, and lasts until the next span.
+type Span struct {
+	First         int64         `json:"first"`
+	VideoRate     media.BitRate `json:"video_rate"`
+	EncoderRate   media.BitRate `json:"encoder_rate"`
+	EncoderBuffer media.Bits    `json:"encoder_buffer_bits"`
 }
 
 // IsLast reports whether a chunk runs to the end of the title.

@@ -86,13 +86,13 @@ func (l Limits) Shortage(n Need) string {
 	return ""
 }
 
-// Check fails for a job that cannot fit, and gives a warning for one that may not.
-func (l Limits) Check(j Job) (warning string, err error) {
-	need := j.Need(1)
-	least := l.fixed(j.least())
+// Check fails for jobs that cannot fit together, and gives a warning for those that may not.
+func (l Limits) Check(jobs ...Job) (warning string, err error) {
+	need := Together(jobs...)
+	sure := l.fixed(least(jobs))
 	for i, b := range l.fixed(need) {
-		if least[i].exceeded() {
-			return "", fault.Environment.Errorf("this job needs %v: raise the limit%s", b, j.savings())
+		if sure[i].exceeded() {
+			return "", fault.Environment.Errorf("this job needs %v: raise the limit%s", b, jobs[0].savings())
 		}
 	}
 	if shortage := l.Shortage(need); shortage != "" {

@@ -1,6 +1,8 @@
 package memory
 
 import (
+	"slices"
+
 	"pack/internal/picture"
 	"pack/media"
 )
@@ -68,7 +70,22 @@ func (j Job) WithThreads(threads int) Job {
 }
 
 // Need is that of a process which does this many such jobs at once.
-func (j Job) Need(workers int) Need {
+func (j Job) Need(workers int) Need { return Together(slices.Repeat([]Job{j}, workers)...) }
+
+// Together is the need of a process which does these jobs at once.
+func Together(jobs ...Job) Need {
+	need := Need{Resident: baseResident, Untouched: baseUntouched, Threads: baseThreads}
+	for _, j := range jobs {
+		own := j.own()
+		need.Resident += own.Resident
+		need.Untouched += own.Untouched
+		need.Threads += own.Threads
+	}
+	return need
+}
+
+// own is what the job adds to the need of its process.
+func (j Job) own() Need {
 	const (
 		audioChannel = MiB / 4
 		// queuedTime is the coded video between the stages, with the garbage that Go has yet to collect.
@@ -92,21 +109,21 @@ func (j Job) Need(workers int) Need {
 		one.Resident += j.Decoder.resident() + atMost(queuedPictures, j.Decoder.Pictures)*FrameBytes(output)
 		one.Threads += j.Decoder.threads()
 	}
-	return Need{
-		Resident:  baseResident + Bytes(workers)*one.Resident,
-		Untouched: baseUntouched + Bytes(workers)*one.Untouched,
-		Threads:   baseThreads + workers*one.Threads,
-	}
+	return one
 }
 
-// least is what the job is sure to need. It leaves out what is only assumed, and allows for the estimate's error.
-func (j Job) least() Need {
+// least is what the jobs are sure to need. It leaves out what is only assumed, and allows for the estimate's error.
+func least(jobs []Job) Need {
 	const share = 0.85
-	j.Pictures = max(j.Pictures, 1)
-	j.Decoder.Pictures = max(j.Decoder.Pictures, 1)
-	j.Decoder.Codec.References = 0
-	j.Decode = false
-	need := j.Need(1)
+	var sure []Job
+	for _, j := range jobs {
+		j.Pictures = max(j.Pictures, 1)
+		j.Decoder.Pictures = max(j.Decoder.Pictures, 1)
+		j.Decoder.Codec.References = 0
+		j.Decode = false
+		sure = append(sure, j)
+	}
+	need := Together(sure...)
 	need.Resident = need.Resident.times(share)
 	need.Untouched = need.Untouched.times(share)
 	return need

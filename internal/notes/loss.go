@@ -10,6 +10,8 @@ import (
 // Loss is programme that the source has and the output does not, although nobody asked for that.
 // It stops a job, unless the job is to conceal. Chunks store it, so its JSON form only ever gains fields.
 type Loss struct {
+	// Program is its number in a multiplex, or else 0.
+	Program uint16 `json:"program,omitempty"`
 	// Stream is what messages call it, such as "the video" or "audio track 2".
 	Stream string `json:"stream"`
 	// At counts from the first picture.
@@ -27,8 +29,11 @@ func (l Loss) String() string {
 // Lose takes lost programme. Each loss is a warning too.
 func (l *List) Lose(losses ...Loss) {
 	for _, loss := range losses {
-		if !slices.Contains(l.Losses, loss) {
-			l.Losses = append(l.Losses, loss)
+		if slices.Contains(l.Losses, loss) {
+			continue
+		}
+		l.Losses = append(l.Losses, loss)
+		if loss.Program == 0 { // Gather has worded the others
 			l.Warn(loss.String())
 		}
 	}

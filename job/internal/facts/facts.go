@@ -42,11 +42,20 @@ type Title struct {
 	// CueList is the text of the user's cue list.
 	CueList string
 
+	// Difficulty is nil until a multiplex has had the pictures measured.
+	Difficulty *Difficulty
+
 	// Encoder names the encoder that has been found to take the plan, or is "" until one has been tried.
 	Encoder string
 
 	// Notes says what the survey has passed over.
 	Notes notes.List
+}
+
+// Difficulty is how hard pictures are to encode, over time.
+type Difficulty struct {
+	// Rates has, for each step of the multiplex, the rate that they take at one fixed quality.
+	Rates []media.BitRate
 }
 
 // Coded is what the first seconds of HEVC or AVC show.

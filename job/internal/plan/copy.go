@@ -165,12 +165,17 @@ func (p *planner) nearestRandomAccess(t media.Ticks) (media.Ticks, error) {
 }
 
 func (p *planner) copyRates(request constrain.Request) (constrain.Plan, error) {
-	coded := p.facts.Coded
 	timing := p.program.Video.Copy.Timing
 	if (timing.Variable || timing.Gaps) && p.program.Captions.Script != nil {
 		return constrain.Plan{}, fault.Usage.Errorf("[Captions] needs evenly spaced pictures, " +
 			"and the source's are not: leave out [Copy]")
 	}
+	return constrain.NewCopyPlan(p.profile, request, p.describeCopy())
+}
+
+func (p *planner) describeCopy() constrain.Copy {
+	coded := p.facts.Coded
+	timing := p.program.Video.Copy.Timing
 	video := constrain.Copy{
 		AVC:          coded.AVC,
 		First:        coded.First,
@@ -188,5 +193,5 @@ func (p *planner) copyRates(request constrain.Request) (constrain.Plan, error) {
 		}
 		video.Survey = &sizes
 	}
-	return constrain.NewCopyPlan(p.profile, request, video)
+	return video
 }

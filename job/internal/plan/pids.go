@@ -14,6 +14,7 @@ import (
 func (p *planner) assignPIDs() error {
 	profile := p.profile
 	program := &p.program
+	program.Video.LayerPIDs = nil
 	program.Number = profile.Program
 	program.PMTPID = profile.PMTPID
 	program.Video.PID = profile.VideoPID
@@ -52,9 +53,21 @@ func (p *planner) assignPIDs() error {
 	return nil
 }
 
+// PIDs lists those of the PMT and of every stream.
+func (p *Program) PIDs() []media.PID {
+	pids := append([]media.PID{p.PMTPID, p.Video.PID}, p.Video.LayerPIDs...)
+	for _, track := range p.Audio {
+		pids = append(pids, track.PID)
+	}
+	if p.Cues.PID != 0 {
+		pids = append(pids, p.Cues.PID)
+	}
+	return pids
+}
+
 // Config is a program of the output in the packager's terms. The run adds the sources.
 func (o *Output) Config(program Program) packager.Config {
-	profile := o.Profile
+	profile := program.Profile
 	video := program.Video
 	c := packager.Config{
 		MuxRate:     o.MuxRate,

@@ -7,6 +7,7 @@ import (
 	"pack/internal/window"
 	"pack/job/internal/facts"
 	"pack/media"
+	"pack/verify"
 )
 
 // Plan is every decision, and what the user is told of them.
@@ -22,18 +23,31 @@ type Output struct {
 	Destination
 	// ProgramStream is set for a program stream, and not for a transport stream.
 	ProgramStream bool
-	// Profile gives the tables, and the rules that judge the stream.
-	Profile constrain.Profile
+	// Judge has the rules that the stream must pass.
+	Judge   Judge
 	MuxRate media.BitRate
 	// Bytes is about how large the stream will be, or 0 if its length is only a guess.
 	Bytes    int64
 	Programs []Program
+	// Sharing is zero unless the output is a multiplex.
+	Sharing Sharing
+}
+
+// Judge is what the verifier is told.
+type Judge struct {
+	// Profile names a built-in profile, and Waive those of its rules that do not count.
+	Profile string
+	Waive   []string
+	Limits  verify.Limits
+	Decode  bool
 }
 
 // Program is one programme of an output.
 type Program struct {
-	Number uint16
-	PMTPID media.PID
+	// Profile gives the tables, and the limits of the conforming pass.
+	Profile constrain.Profile
+	Number  uint16
+	PMTPID  media.PID
 	// Start is the PTS of the first picture.
 	Start media.Ticks
 	// Length is about how long the programme runs, or 0 if that is not known.
@@ -51,19 +65,16 @@ type Program struct {
 // Make returns the plan, or else the questions that must be answered first. The plan is whole without
 // the tracks' levels, which take long to measure: Track.Unmeasured says where one is still wanted.
 func Make(f facts.Title, s Spec, c Caution) (Plan, *Questions, error) {
-	p := &planner{facts: f, spec: s, caution: c, profile: s.Profile}
-	p.notes.Merge(s.Notes)
-	p.notes.Merge(f.Notes)
-	steps := []func() error{p.chooseVideo, p.chooseAudio, p.chooseCaptions, p.chooseCues, p.chooseRates, p.assignPIDs}
-	for _, step := range steps {
-		if err := step(); err != nil {
-			return Plan{}, nil, err
-		}
-		if p.questions != nil {
-			return Plan{}, p.questions, nil
-		}
+	p := newPlanner(f, s, c)
+	if err := p.chooseContent(); err != nil || p.questions != nil {
+		return Plan{}, p.questions, err
 	}
-	p.program.Kept = p.describeWindow()
+	if err := p.chooseRates(); err != nil {
+		return Plan{}, nil, err
+	}
+	if err := p.assignPIDs(); err != nil {
+		return Plan{}, nil, err
+	}
 	output, err := p.output()
 	if err != nil {
 		return Plan{}, nil, err
@@ -73,6 +84,29 @@ func Make(f facts.Title, s Spec, c Caution) (Plan, *Questions, error) {
 	}
 	p.warnOfIdleSettings(output)
 	return Plan{Outputs: []Output{output}, Notes: p.notes, Caution: c}, nil, nil
+}
+
+func newPlanner(f facts.Title, s Spec, c Caution) *planner {
+	p := &planner{facts: f, spec: s, caution: c, profile: s.Profile}
+	p.notes.Merge(s.Notes)
+	p.notes.Merge(f.Notes)
+	return p
+}
+
+// chooseContent settles what the program carries, whatever stream it is in. It stops at the first questions.
+func (p *planner) chooseContent() error {
+	for _, step := range []func() error{p.chooseVideo, p.chooseAudio, p.chooseCaptions, p.chooseCues} {
+		if err := step(); err != nil {
+			p.questions = nil
+			return err
+		}
+		if p.questions != nil {
+			return nil
+		}
+	}
+	p.program.Profile = p.profile
+	p.program.Kept = p.describeWindow()
+	return nil
 }
 
 // planner is one call of Make. Each step fills in its part of the program, or sets questions.
@@ -92,7 +126,7 @@ func (p *planner) output() (Output, error) {
 	o := Output{
 		Destination:   p.spec.Output,
 		ProgramStream: p.chooseFormat() == ProgramStream,
-		Profile:       p.profile,
+		Judge:         p.judge(),
 		MuxRate:       p.program.Video.Rates.MuxRate,
 		Programs:      []Program{p.program},
 	}
@@ -104,6 +138,15 @@ func (p *planner) output() (Output, error) {
 		return o, config.CheckProgram()
 	}
 	return o, nil
+}
+
+func (p *planner) judge() Judge {
+	return Judge{
+		Profile: p.profile.Base,
+		Waive:   p.profile.Waive,
+		Limits:  p.spec.Limits,
+		Decode:  p.spec.Decode,
+	}
 }
 
 // startPTS puts the first picture on a whole second, so that the clock starts about a second above zero.

@@ -333,7 +333,7 @@ func TestRetry(t *testing.T) {
 			if (err == nil) != (test.giveUp == "") || !strings.Contains(fmt.Sprint(err), test.giveUp) {
 				t.Errorf("error %v, want %q", err, test.giveUp)
 			}
-			if got != test.want {
+			if !cmp.Equal(got, test.want) {
 				t.Errorf("caution %+v, want %+v", got, test.want)
 			}
 		})

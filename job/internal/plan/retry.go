@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"pack/constrain"
 	"pack/internal/elementary"
@@ -22,6 +23,34 @@ type Caution struct {
 	Raises int
 	// Strain counts how often the encoder has overshot.
 	Strain int
+	// Parts has the caution of each program of a multiplex, or rung of a ladder. It may be shorter than their list.
+	Parts []Caution
+}
+
+// Part is the caution of one program or rung.
+func (c Caution) Part(index int) Caution {
+	if index < len(c.Parts) {
+		return c.Parts[index]
+	}
+	return Caution{}
+}
+
+// WithPart returns c with that of one program or rung replaced.
+func (c Caution) WithPart(index int, part Caution) Caution {
+	parts := make([]Caution, max(len(c.Parts), index+1))
+	copy(parts, c.Parts)
+	parts[index] = part
+	c.Parts = parts
+	return c
+}
+
+// Strains counts how often any encoder has overshot.
+func (c Caution) Strains() int {
+	total := c.Strain
+	for _, part := range c.Parts {
+		total += part.Strain
+	}
+	return total
 }
 
 // MaxStrain is how often an encoder that overshoots is held tighter before pack gives up.
@@ -100,13 +129,18 @@ func (p *Plan) Repeats(failed Plan) bool {
 	return reflect.DeepEqual(p.decisive(), failed.decisive())
 }
 
-// decisive is the program without what only records how it was arrived at.
-func (p *Plan) decisive() Program {
-	program := *p.Program()
-	program.Video.Rates.LeastMuxRate = 0
-	program.Audio = append([]Track(nil), program.Audio...)
-	for i := range program.Audio {
-		program.Audio[i].Trusted = false
+// decisive is the programs without what only records how they were arrived at.
+func (p *Plan) decisive() []Program {
+	var programs []Program
+	for _, output := range p.Outputs {
+		for _, program := range output.Programs {
+			program.Video.Rates.LeastMuxRate = 0
+			program.Audio = slices.Clone(program.Audio)
+			for i := range program.Audio {
+				program.Audio[i].Trusted = false
+			}
+			programs = append(programs, program)
+		}
 	}
-	return program
+	return programs
 }

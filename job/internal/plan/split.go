@@ -34,6 +34,7 @@ func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 		EncoderRate:   v.Rates.EncoderRate,
 		EncoderBuffer: v.Rates.EncoderBuffer,
 		EncoderStart:  v.Rates.EncoderStart,
+		Spans:         v.Spans,
 	}
 	step := max(format.FrameRate.Frame(length), 1)
 	// A rest of less than half a chunk goes with the last.
@@ -50,6 +51,7 @@ func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 func (v *Video) Restore(s chunk.Split) {
 	v.Encoder.Name = s.Encoder
 	v.Window = s.Window
+	v.Spans = s.Spans
 	v.Cadence = Cadence{GOP: int64(s.GOP), Segment: s.Segment, Splices: s.SplicesAt}
 
 	format := &v.Rates.Video
@@ -105,18 +107,20 @@ func MakeChunk(s Spec, split chunk.Split, task chunk.Task) Chunk {
 	}
 	warmUpPictures := c.Video.Format().FrameRate.Frame(warmUp)
 	c.WarmUp = c.Video.Cadence.GOPStart(max(c.First-warmUpPictures, 0))
+	// Pictures of another rate would mislead the rate control.
+	c.WarmUp = max(c.WarmUp, c.Video.SpanStart(c.First))
 
-	rates := &c.Video.Rates
 	if len(split.Starts) > 1 {
-		*rates = rates.ForChunk(split.Length(task.Index), c.WarmUp > 0)
+		midTitle := c.WarmUp > 0
+		c.Video.change(func(r constrain.Plan) constrain.Plan { return r.ForChunk(split.Length(task.Index), midTitle) })
 	}
 	// Knowing how full the buffer is often makes a chunk fit. Only after that is the encoder held tighter.
 	if task.Redone > 0 {
 		c.WarmUp = c.First
-		rates.EncoderStart = task.Full
+		c.Video.Rates.EncoderStart = task.Full
 	}
 	for range task.Redone - 1 {
-		*rates = rates.Tighter()
+		c.Video.change(constrain.Plan.Tighter)
 	}
 	return c
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pack/constrain"
+	"pack/internal/chunk"
 	"pack/internal/fault"
 	"pack/internal/picture"
 	"pack/internal/window"
@@ -18,6 +19,8 @@ type Video struct {
 	// Rates has the format, the rates and the buffers.
 	Rates   constrain.Plan
 	Cadence Cadence
+	// Spans is set if a multiplex changes the rate on the way. Rates then has the highest.
+	Spans []chunk.Span
 	// Window is the program's, in which the pictures are counted. Seeks says that their reader may seek to it.
 	Window window.Window
 	Seeks  bool
@@ -114,21 +117,32 @@ const minSegment = 100 * media.Millisecond
 
 // chooseRates fits the video beside everything else that the program carries.
 func (p *planner) chooseRates() error {
-	v := &p.program.Video
-	request := v.Rates.Request
-	request.Captions = p.program.Captions.Carried
-	request.Cues = len(p.program.Cues.Sections) > 0
-	for _, track := range p.program.Audio {
-		request.Audio = append(request.Audio, track.Format)
-	}
 	fit := p.encodeRates
-	if v.Copy != nil {
+	if p.program.Video.Copy != nil {
 		fit = p.copyRates
 	}
-	rates, err := fit(request)
+	rates, err := fit(p.request())
 	if err != nil {
 		return err
 	}
+	p.setRates(rates)
+	return nil
+}
+
+// request is all that the program carries.
+func (p *planner) request() constrain.Request {
+	request := p.program.Video.Rates.Request
+	request.Captions = p.program.Captions.Carried
+	request.Cues = len(p.program.Cues.Sections) > 0
+	request.Audio = nil
+	for _, track := range p.program.Audio {
+		request.Audio = append(request.Audio, track.Format)
+	}
+	return request
+}
+
+func (p *planner) setRates(rates constrain.Plan) {
+	v := &p.program.Video
 	p.notes.Add(rates.Notes...)
 	v.Rates = rates
 	v.Cadence.GOP = int64(rates.GOP)
@@ -138,7 +152,6 @@ func (p *planner) chooseRates() error {
 	if p.spec.Split != nil {
 		v.Restore(*p.spec.Split)
 	}
-	return nil
 }
 
 func (p *planner) encodeRates(request constrain.Request) (constrain.Plan, error) {
@@ -149,12 +162,22 @@ func (p *planner) encodeRates(request constrain.Request) (constrain.Plan, error)
 	if err != nil {
 		return constrain.Plan{}, err
 	}
+	rates = p.strained(rates)
+	p.noteStrain(rates)
+	return rates, nil
+}
+
+// strained holds the encoder tighter, as often as it has overshot.
+func (p *planner) strained(rates constrain.Plan) constrain.Plan {
 	for range p.caution.Strain {
 		rates = rates.Tighter()
 	}
+	return rates
+}
+
+func (p *planner) noteStrain(rates constrain.Plan) {
 	if rates.Strain > 0 {
 		p.notes.Addf("held the encoder to %v and smoothed noise, because it overshot the planned rate on these pictures",
 			rates.EncoderRate)
 	}
-	return rates, nil
 }

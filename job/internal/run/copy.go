@@ -41,7 +41,7 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	if video.Copy.AVC {
 		conformed = video.Rates.ConformAVC(units)
 	} else {
-		conformed = video.Rates.Conform(p.profile, units)
+		conformed = video.Rates.Conform(p.program.Profile, units)
 	}
 	ahead := startReadAhead(ctx, conformed, p.Observer.Advance)
 	p.onClose(ahead.batches.stop)

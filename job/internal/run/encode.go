@@ -105,7 +105,7 @@ func (p *pipeline) conformEncoded(encoded elementaryStream) elementaryStream {
 		captioned.Follow(pipe.ancillary)
 	}
 	return elementaryStream{
-		units: p.program.Video.Rates.Conform(p.profile, captioned),
+		units: p.program.Video.Rates.Conform(p.program.Profile, captioned),
 		report: func(list *notes.List, end media.Ticks) {
 			encoded.report(list, end)
 			p.reportCaptions(list, captioned)
@@ -123,18 +123,19 @@ func (p *pipeline) reportCaptions(list *notes.List, stage *captions.Stage) {
 // encodedUnits is the encoder's output, from the goroutine that runs it.
 type encodedUnits struct {
 	*stage[media.Unit]
-	encoder *encode.Video
+	encoder *spanEncoder
 }
 
-func (e encodedUnits) Recycle(u media.Unit) { e.encoder.Recycle(u) }
+func (e encodedUnits) Recycle(u media.Unit) { e.encoder.recycle(u) }
 
 // encode runs the decoder and the encoder, each on its own goroutine.
 func (p *pipeline) encode(ctx context.Context, pictures pictureSource, o encode.Options) (media.Source, error) {
-	encoder, err := encode.NewVideo(p.program.Video.Rates, o)
+	encoder, err := newSpanEncoder(p.program.Video, o)
 	if err != nil {
 		return nil, err
 	}
-	p.onClose(encoder.Close)
+	p.encoder = encoder
+	p.onClose(encoder.close)
 
 	pictures = through(p.hooks.decoded, pictures)
 	free := func(d decodedPicture) { d.frame.Free() }
@@ -150,9 +151,9 @@ func (p *pipeline) encode(ctx context.Context, pictures pictureSource, o encode.
 
 	units := startStage(ctx, queuedUnits, func(media.Unit) {}, func(emit func(media.Unit) bool) error {
 		var ready []media.Unit
-		for n := o.First; ctx.Err() == nil; n++ {
+		for ctx.Err() == nil {
 			var err error
-			ready, err = p.encodeNext(encoder, decoded, n, ready[:0])
+			ready, err = encodeNext(encoder, decoded, ready[:0])
 			for _, u := range ready {
 				p.Observer.Advance(1)
 				if !emit(u) {
@@ -169,16 +170,11 @@ func (p *pipeline) encode(ctx context.Context, pictures pictureSource, o encode.
 	return encodedUnits{units, encoder}, nil
 }
 
-// encodeNext encodes picture n, and appends the units that are ready. It returns the last ones with io.EOF.
-func (p *pipeline) encodeNext(
-	e *encode.Video,
-	decoded *stage[decodedPicture],
-	n int64,
-	ready []media.Unit,
-) ([]media.Unit, error) {
+// encodeNext encodes the next picture, and appends the units that are ready. It returns the last ones with io.EOF.
+func encodeNext(e *spanEncoder, decoded *stage[decodedPicture], ready []media.Unit) ([]media.Unit, error) {
 	d, err := decoded.Next()
 	if errors.Is(err, io.EOF) {
-		if ready, err = e.Encode(ready, nil, encode.Picture{}); err != nil {
+		if ready, err = e.flush(ready); err != nil {
 			return nil, err
 		}
 		return ready, io.EOF
@@ -187,10 +183,5 @@ func (p *pipeline) encodeNext(
 		return nil, err
 	}
 	defer d.frame.Free()
-	cadence := p.program.Video.Cadence
-	return e.Encode(
-		ready,
-		d.frame,
-		encode.Picture{IDR: cadence.IsIDR(n), Boundary: cadence.IsBoundary(n), Extras: d.extras},
-	)
+	return e.encode(ready, d)
 }

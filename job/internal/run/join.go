@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 
-	"pack/constrain"
 	"pack/internal/account"
 	"pack/internal/chunk"
 	"pack/internal/fault"
@@ -71,8 +70,9 @@ func noteChunks(list *notes.List, infos []chunk.Info) {
 func (p *pipeline) fitChunks(ctx context.Context) ([]chunk.Info, error) {
 	var infos []chunk.Info
 	var pictures int64
-	meter := p.program.Video.Rates.Meter()
+	meter := plan.NewGauge(&p.program.Video, 0)
 	for index, start := range p.Chunks.Split.Starts {
+		meter.Reach()
 		m, err := p.fitChunk(ctx, index, meter)
 		if err != nil {
 			return nil, err
@@ -89,7 +89,7 @@ func (p *pipeline) fitChunks(ctx context.Context) ([]chunk.Info, error) {
 }
 
 // fitChunk has a chunk encoded again for as long as it does not fit behind the one before.
-func (p *pipeline) fitChunk(ctx context.Context, index int, before constrain.Meter) (chunkMeasure, error) {
+func (p *pipeline) fitChunk(ctx context.Context, index int, before plan.Gauge) (chunkMeasure, error) {
 	for ctx.Err() == nil {
 		m, err := measureChunk(p.Chunks.Store, index, before)
 		// The meter errs on the safe side, so the packager gets the last word.
@@ -110,10 +110,10 @@ type chunkMeasure struct {
 	info     chunk.Info
 	pictures int64
 	fits     bool
-	after    constrain.Meter
+	after    plan.Gauge
 }
 
-func measureChunk(store chunk.Store, index int, before constrain.Meter) (chunkMeasure, error) {
+func measureChunk(store chunk.Store, index int, before plan.Gauge) (chunkMeasure, error) {
 	reader, err := store.Open(index)
 	if err != nil {
 		return chunkMeasure{}, err
@@ -130,6 +130,7 @@ func measureChunk(store chunk.Store, index int, before constrain.Meter) (chunkMe
 			return chunkMeasure{}, err
 		}
 		m.pictures++
+		m.after.Reach()
 		fits := m.after.Add(u)
 		m.fits = m.fits && fits
 	}

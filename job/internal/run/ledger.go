@@ -53,7 +53,9 @@ func (p *pipeline) newLedger() *ledger {
 
 // Entry is the account of one stream.
 type Entry struct {
-	Kind string
+	// Program is its number in a multiplex, or else 0.
+	Program uint16
+	Kind    string
 	// Source names the stream in the source, and PID is its place in the output.
 	Source string
 	PID    media.PID
@@ -69,9 +71,9 @@ type Amount struct {
 }
 
 // settle compares both sides, reports each difference to list, and returns the account.
-func (l *ledger) settle(list *notes.List, program plan.Program, report *verify.Report) []Entry {
+func (l *ledger) settle(list *notes.List, program plan.Program, streams []verify.Stream) []Entry {
 	units := map[string][]int64{}
-	for _, s := range report.Streams {
+	for _, s := range streams {
 		units[s.Kind] = append(units[s.Kind], s.Units)
 	}
 	entries := []Entry{l.settleVideo(list, program.Video, units["video"])}

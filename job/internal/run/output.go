@@ -47,53 +47,64 @@ type Stream struct {
 	file    *outfile.File
 }
 
-// Write makes one attempt at an output. The caller publishes the stream, or discards it.
+// Write makes one attempt at an output of one program. The caller publishes the stream, or discards it.
 func (r *Runner) Write(ctx context.Context, o plan.Output) (*Stream, error) {
-	file, err := outfile.Create(o.Path)
+	return newStream(ctx, newMultiplexer(o, []*Runner{r}))
+}
+
+// WriteMultiplex is [Runner.Write] for an output with a runner for each program.
+func WriteMultiplex(ctx context.Context, o plan.Output, runners []*Runner) (*Stream, error) {
+	m := newMultiplexer(o, runners)
+	m.numbered = true
+	return newStream(ctx, m)
+}
+
+func newStream(ctx context.Context, m *multiplexer) (*Stream, error) {
+	file, err := outfile.Create(m.output.Path)
 	if err != nil {
 		return nil, err
 	}
 	s := &Stream{
 		Digest: relay.NewDigest(),
-		path:   o.Path,
+		path:   m.output.Path,
 		file:   file,
 	}
-	if err := r.fill(ctx, s, o); err != nil {
+	if err := s.fill(ctx, m); err != nil {
 		s.Discard()
 		return nil, err
 	}
 	return s, nil
 }
 
-func (r *Runner) fill(ctx context.Context, s *Stream, o plan.Output) error {
-	verifier, err := r.newVerifier(o)
+func (s *Stream) fill(ctx context.Context, m *multiplexer) error {
+	verifier, err := newVerifier(m.output.Judge, m.pipelines[0].Plots)
 	if err != nil {
 		return err
 	}
 	w := relay.New(io.MultiWriter(s.file, verifier), s.Digest)
-	ledger, err := r.multiplex(ctx, o, w, &s.Notes)
+	err = m.write(ctx, w)
 	if err := cmp.Or(err, w.Close()); err != nil {
 		return err
 	}
 	if s.Report, err = verifier.Report(); err != nil {
 		return err
 	}
-	s.Account = ledger.settle(&s.Notes, o.Programs[0], s.Report)
+	s.Account, s.Notes = m.settle(s.Report)
 	// The counts of a stream that fails may be wrong for that reason, and its findings say more.
 	if s.Report.Verdict == verify.Pass {
-		err = r.Spec.CheckLosses(s.Notes)
+		err = m.checkLosses()
 	}
 	return cmp.Or(context.Cause(ctx), err)
 }
 
-func (r *Runner) newVerifier(o plan.Output) (*verify.Verifier, error) {
+func newVerifier(judge plan.Judge, plots bool) (*verify.Verifier, error) {
 	options := verify.Options{
-		Profile: o.Profile.Base,
-		Ignore:  o.Profile.Waive,
-		Plots:   r.Plots,
-		Limits:  r.Spec.Limits,
+		Profile: judge.Profile,
+		Ignore:  judge.Waive,
+		Plots:   plots,
+		Limits:  judge.Limits,
 	}
-	if r.Spec.Decode {
+	if judge.Decode {
 		decoder, err := player.New()
 		if err != nil {
 			return nil, err

@@ -9,7 +9,6 @@ import (
 	"io"
 	"slices"
 
-	"pack/constrain"
 	"pack/internal/notes"
 	"pack/internal/queue"
 	"pack/job/internal/plan"
@@ -20,16 +19,18 @@ import (
 // pipeline is the stages of one program, for one attempt.
 type pipeline struct {
 	*Runner
-	profile constrain.Profile
 	program plan.Program
 	closers []func()
 	ledger  *ledger
+	notes   notes.List
 
 	video  elementaryStream
 	tracks []elementaryStream
 	// The video passes through these two on its way to the packager.
 	sent     *pictureTap
 	pictures *endFollower
+	// encoder is nil if the pictures are not encoded here.
+	encoder *spanEncoder
 }
 
 func (p *pipeline) onClose(f func()) { p.closers = append(p.closers, f) }
@@ -49,26 +50,6 @@ type elementaryStream struct {
 	report func(list *notes.List, end media.Ticks)
 	// tally is only for audio, and comes after report.
 	tally trackTally
-}
-
-// multiplex writes an output to w, and adds the notes of its stages to list.
-func (r *Runner) multiplex(ctx context.Context, o plan.Output, w io.Writer, list *notes.List) (*ledger, error) {
-	p := &pipeline{Runner: r, profile: o.Profile, program: o.Programs[0]}
-	defer p.close()
-	p.ledger = p.newLedger()
-
-	config := o.Config(p.program)
-	if err := p.start(ctx, &config); err != nil {
-		return nil, err
-	}
-	write := packager.Write
-	if o.ProgramStream {
-		write = packager.WriteProgram
-	}
-	if err := write(ctx, w, config); err != nil {
-		return nil, err
-	}
-	return p.ledger, p.finish(ctx, list)
 }
 
 // start gives the packager its sources.
@@ -103,7 +84,8 @@ func (p *pipeline) start(ctx context.Context, config *packager.Config) (err erro
 }
 
 // finish collects what each stage has to say, once the packager has ended.
-func (p *pipeline) finish(ctx context.Context, list *notes.List) (err error) {
+func (p *pipeline) finish(ctx context.Context) (err error) {
+	list := &p.notes
 	from := p.program.Window.From
 	end := from + p.pictures.end
 	p.ledger.video.End = end
