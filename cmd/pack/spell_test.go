@@ -9,9 +9,12 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/spf13/cobra"
 
 	"pack/internal/setting"
 )
@@ -43,7 +46,7 @@ func TestEverySettingHasHelp(t *testing.T) {
 
 // The library's messages name no flag, and each setting that they name has one.
 func TestLibraryMessages(t *testing.T) {
-	flags := newApp(io.Discard, os.Stderr).command(nil)
+	root := newApp(io.Discard, os.Stderr).command(nil)
 	flagInText := regexp.MustCompile(`(^|\s)--[a-z][a-z0-9-]*(\s|$)`)
 	mentions := 0
 	for path, texts := range libraryStrings(t) {
@@ -57,7 +60,7 @@ func TestLibraryMessages(t *testing.T) {
 					continue
 				}
 				mentions++
-				if flags.Flag(name) == nil {
+				if !hasFlag(root, name) {
 					t.Errorf("%s names %s, which has no flag", path, match)
 				}
 			}
@@ -66,6 +69,12 @@ func TestLibraryMessages(t *testing.T) {
 	if mentions == 0 {
 		t.Error("no message was found")
 	}
+}
+
+// hasFlag reports whether a command, or one below it, has a flag.
+func hasFlag(c *cobra.Command, name string) bool {
+	below := func(sub *cobra.Command) bool { return hasFlag(sub, name) }
+	return c.Flag(name) != nil || slices.ContainsFunc(c.Commands(), below)
 }
 
 // libraryStrings gives the string literals of each source file outside the command and the tests.
