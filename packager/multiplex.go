@@ -25,7 +25,7 @@ func (e *ProgramError) Unwrap() error { return e.Err }
 //
 // The programs must agree on MuxRate, DVB and PATInterval, and have distinct numbers and PIDs. Their first pictures
 // are decoded at the same instant, whatever their time stamps: each program has its own clock. One that ends early
-// stays in the PAT, and its PMT and PCR run on.
+// stays in the PAT, and its PMT and PCR run on. After about 4 s that PMT no longer lists the audio and video.
 //
 // With several programs, each video is read ahead of the picture being sent: by the longest Delay at least, and by
 // up to 10 s more while it runs near its HRD's rate. An error that belongs to one of them is a [*ProgramError].

@@ -15,8 +15,13 @@ type program struct {
 
 	firstTrack int // the number of its first audio track among all of the multiplex
 	// announced holds once the PMT and a PCR have been sent, which audio and cues wait for.
-	announced  bool
-	videoEnded bool // and the scheduler has counted that
+	announced bool
+
+	videoEnded   bool // and is counted in streamsEnded
+	streamsEnded int
+	// listedUntil is when the PMT may drop the audio and video, once all have ended.
+	listedUntil mpegts.Clock
+	delisted    bool
 }
 
 func newProgram(c *Config, index int, pictures *pictureReader, out *packetWriter) (*program, error) {
@@ -68,12 +73,12 @@ func (p *program) muxTime(t mpegts.Clock) mpegts.Clock {
 
 // describe returns the PMT for the tracks as they now stand.
 func (p *program) describe() mpegts.PMT {
-	pmt := mpegts.PMT{
-		PCRPID:  p.config.Video.PID,
-		Streams: p.video.pmtEntries(),
-	}
-	for _, a := range p.audio {
-		pmt.Streams = append(pmt.Streams, a.pmtEntry)
+	pmt := mpegts.PMT{PCRPID: p.config.Video.PID}
+	if !p.delisted {
+		pmt.Streams = p.video.pmtEntries()
+		for _, a := range p.audio {
+			pmt.Streams = append(pmt.Streams, a.pmtEntry)
+		}
 	}
 	if p.config.Cues.Source != nil {
 		pmt.Descriptors = mpegts.Descriptors{mpegts.Registration("CUEI")}

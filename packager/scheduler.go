@@ -35,6 +35,7 @@ type scheduler struct {
 
 	running    int          // how many videos and audio tracks have more to send
 	lastDecode mpegts.Clock // of the videos that have ended
+	delistings agenda       // when each program that has ended changes its PMT
 	// unclosed are the programs that may still need a PCR at or after closingFrom, to time their last packets.
 	unclosed    []*program
 	closingFrom mpegts.Clock
@@ -54,6 +55,7 @@ func newScheduler(ctx context.Context, w io.Writer, l lineup, pictures []picture
 		pcrWait:     pcrWait(l),
 		cues:        newAgenda(len(l)),
 		videos:      newTurns(len(l)),
+		delistings:  newAgenda(len(l)),
 		start:       never,
 		lastDecode:  distantPast,
 		closingFrom: never,
@@ -129,12 +131,14 @@ func (s *scheduler) run(ctx context.Context) error {
 	}
 }
 
-// drained holds once everything has been sent, and the last picture decoded.
-func (s *scheduler) drained() bool { return s.running == 0 && s.slot.start > s.lastDecode }
-
 // fillSlot writes exactly one packet.
 func (s *scheduler) fillSlot() error {
 	now := s.slot.start
+	if ended := s.delistings.first(); now >= ended.at {
+		if err := s.delist(s.programs[ended.sender]); err != nil {
+			return err
+		}
+	}
 	if oldest := s.pcrs.first(); s.slot.pcr-oldest.at > s.pcrWait {
 		return s.sendPCR(s.programs[oldest.sender])
 	}
@@ -188,7 +192,7 @@ func (s *scheduler) sendAudio() (sent bool, err error) {
 			return true, s.lineup.blame(track.program.index, err)
 		}
 		if track.ended {
-			s.running--
+			s.streamEnded(track.program, track.decode)
 		}
 		s.bookAudio(number, track.release)
 		return true, nil
@@ -232,7 +236,7 @@ func (s *scheduler) videoSent(p *program) error {
 	}
 	if v.ended && !p.videoEnded {
 		p.videoEnded = true
-		s.running--
+		s.streamEnded(p, v.lastShown)
 		s.lastDecode = max(s.lastDecode, p.muxTime(v.lastDecode))
 	}
 	if v.specsChanged {

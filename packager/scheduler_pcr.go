@@ -43,23 +43,3 @@ func (s *scheduler) idlePCR() *program {
 	}
 	return p
 }
-
-// closed holds once every program has ended with a PCR, which times the packets before it.
-func (s *scheduler) closed() bool {
-	for len(s.unclosed) > 0 {
-		p := s.unclosed[0]
-		if p.muxTime(p.video.lastPCR) < s.closingFrom {
-			return false
-		}
-		s.unclosed = s.unclosed[1:]
-	}
-	return true
-}
-
-// mayClose reports whether a program's closing PCR may go in this slot.
-func (s *scheduler) mayClose(p *program) bool {
-	if s.shared() && s.slot.start >= s.tables.release {
-		return false // the tables allow for one PCR of each program, and these come on top
-	}
-	return p.video.base().tb.admits(s.slot.start + p.offset)
-}

@@ -37,6 +37,7 @@ type videoTrack struct {
 	buffered   queue.Queue[bufferedUnit] // the last is the unit being sent
 	intake     hrdIntake
 	lastDecode mpegts.Clock // of the access unit in hand
+	lastShown  mpegts.Clock // the latest presentation time so far
 }
 
 func newVideoTrack(c *Config, pictures *pictureReader) (*videoTrack, error) {
@@ -48,6 +49,7 @@ func newVideoTrack(c *Config, pictures *pictureReader) (*videoTrack, error) {
 		unitNumber: -1,
 		intake:     hrdIntake{free: distantPast},
 		lastDecode: distantPast,
+		lastShown:  distantPast,
 	}
 	for _, pid := range t.pids() {
 		t.layers = append(t.layers, layer{pidCounter: pidCounter{pid: pid}})
@@ -136,6 +138,7 @@ func (t *videoTrack) readAccessUnit() error {
 		return err
 	}
 	t.lastDecode = t.config.systemTime(picture.DTS)
+	t.lastShown = max(t.lastShown, t.config.systemTime(picture.PTS))
 	t.index = 0
 	t.units, t.specsChanged, err = t.splitter.split(t.units[:0], picture)
 	if err != nil {
