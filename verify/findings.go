@@ -60,6 +60,8 @@ type findings struct {
 
 	decoding *decoding    // nil unless the streams are decoded
 	essence  *essence.Log // may be nil
+	// recording is nil without Options.Aligned.
+	recording *recording
 
 	plotting   bool
 	seriesLeft int
