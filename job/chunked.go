@@ -18,6 +18,11 @@ func (c Chunked) Check() error { return c.check() }
 // Plan is [Plan] for a job whose encoder need not be on this host.
 func (c Chunked) Plan(ctx context.Context) (*Planned, error) { return c.plan(ctx) }
 
+// DryRun is Plan and Split from one survey. It gives the number of chunks in the plan.
+func (c Chunked) DryRun(ctx context.Context, length media.Ticks) (*Planned, error) {
+	return c.dryRun(ctx, length)
+}
+
 // Split cuts the title into chunks of about this length.
 func (c Chunked) Split(ctx context.Context, length media.Ticks) (chunk.Split, error) {
 	return c.split(ctx, length)

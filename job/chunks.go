@@ -7,6 +7,7 @@ import (
 
 	"pack/internal/chunk"
 	"pack/internal/fault"
+	"pack/internal/notes"
 	"pack/internal/outfile"
 	"pack/job/internal/plan"
 	"pack/job/internal/run"
@@ -17,6 +18,9 @@ var (
 	errTooLittleToFarm = fault.Usage.Errorf("[Copy] and [Still] have too little to encode for a farm: leave out [Farm]")
 	errFarmNeedsFiles  = fault.Usage.Errorf("a farm needs files that every task can open, not pipes")
 )
+
+// beforeTasks is the caution of a plan that is cut into chunks: the video gets what the final audio rates leave.
+var beforeTasks = plan.Caution{WholeAudio: true}
 
 func (c Chunked) check() error {
 	j := Job(c)
@@ -60,13 +64,33 @@ func (c Chunked) plan(ctx context.Context) (*Planned, error) {
 	return t.dryRun(ctx)
 }
 
+func (c Chunked) dryRun(ctx context.Context, length media.Ticks) (*Planned, error) {
+	t, err := c.surveyForFarm(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer t.close()
+	p, err := t.decide(ctx, beforeTasks)
+	if err != nil {
+		return nil, err
+	}
+	announce(t.observer, p)
+	split, err := t.cut(ctx, p.Program().Video, length)
+	if err != nil {
+		return nil, err
+	}
+	planned := t.describe(p, notes.List{})
+	planned.Plan.Chunks = len(split.Starts)
+	return &planned, nil
+}
+
 func (c Chunked) split(ctx context.Context, length media.Ticks) (chunk.Split, error) {
 	t, err := c.surveyForFarm(ctx)
 	if err != nil {
 		return chunk.Split{}, err
 	}
 	defer t.close()
-	p, err := t.tryDraft(ctx, plan.Caution{WholeAudio: true}) // the video gets what the final audio rates leave
+	p, err := t.tryDraft(ctx, beforeTasks)
 	if err != nil {
 		return chunk.Split{}, err
 	}

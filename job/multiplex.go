@@ -88,8 +88,15 @@ type ChunkedMultiplex Multiplex
 // Check fails if the multiplex cannot be farmed, or cannot write its outputs. It does not open the sources.
 func (c ChunkedMultiplex) Check() error { return c.check() }
 
-// Plan is [Multiplex.Plan] for one whose encoders need not be on this host.
-func (c ChunkedMultiplex) Plan(ctx context.Context) (*Planned, error) { return c.plan(ctx) }
+// Plan is [Multiplex.Plan] for one that has been split. It makes no first pass, since the splits have the rates.
+func (c ChunkedMultiplex) Plan(ctx context.Context, splits []chunk.Split) (*Planned, error) {
+	return c.plan(ctx, splits)
+}
+
+// DryRun is [Chunked.DryRun] for a multiplex.
+func (c ChunkedMultiplex) DryRun(ctx context.Context, length media.Ticks) (*Planned, error) {
+	return c.dryRun(ctx, length)
+}
 
 // Parts has a job for each program, to encode its chunks and to list its files.
 func (c ChunkedMultiplex) Parts() ([]Chunked, error) {

@@ -8,6 +8,7 @@ import (
 
 	"pack/internal/chunk"
 	"pack/internal/fault"
+	"pack/internal/notes"
 	"pack/internal/outfile"
 	"pack/job/internal/plan"
 	"pack/media"
@@ -48,13 +49,35 @@ func (c ChunkedMultiplex) survey(ctx context.Context) (*lineup, error) {
 	return l, nil
 }
 
-func (c ChunkedMultiplex) plan(ctx context.Context) (*Planned, error) {
-	l, err := c.survey(ctx)
+func (c ChunkedMultiplex) plan(ctx context.Context, splits []chunk.Split) (*Planned, error) {
+	l, err := c.surveyAsSplit(ctx, splits, make([]chunk.Store, len(splits)))
 	if err != nil {
 		return nil, err
 	}
 	defer l.close()
 	return l.dryRun(ctx)
+}
+
+func (c ChunkedMultiplex) dryRun(ctx context.Context, length media.Ticks) (*Planned, error) {
+	l, err := c.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer l.close()
+	p, err := l.decide(ctx, l.beforeTasks())
+	if err != nil {
+		return nil, err
+	}
+	announce(l.observer, p)
+	splits, err := l.cut(ctx, p, length)
+	if err != nil {
+		return nil, err
+	}
+	planned := l.describe(p, notes.List{})
+	for _, split := range splits {
+		planned.Plan.Chunks += len(split.Starts)
+	}
+	return &planned, nil
 }
 
 func (c ChunkedMultiplex) split(ctx context.Context, length media.Ticks) ([]chunk.Split, error) {
@@ -63,22 +86,29 @@ func (c ChunkedMultiplex) split(ctx context.Context, length media.Ticks) ([]chun
 		return nil, err
 	}
 	defer l.close()
-	// The videos get what the final audio rates leave.
-	caution := plan.Caution{Parts: slices.Repeat([]plan.Caution{{WholeAudio: true}}, len(l.titles))}
-	draft, err := l.tryDraft(ctx, caution)
+	draft, err := l.tryDraft(ctx, l.beforeTasks())
 	if err != nil {
 		return nil, err
 	}
 	if err := l.measurePictures(ctx, draft); err != nil {
 		return nil, err
 	}
-	p, err := plan.MakeMultiplex(l.known(), caution)
+	p, err := plan.MakeMultiplex(l.known(), l.beforeTasks())
 	if err != nil {
 		return nil, err
 	}
 	announce(l.observer, p)
+	return l.cut(ctx, p, length)
+}
+
+func (l *lineup) beforeTasks() plan.Caution {
+	return plan.Caution{Parts: slices.Repeat([]plan.Caution{beforeTasks}, len(l.titles))}
+}
+
+// cut gives each program a split. That of a copy or of stills has only its rate.
+func (l *lineup) cut(ctx context.Context, p plan.Plan, length media.Ticks) ([]chunk.Split, error) {
 	splits := make([]chunk.Split, len(l.titles))
-	err = l.each(ctx, func(ctx context.Context, i int, t *title) (err error) {
+	err := l.each(ctx, func(ctx context.Context, i int, t *title) (err error) {
 		video := p.Outputs[0].Programs[i].Video
 		splits[i].VideoRate = video.Rates.VideoRate
 		if t.farmed {
@@ -89,7 +119,12 @@ func (c ChunkedMultiplex) split(ctx context.Context, length media.Ticks) ([]chun
 	return splits, err
 }
 
-func (c ChunkedMultiplex) join(ctx context.Context, splits []chunk.Split, stores []chunk.Store) (*Result, error) {
+// surveyAsSplit is survey for a multiplex whose rates have been settled.
+func (c ChunkedMultiplex) surveyAsSplit(
+	ctx context.Context,
+	splits []chunk.Split,
+	stores []chunk.Store,
+) (*lineup, error) {
 	if len(splits) != len(c.Programs) || len(stores) != len(c.Programs) {
 		return nil, fault.Input.Errorf("the job has %d programs, and chunks for %d", len(c.Programs), len(splits))
 	}
@@ -97,7 +132,6 @@ func (c ChunkedMultiplex) join(ctx context.Context, splits []chunk.Split, stores
 	if err != nil {
 		return nil, err
 	}
-	defer l.close()
 	for i, t := range l.titles {
 		switch {
 		case t.farmed:
@@ -106,5 +140,14 @@ func (c ChunkedMultiplex) join(ctx context.Context, splits []chunk.Split, stores
 			t.spec.Profile.VideoRate = splits[i].VideoRate // the others have been given the rest
 		}
 	}
+	return l, nil
+}
+
+func (c ChunkedMultiplex) join(ctx context.Context, splits []chunk.Split, stores []chunk.Store) (*Result, error) {
+	l, err := c.surveyAsSplit(ctx, splits, stores)
+	if err != nil {
+		return nil, err
+	}
+	defer l.close()
 	return l.deliver(ctx)
 }

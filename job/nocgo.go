@@ -17,8 +17,15 @@ func (j Job) run(context.Context) (*Result, error)   { return nil, fault.ErrNoLi
 func (m Multiplex) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
 func (m Multiplex) run(context.Context) (*Result, error)   { return nil, fault.ErrNoLibav }
 
-func (c ChunkedMultiplex) check() error                           { return fault.ErrNoLibav }
-func (c ChunkedMultiplex) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
+func (c ChunkedMultiplex) check() error { return fault.ErrNoLibav }
+
+func (c ChunkedMultiplex) plan(context.Context, []chunk.Split) (*Planned, error) {
+	return nil, fault.ErrNoLibav
+}
+
+func (c ChunkedMultiplex) dryRun(context.Context, media.Ticks) (*Planned, error) {
+	return nil, fault.ErrNoLibav
+}
 
 func (c ChunkedMultiplex) split(context.Context, media.Ticks) ([]chunk.Split, error) {
 	return nil, fault.ErrNoLibav
@@ -30,6 +37,8 @@ func (c ChunkedMultiplex) join(context.Context, []chunk.Split, []chunk.Store) (*
 
 func (c Chunked) check() error                           { return fault.ErrNoLibav }
 func (c Chunked) plan(context.Context) (*Planned, error) { return nil, fault.ErrNoLibav }
+
+func (c Chunked) dryRun(context.Context, media.Ticks) (*Planned, error) { return nil, fault.ErrNoLibav }
 
 func (c Chunked) split(context.Context, media.Ticks) (chunk.Split, error) {
 	return chunk.Split{}, fault.ErrNoLibav

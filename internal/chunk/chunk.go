@@ -16,6 +16,8 @@ type Split struct {
 	// Starts gives each chunk's first picture. The last runs to the end, which is at about Pictures.
 	Starts   []int64 `json:"starts"`
 	Pictures int64   `json:"pictures"`
+	// FirstTask is the number by which the user knows the first chunk, where a job has several splits.
+	FirstTask int `json:"first_task,omitempty"`
 	// Window is the part of the source that the pictures are counted in.
 	Window window.Window `json:"window,omitzero"`
 	// Seekable says that seeking in the source is exact.
