@@ -315,18 +315,7 @@ func multiplex(t failer, profile string, programs []packager.Config) ([]byte, *v
 	if err := packager.WriteMultiplex(context.Background(), &out, programs); err != nil {
 		return nil, nil, err
 	}
-	v, err := verify.New(verify.Options{Profile: profile})
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
-	_, writeErr := v.Write(out.Bytes())
-	report, err := v.Report()
-	if err := errors.Join(writeErr, err); err != nil {
-		t.Fatalf("%v", err)
-	}
-	if report.Verdict != verify.Pass || len(report.Findings) > 0 || len(report.Programs) != len(programs) {
-		t.Fatalf("%v with %d programs: %+v", report.Verdict, len(report.Programs), report.Findings)
-	}
+	report := passes(t, profile, out.Bytes(), len(programs))
 	found := map[media.PID]int64{}
 	for _, s := range report.Streams {
 		found[cmp.Or(baseOf[s.PID], s.PID)] += s.Units
@@ -337,4 +326,21 @@ func multiplex(t failer, profile string, programs []packager.Config) ([]byte, *v
 		}
 	}
 	return out.Bytes(), report, nil
+}
+
+// passes returns the report of a stream that must pass without a finding.
+func passes(t failer, profile string, stream []byte, programs int) *verify.Report {
+	v, err := verify.New(verify.Options{Profile: profile})
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+	_, writeErr := v.Write(stream)
+	report, err := v.Report()
+	if err := errors.Join(writeErr, err); err != nil {
+		t.Fatalf("%v", err)
+	}
+	if report.Verdict != verify.Pass || len(report.Findings) > 0 || len(report.Programs) != programs {
+		t.Fatalf("%v with %d programs: %+v", report.Verdict, len(report.Programs), report.Findings)
+	}
+	return report
 }
