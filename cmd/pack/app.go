@@ -23,8 +23,8 @@ type app struct {
 	quiet, verbose bool
 	logFormat      string
 	line           commandLine
-	// warnings are about the command line.
-	warnings []string
+	// notes and warnings are about the command line, and the lineup that it names.
+	notes, warnings []string
 	// answered is set once the JSON of the work in hand has been printed.
 	answered atomic.Bool
 	// running is set once the command line has been accepted.
