@@ -149,6 +149,7 @@ func (r *pictureRules) judge(au *accessUnit) {
 			r.timeline.add(p)
 			r.logPicture(p)
 			r.program.splices.addPicture(p)
+			r.track.addPicture(p, r.syntax)
 		}
 	}
 	r.pes.endStrayData(p.at.time)

@@ -57,7 +57,8 @@ func TestEveryRuleHasATestAndIsDocumented(t *testing.T) {
 	}
 	for _, r := range Rules() {
 		// Those that need libav are broken by TestDecodeRule, in the package of end-to-end tests.
-		if breakers[r.ID] == nil && r.ID != needsDecoder && !strings.HasPrefix(r.ID, "decode.") {
+		hasTest := breakers[r.ID] != nil || setBreakers[r.ID] != nil
+		if !hasTest && r.ID != needsDecoder && !strings.HasPrefix(r.ID, "decode.") {
 			t.Errorf("no test breaks %s", r.ID)
 		}
 		if !documented[r.ID] {

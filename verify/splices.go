@@ -174,6 +174,7 @@ func (s *splices) checkUntil(t instant) {
 			continue
 		}
 		s.checkTarget(p)
+		s.log.recording.addCue(p)
 		s.done = lastOf(append(s.done, p), maxSplices)
 	}
 	s.pending = later

@@ -67,6 +67,7 @@ type stream struct {
 	hasUnit   bool   // one has been seen to begin
 	stuffedAt offset // where the data of the last packet with stuffing ends
 	private   privateData
+	track     *track // nil unless the stream is recorded for Align
 }
 
 func newStream(p *program, entry mpegts.Stream) *stream {
@@ -156,6 +157,9 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 	}
 	if s.coding == codingHEVC {
 		s.checkPrivateData(private, at)
+	}
+	if s.log.recording != nil && !duplicate {
+		s.recordPacket(p, private, at)
 	}
 	var headerBytes, dataBytes uint8
 	switch {

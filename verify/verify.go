@@ -26,6 +26,8 @@ type Options struct {
 	// Program, unless it is 0, is the number of the one program to judge, with what is common to the whole stream.
 	// If the PAT never lists it, Verifier.Report fails and names those that it does.
 	Program int
+	// Aligned keeps in the report what Align needs, which grows with the count of boundaries.
+	Aligned bool
 	// Limits are an operator's own, on top of the profile.
 	Limits Limits
 	// Decoder, unless it is nil, decodes every picture and audio frame, and the decode.* rules are judged.
@@ -103,6 +105,7 @@ func (v *Verifier) Report() (*Report, error) {
 	}
 	v.err = errors.New("the stream has ended") // for any later call
 	report := v.finish()
+	report.recording = v.transport.log.recording
 	report.judgePrograms()
 	if number := v.transport.log.only; number != 0 {
 		return report.only(number)
