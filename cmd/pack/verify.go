@@ -22,25 +22,34 @@ func (a *app) verifyCommand() *cobra.Command {
 	var (
 		profile, page, program string
 		ignore                 []string
-		asJSON                 bool
+		asJSON, aligned        bool
 	)
 	c := &cobra.Command{
 		Use: "verify [flags] FILE...", Short: "Judge transport streams by the buffer model and a profile's rules",
 		Long: "Judge transport streams by the buffer model and a profile's rules. FILE may be - for standard input.\n" +
+			"With --aligned, the files are also held against each other as the renditions of one adaptive set.\n" +
 			"The exit code is 0 if all pass, 1 if one fails or cannot be judged, " +
 			"and 3 if one is not a transport stream.",
 	}
 	c.Flags().StringVar(&profile, "profile", constrain.SCTE215, "scte215, dvb, h222, or a profile `FILE`")
 	c.Flags().StringSliceVar(&ignore, "ignore", nil, "waive this `RULE`; pack rules lists them")
 	c.Flags().StringVar(&program, "program", "", "judge only the program of this `NUMBER`")
-	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each file")
+	c.Flags().BoolVar(&aligned, "aligned", false, "also check that the files are an aligned adaptive set")
+	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each file, and then one for a set")
 	c.Flags().StringVar(&page, "report", "", "write an HTML report to `FILE`")
 	decode := c.Flags().Bool("decode", false, decodeHelp)
 	c.RunE = func(c *cobra.Command, files []string) error {
 		if len(files) == 0 {
 			return usageError(c)
 		}
-		if page != "" && len(files) > 1 {
+		filePage := page
+		if aligned {
+			filePage = "" // the page is the set's
+			if err := checkSetFiles(files); err != nil {
+				return err
+			}
+		}
+		if filePage != "" && len(files) > 1 {
 			return fault.Usage.Errorf("--report describes one stream: verify the files one at a time")
 		}
 		p, err := constrain.LoadProfile(profile)
@@ -50,7 +59,8 @@ func (a *app) verifyCommand() *cobra.Command {
 		options := verify.Options{
 			Profile: p.Base,
 			Ignore:  slices.Concat(p.Waive, ignore),
-			Plots:   page != "",
+			Plots:   filePage != "",
+			Aligned: aligned,
 			Limits:  job.Limits(p),
 		}
 		if !c.Flags().Changed("profile") {
@@ -69,8 +79,19 @@ func (a *app) verifyCommand() *cobra.Command {
 			}
 		}
 		var worst fault.Kind
+		var set []*verify.Report
 		for _, file := range files {
-			kind, err := a.verifyFile(c.Context(), file, options, asJSON, page)
+			report, kind, err := a.verifyFile(c.Context(), file, options, asJSON, filePage)
+			if err != nil {
+				return err
+			}
+			worst = max(worst, kind)
+			if aligned {
+				set = append(set, report)
+			}
+		}
+		if aligned {
+			kind, err := a.verifySet(set, asJSON, page)
 			if err != nil {
 				return err
 			}
@@ -102,13 +123,14 @@ func judge(ctx context.Context, path string, o verify.Options) (*verify.Report, 
 }
 
 // verifyFile returns an error only for what should stop the other files too.
+// The report of a file that cannot be read has only its name, and is incomplete.
 func (a *app) verifyFile(
 	ctx context.Context,
 	file string,
 	o verify.Options,
 	asJSON bool,
 	page string,
-) (fault.Kind, error) {
+) (*verify.Report, fault.Kind, error) {
 	a.answered.Store(false) // each file has an answer of its own
 	r, err := judge(ctx, file, o)
 	if kind := fault.KindOf(err); err != nil && (kind == fault.Input || errors.Is(err, verify.ErrNoProgram)) {
@@ -116,9 +138,13 @@ func (a *app) verifyFile(
 		f.File = file
 		a.log.Error(f.Error)
 		a.printFailure(f)
-		return kind, nil
+		unread := &verify.Report{
+			File:    file,
+			Verdict: verify.Incomplete,
+		}
+		return unread, kind, nil
 	} else if err != nil {
-		return 0, err
+		return nil, 0, err
 	}
 	r.Reword(spell)
 	err = writePage(page, r)
@@ -128,9 +154,9 @@ func (a *app) verifyFile(
 		err = cmp.Or(a.print(a.stdout, reportText(r)), err)
 	}
 	if r.Verdict != verify.Pass {
-		return fault.Nonconforming, err
+		return r, fault.Nonconforming, err
 	}
-	return 0, err
+	return r, 0, err
 }
 
 // writePage writes the HTML report, unless path is "".
