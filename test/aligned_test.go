@@ -13,7 +13,7 @@ import (
 // plainRendition is three seconds from FFmpeg alone, with key frames only at these times.
 func (d *desk) plainRendition(file, keyFrames string, options ...any) {
 	d.Helper()
-	d.ffmpeg(lavfi("testsrc2=s=64x64:r=50:d=3"), tone(440, 3), "-c:v libx264 -preset ultrafast -g 1000 -c:a ac3",
+	d.ffmpeg(lavfi("testsrc2=s=64x64:r=50:d=3"), tone(440, 3), "-c:v libx264 -preset ultrafast -level 3 -g 1000 -c:a ac3",
 		"-force_key_frames", keyFrames, "-pcr_period 20 -muxrate 2M -muxdelay 0.1", words(options...), file)
 }
 
@@ -33,9 +33,7 @@ func setRules(a verify.Alignment) string {
 	return strings.Join(slices.Compact(ids), " ")
 }
 
-// FFmpeg's multiplexer keeps to no buffer model, which is not what these tests are about.
-const verifyPlainSet = "verify --aligned --profile h222 " +
-	"--ignore tstd.tb-overflow,tstd.b-overflow,tstd.b-underflow,ts.random-access-pcr"
+const verifyPlainSet = "verify --aligned --profile h222"
 
 func TestAlignedSetsFromFFmpeg(t *testing.T) {
 	d := newDesk(t)

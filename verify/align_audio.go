@@ -29,6 +29,7 @@ func (s *set) compareAudio() {
 		}
 	}
 	for _, group := range s.audioGroups() {
+		s.noteLoneAudio(group)
 		for p := mpegts.PartitionSegment; p <= mpegts.LastPartition; p++ {
 			explicit := slices.DeleteFunc(slices.Clone(group), func(m *member) bool { return !m.explicit().Has(p) })
 			s.compare(alignAudioPTS, boundariesOfEach(explicit, p), times)
@@ -39,6 +40,15 @@ func (s *set) compareAudio() {
 	}
 	if s.result.Boundaries == 0 {
 		s.result.Boundaries = len(times)
+	}
+}
+
+// noteLoneAudio lists a track that is like none of the audio of the other renditions.
+func (s *set) noteLoneAudio(group []*member) {
+	m := group[0]
+	isElsewhere := func(other *member) bool { return other.rendition != m.rendition }
+	if len(group) == 1 && slices.ContainsFunc(s.audios, isElsewhere) {
+		s.skip(m.rendition.file, m.pid, "no other rendition has audio of this codec, frame length and language")
 	}
 }
 

@@ -16,7 +16,7 @@ func (s *set) checkSpans() {
 	}
 	longest := s.renditions[0]
 	for _, r := range s.renditions {
-		if r.end.time-r.start.time > longest.end.time-longest.start.time {
+		if r.end.time-r.start.time > longest.end.time-longest.start.time+edgeTolerance.ticks() {
 			longest = r
 		}
 	}
@@ -26,6 +26,12 @@ func (s *set) checkSpans() {
 		if r != longest && (r.start.time >= longest.end.time || r.end.time <= longest.start.time) {
 			s.report(alignPTS, r.leaders()[0], r.start, "it shares no time with %s: it starts at PTS %d, and that at %d",
 				longest.name(), int64(mpegts.StampOf(r.start.time)), int64(mpegts.StampOf(longest.start.time)))
+			continue
+		}
+		if r.isShifted(longest) {
+			s.report(alignPTS, r.leaders()[0], r.start,
+				"its time stamps are shifted: it is as long as %s, and both starts and ends %s",
+				longest.name(), describeOffset(r.start.time-longest.start.time))
 			continue
 		}
 		together = append(together, r)
@@ -39,6 +45,25 @@ func (s *set) checkSpans() {
 	for _, r := range together {
 		s.checkSpan(r, first, last)
 	}
+}
+
+// isShifted finds stamps that are off by whole segments, so that the boundaries still meet. Captures that begin apart
+// are not both whole from their first picture and of one length. Acquisition times would settle it by their own rule.
+func (r *rendition) isShifted(other *rendition) bool {
+	if !r.hasVideo || !other.hasVideo {
+		return false
+	}
+	var step media.Ticks
+	for _, m := range slices.Concat(r.leaders(), other.leaders()) {
+		points := m.video.accessPoints
+		if len(points) == 0 || points[0].time != m.first.time || len(m.marks) > 0 && m.marks[0].HasTime {
+			return false
+		}
+		step = max(step, m.video.usualStep())
+	}
+	shift := r.start.time - other.start.time
+	longer := r.end.time - other.end.time - shift
+	return max(shift, -shift) > edgeTolerance.ticks() && max(longer, -longer) <= step
 }
 
 func (s *set) checkSpan(r, first, last *rendition) {

@@ -38,7 +38,6 @@ type recordedProgram struct {
 // recordedCue is a splice point that was not cancelled.
 type recordedCue struct {
 	point
-	pid     media.PID
 	name    string
 	kind    string
 	lead    media.Ticks // how long before its time it was first sent
@@ -260,7 +259,6 @@ func (r *recording) addCue(p splicePoint) {
 		stamp = mpegts.StampOf(media.Ticks(stamp) + p.duration().ticks())
 	}
 	cue := recordedCue{
-		pid:     p.pid,
 		name:    p.String(),
 		kind:    p.kind(),
 		lead:    (p.time - p.at.time).ticks(),

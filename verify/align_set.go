@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -121,7 +122,8 @@ func (s *set) newRendition(index int, report *Report) *rendition {
 		file:  report.File,
 		cues:  slices.Clone(program.cues),
 	}
-	for _, t := range program.tracks {
+	byPID := func(a, b *track) int { return cmp.Compare(a.pid, b.pid) }
+	for _, t := range slices.SortedStableFunc(slices.Values(program.tracks), byPID) {
 		switch {
 		case t.coding.kind == kindData:
 		case t.timed && !t.scrambled:

@@ -325,9 +325,13 @@ func TestSets(t *testing.T) {
 				[]change{anySpacing, videoOnly, stepBack, func(f *fixture) { firstFrom(f.video, 4).private = nil }}),
 			Fail, "align.pts", 4,
 		},
-		"a late start":            {secondOf(keeping(2, 7)), Pass, "align.span", 3},
-		"no boundary in common":   {secondOf(keeping(3, 4)), Incomplete, "align.span", 0},
-		"shifted by a tick":       {secondOf(videoOnly, startingAt(20*media.Second+1)), Fail, "align.pts", 7},
+		"a late start":          {secondOf(keeping(2, 7)), Pass, "align.span", 3},
+		"no boundary in common": {secondOf(keeping(3, 4)), Incomplete, "align.span", 0},
+		"shifted by a tick":     {secondOf(videoOnly, startingAt(20*media.Second+1)), Fail, "align.pts", 7},
+		"shifted by a segment":  {secondOf(videoOnly, startingAt(22*media.Second)), Fail, "align.pts", 3},
+		"captures that overlap": {
+			setOf(rung, []change{keeping(0, 5)}, []change{keeping(3, 7)}), Pass, "align.span", 1,
+		},
 		"shifted beyond its span": {secondOf(startingAt(60 * media.Second)), Fail, "align.pts", 0},
 		"the last boundaries missing from all": {
 			both(func(f *fixture) { f.mark(nil, 4, 6) }), Fail, "align.spacing", 2,

@@ -55,6 +55,9 @@ func New(o Options) (*Verifier, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Aligned {
+		log.recording = &recording{}
+	}
 	v := &Verifier{
 		defaultProfile: o.Profile == "",
 		transport:      newTransport(log),
