@@ -13,7 +13,8 @@ import (
 // plainRendition is three seconds from FFmpeg alone, with key frames only at these times.
 func (d *desk) plainRendition(file, keyFrames string, options ...any) {
 	d.Helper()
-	d.ffmpeg(lavfi("testsrc2=s=64x64:r=50:d=3"), tone(440, 3), "-c:v libx264 -preset ultrafast -level 3 -g 1000 -c:a ac3",
+	d.ffmpeg(lavfi("testsrc2=s=64x64:r=50:d=3"), tone(440, 3),
+		"-c:v libx264 -preset ultrafast -level 3 -g 1000 -c:a ac3",
 		"-force_key_frames", keyFrames, "-pcr_period 20 -muxrate 2M -muxdelay 0.1", words(options...), file)
 }
 

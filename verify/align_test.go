@@ -199,7 +199,8 @@ func startingAt(t media.Ticks) change { return func(f *fixture) { f.start = t } 
 
 // setBreakers holds, for each rule of sets, a good set with that rule broken.
 var setBreakers = map[string]func() []*fixture{
-	"align.pts":              setOf(rung, []change{anySpacing, videoOnly}, []change{anySpacing, videoOnly, videoEBP(nil)}),
+	"align.pts": setOf(rung, []change{anySpacing, videoOnly},
+		[]change{anySpacing, videoOnly, videoEBP(nil)}),
 	"align.audio-pts":        secondOf(delayAudio),
 	"align.acquisition-time": secondOf(videoEBP(ebp(ebpTime, 1, 2, 3, 4, 5, 6, 7, 8))),
 	"align.unmarked": secondOf(videoOnly, func(f *fixture) {

@@ -76,7 +76,8 @@ func (s *set) checkAccess(m *member, k *mark) {
 	}
 	for _, id := range listPartitions(k.cuts()) {
 		// An undeclared type is held only against a maximum that is stated.
-		if entry, _ := partitionEntry(k.descriptor, id); entry.Boundary && sap > entry.MaxSAP && (declared || entry.MaxSAP > 0) {
+		entry, _ := partitionEntry(k.descriptor, id)
+		if entry.Boundary && sap > entry.MaxSAP && (declared || entry.MaxSAP > 0) {
 			s.report(alignSAPMax, m, k.point, "the %v boundary at %s has SAP type %d, and the descriptor allows %d",
 				id, when, sap, entry.MaxSAP)
 		}
@@ -120,7 +121,8 @@ func (s *set) checkDescriptor(m *member) {
 	for i := range m.marks {
 		k := &m.marks[i]
 		if k.descriptor == nil {
-			s.report(alignDescriptor, m, k.point, "the stream has EBPs, and the PMT has no EBP descriptor (0xE9) for it")
+			s.report(alignDescriptor, m, k.point,
+				"the stream has EBPs, and the PMT has no EBP descriptor (0xE9) for it")
 			continue
 		}
 		for _, id := range listPartitions(k.Partitions) {
@@ -139,7 +141,8 @@ func (s *set) checkDescriptor(m *member) {
 	}
 }
 
-// followedBy finds the track that an implicit partition of m names: in its own rendition, or else in any. It may be nil.
+// followedBy finds the track that an implicit partition of m names: in its own rendition, or else in any.
+// It may be nil.
 func (s *set) followedBy(m *member, pid media.PID) *member {
 	for _, other := range slices.Concat(m.rendition.members, s.videos, s.audios) {
 		if other.pid == pid && other != m {
