@@ -58,6 +58,10 @@ func (a *app) command(args []string) *cobra.Command {
 	root.AddCommand(a.verifyCommand(), a.extractCommand(), a.adiCommand(), a.batchCommand(), a.farmCommand())
 	root.AddCommand(a.profilesCommand(), a.rulesCommand(), a.encodersCommand(), a.versionCommand(), a.manualCommand())
 	a.line = readLine(root, args)
+	if a.line.namesInput() {
+		root.RemoveCommand(a.line.command)
+		a.line = readLine(root, args)
+	}
 	if a.line.last("log-format") == "json" { // so that an error in the command line itself is JSON too
 		a.log.SetFormatter(&logrus.JSONFormatter{})
 	}

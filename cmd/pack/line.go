@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -81,8 +82,24 @@ func (l commandLine) asksForJSON() bool {
 
 // writesToStdout reports whether the command's output file is standard output, which leaves no room for a result.
 func (l commandLine) writesToStdout() bool {
-	writesFile := !l.command.HasParent() && !l.isOn("dry-run") || l.command.Name() == "adi"
-	return writesFile && len(l.operands) >= 2 && outfile.IsStdout(l.operands[len(l.operands)-1])
+	operands := 2 // an input and the output
+	if l.last(lineupFlag) != "" {
+		operands = 1
+	}
+	makesStream := !l.command.HasParent() || l.command.Name() == "mux"
+	writesFile := makesStream && !l.isOn("dry-run") || l.command.Name() == "adi"
+	return writesFile && len(l.operands) >= operands && outfile.IsStdout(l.operands[len(l.operands)-1])
+}
+
+// namesInput reports a line such as "pack mux out.ts" beside a file named mux. The subcommand would refuse it for
+// having one operand, so its name is the INPUT of pack itself.
+func (l commandLine) namesInput() bool {
+	if l.command.Parent() != l.command.Root() || len(l.operands) != 1 || l.command.ValidateArgs(l.operands) == nil {
+		return false
+	}
+	isItsOwn := func(f typedFlag) bool { return l.command.Root().Flag(f.Name) == nil }
+	info, err := os.Stat(l.command.Name())
+	return err == nil && !info.IsDir() && !slices.ContainsFunc(l.flags, isItsOwn)
 }
 
 // repeats warns of each value that a later one has replaced. It is for a line that pflag has accepted.

@@ -63,7 +63,11 @@ func manual(root *cobra.Command) string {
 				text = sub.Short + "."
 			}
 			put(".SS %s\n%s", sub.UseLine(), text)
-			if flags(sub); sub.Name() != "completion" {
+			flags(sub)
+			if sub.Example != "" {
+				put(".PP\n.nf\n%s\n.fi", sub.Example)
+			}
+			if sub.Name() != "completion" {
 				describe(sub)
 			}
 		}

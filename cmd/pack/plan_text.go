@@ -30,6 +30,9 @@ func audioText(a job.AudioOutline) string {
 }
 
 func planText(planned *job.Planned) string {
+	if planned.Multiplex != nil {
+		return muxPlanText(planned)
+	}
 	var out page
 	p := planned.Plan
 	out.heading("Plan for profile %s; nothing was written", p.Profile)
@@ -38,33 +41,47 @@ func planText(planned *job.Planned) string {
 	} else {
 		out.line("mux", "%v constant, program %d, PMT on PID %d", p.MuxRate, p.ProgramNumber, p.PMTPID)
 	}
-	if p.Seconds > 0 {
-		out.line("time", "about %.3f s, from PTS %.3f s", p.Seconds, p.StartSeconds)
-	} else {
-		out.line("time", "of unknown length, from PTS %.3f s", p.StartSeconds)
-	}
-	out.kept(p.Kept)
+	out.time(p)
 	out.videoPlan(p)
-	for _, a := range p.Audio {
-		out.line("audio", "%s, from source track %s", audioText(a), a.Source)
-	}
-	if p.CaptionLanguage != "" {
-		out.line("captions", "in the video, %s", p.CaptionLanguage)
-	}
-	if p.CuePID != 0 {
-		out.line("cues", "PID %d: %d sections", p.CuePID, p.CueSections)
-	}
-	if len(p.SplicePictures) > 0 {
-		out.line("", "splices at pictures %s", commaList(p.SplicePictures))
-	}
-	if p.Chunks > 0 {
-		out.line("farm", "%d chunks", p.Chunks)
-	}
-	if p.MemoryBytes > 0 {
-		out.line("memory", "about %d MiB, in %d MiB of address space", p.MemoryBytes>>20, p.AddressSpaceBytes>>20)
-	}
+	out.besideVideo(p)
+	out.needs(p)
 	out.notes(planned)
 	return out.String()
+}
+
+func (p *page) time(o job.Outline) {
+	if o.Seconds > 0 {
+		p.line("time", "about %.3f s, from PTS %.3f s", o.Seconds, o.StartSeconds)
+	} else {
+		p.line("time", "of unknown length, from PTS %.3f s", o.StartSeconds)
+	}
+	p.kept(o.Kept)
+}
+
+// besideVideo gives the audio, captions and cues of a plan.
+func (p *page) besideVideo(o job.Outline) {
+	for _, a := range o.Audio {
+		p.line("audio", "%s, from source track %s", audioText(a), a.Source)
+	}
+	if o.CaptionLanguage != "" {
+		p.line("captions", "in the video, %s", o.CaptionLanguage)
+	}
+	if o.CuePID != 0 {
+		p.line("cues", "PID %d: %d sections", o.CuePID, o.CueSections)
+	}
+	if len(o.SplicePictures) > 0 {
+		p.line("", "splices at pictures %s", commaList(o.SplicePictures))
+	}
+}
+
+// needs gives what a plan asks of the hosts.
+func (p *page) needs(o job.Outline) {
+	if o.Chunks > 0 {
+		p.line("farm", "%d chunks", o.Chunks)
+	}
+	if o.MemoryBytes > 0 {
+		p.line("memory", "about %d MiB, in %d MiB of address space", o.MemoryBytes>>20, o.AddressSpaceBytes>>20)
+	}
 }
 
 func (p *page) kept(k *job.Kept) {
@@ -91,15 +108,22 @@ func (p *page) kept(k *job.Kept) {
 	}
 }
 
-func (p *page) videoPlan(o job.Outline) {
+func formatText(o job.Outline) string {
 	rate, _ := media.ParseFrameRate(o.FrameRate)
-	p.line("video", "PID %d: %s %dx%d, %v fps, %d-bit, up to %v, by %s",
-		o.VideoPID, o.Codec, o.Width, o.Height, rate, o.BitDepth, o.VideoRate, o.Encoder)
-	p.line("", "sample aspect %d:%d; colour primaries %d, transfer %d, matrix %d",
-		max(o.SampleAspect[0], 1), max(o.SampleAspect[1], 1), o.Colour[0], o.Colour[1], o.Colour[2])
+	return fmt.Sprintf("PID %d: %s %dx%d, %v fps, %d-bit", o.VideoPID, o.Codec, o.Width, o.Height, rate, o.BitDepth)
+}
+
+func (p *page) layers(o job.Outline) {
 	if len(o.LayerPIDs) > 0 {
 		p.line("layers", "above the base on PID %s", commaList(o.LayerPIDs))
 	}
+}
+
+func (p *page) videoPlan(o job.Outline) {
+	p.line("video", "%s, up to %v, by %s", formatText(o), o.VideoRate, o.Encoder)
+	p.line("", "sample aspect %d:%d; colour primaries %d, transfer %d, matrix %d",
+		max(o.SampleAspect[0], 1), max(o.SampleAspect[1], 1), o.Colour[0], o.Colour[1], o.Colour[2])
+	p.layers(o)
 	if o.Level != "" {
 		p.line(
 			"hrd",

@@ -35,15 +35,14 @@ func (p *page) notes(planned *job.Planned) {
 }
 
 func summaryText(r *job.Result) string {
+	if r.Multiplex != nil {
+		return muxSummaryText(r)
+	}
 	var out page
 	out.verdict(r.Report)
 	out.file(r.SizeBytes, r.MD5)
 	out.kept(r.Plan.Kept)
-	for _, s := range r.Streams {
-		if s.Kind == "video" {
-			out.line("video", "PID %d: %s %s, %d pictures, %v", s.PID, s.Codec, s.Format, s.Units, s.BitRate)
-		}
-	}
+	out.videos(r.Streams)
 	tracks := slices.DeleteFunc(slices.Clone(r.Streams), func(s verify.Stream) bool { return s.Kind != "audio" })
 	for i, a := range r.Plan.Audio {
 		if r.Container == verify.ProgramStream && i < len(tracks) {
@@ -51,17 +50,29 @@ func summaryText(r *job.Result) string {
 		}
 		out.line("audio", "%s", audioText(a))
 	}
-	for _, s := range r.Streams {
-		if s.Kind == "data" {
-			out.line("cues", "PID %d: %d sections", s.PID, s.Units)
-		}
-	}
+	out.cues(r.Streams)
 	out.margins(r.Report)
 	out.decoded(r.Report)
-	out.account(r)
+	out.account(r.Losses, r.Account)
 	out.notes(&r.Planned)
 	out.findings(r.Report)
 	return out.String()
+}
+
+func (p *page) videos(streams []verify.Stream) {
+	for _, s := range streams {
+		if s.Kind == "video" {
+			p.line("video", "PID %d: %s %s, %d pictures, %v", s.PID, s.Codec, s.Format, s.Units, s.BitRate)
+		}
+	}
+}
+
+func (p *page) cues(streams []verify.Stream) {
+	for _, s := range streams {
+		if s.Kind == "data" {
+			p.line("cues", "PID %d: %d sections", s.PID, s.Units)
+		}
+	}
 }
 
 // file leaves out a checksum that a farm's result from the first release does not have.
@@ -71,34 +82,32 @@ func (p *page) file(bytes int64, md5 string) {
 	}
 }
 
+const lostText = "PROGRAMME IS LOST: see the warnings"
+
 // account gives a line to each stream, under one that says whether anything is lost.
-func (p *page) account(r *job.Result) {
-	if len(r.Losses) == 0 {
+func (p *page) account(losses []job.Loss, entries []job.Entry) {
+	if len(losses) == 0 {
 		p.line("account", "nothing is lost")
 	} else {
-		p.line("account", "PROGRAMME IS LOST: see the warnings")
+		p.line("account", lostText)
 	}
-	for _, e := range r.Account {
-		in, out := e.Source, e.Output
-		switch e.Kind {
-		case "video":
-			p.line("", "video: %s in, %s out", pictureAmount(in), pictureAmount(out))
-		case "audio":
-			p.line(
-				"",
-				"audio track %s: %d ch, %.3f s in, %d ch, %.3f s out",
-				e.Track,
-				in.Channels,
-				in.Seconds,
-				out.Channels,
-				out.Seconds,
-			)
-		case "captions":
-			p.line("", "captions: %d byte pairs in, %d out", in.Units, out.Units)
-		case "cues":
-			p.line("", "cues: %d sections in, %d out", in.Units, out.Units)
-		}
+	for _, e := range entries {
+		p.line("", "%s", entryText(e))
 	}
+}
+
+func entryText(e job.Entry) string {
+	in, out := e.Source, e.Output
+	switch e.Kind {
+	case "video":
+		return fmt.Sprintf("video: %s in, %s out", pictureAmount(in), pictureAmount(out))
+	case "audio":
+		return fmt.Sprintf("audio track %s: %d ch, %.3f s in, %d ch, %.3f s out",
+			e.Track, in.Channels, in.Seconds, out.Channels, out.Seconds)
+	case "captions":
+		return fmt.Sprintf("captions: %d byte pairs in, %d out", in.Units, out.Units)
+	}
+	return fmt.Sprintf("%s: %d sections in, %d out", e.Kind, in.Units, out.Units)
 }
 
 // pictureAmount leaves out a count that chunks of the first release do not have.

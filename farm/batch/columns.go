@@ -14,7 +14,6 @@ import (
 )
 
 var (
-	jobColumns    = []string{"input", "output", "report", "force"}
 	remarkColumns = []string{"note", "notes", "comment", "comments", "remark", "remarks"}
 	// listFlags are those of the command that hold for a whole list. A column of one must not pass for a remark.
 	listFlags = []string{
@@ -25,6 +24,24 @@ var (
 	audioFileColumn = regexp.MustCompile(`^audio-file-?(\d{0,3})$`)
 )
 
+// headings is what one kind of list calls its columns, beside the settings.
+type headings struct {
+	// rowsAre is what messages call the rows.
+	rowsAre  string
+	required []string
+	optional []string
+	// refused are for the command line, as listFlags are.
+	refused []string
+	// misnomers gives the heading that was probably meant, before otherNames does.
+	misnomers map[string]string
+}
+
+var batchHeadings = headings{
+	rowsAre:  "jobs",
+	required: []string{"input", "output"},
+	optional: []string{"report", "force"},
+}
+
 // columns sorts the columns of a list by their use.
 type columns struct {
 	// values has one value each, and audioFiles one file each, in the order of their tracks.
@@ -34,8 +51,8 @@ type columns struct {
 	own []string
 }
 
-func valueColumns() []string {
-	names := slices.Clone(jobColumns)
+func (h headings) valueColumns() []string {
+	names := slices.Concat(h.required, h.optional)
 	for _, s := range setting.All() {
 		names = append(names, s.Name)
 	}
@@ -43,12 +60,12 @@ func valueColumns() []string {
 }
 
 // mayRepeat reports whether two columns may have this heading.
-func mayRepeat(name string) bool {
-	return name == setting.AudioFile || !slices.Contains(valueColumns(), name) && !audioFileColumn.MatchString(name)
+func (h headings) mayRepeat(name string) bool {
+	return name == setting.AudioFile || !slices.Contains(h.valueColumns(), name) && !audioFileColumn.MatchString(name)
 }
 
-func sortColumns(keys []string) (c columns, err error) {
-	known := valueColumns()
+func (h headings) sort(keys []string) (c columns, err error) {
+	known := h.valueColumns()
 	for _, key := range keys {
 		name := textfile.HeadingOf(key)
 		switch {
@@ -57,18 +74,22 @@ func sortColumns(keys []string) (c columns, err error) {
 			c.audioFiles = append(c.audioFiles, key)
 		case slices.Contains(known, name):
 			c.values = append(c.values, key)
-		case slices.Contains(listFlags, name):
+		case slices.Contains(listFlags, name) || slices.Contains(h.refused, name):
 			return c, fmt.Errorf("%q cannot be set for one row: remove the column", name)
 		default:
-			if meant := nearMiss(name, known); meant != "" {
-				return c, fmt.Errorf("the column %q is not one of pack's settings: name it %s, "+
-					"or if it is your own, give it a heading that is less alike", name, meant)
+			if meant := h.nearMiss(name, known); meant != "" {
+				return c, misnamed(name, meant)
 			}
 			c.own = append(c.own, name)
 		}
 	}
 	slices.SortStableFunc(c.audioFiles, func(a, b string) int { return cmp.Compare(fileNumber(a), fileNumber(b)) })
 	return c, nil
+}
+
+func misnamed(heading, meant string) error {
+	return fmt.Errorf("the column %q is not one of pack's settings: name it %s, "+
+		"or if it is your own, give it a heading that is less alike", heading, meant)
 }
 
 // fileNumber is 0 for a column without a number.
@@ -107,12 +128,12 @@ var (
 )
 
 // nearMiss gives the known name that a heading was probably meant to be, or "".
-func nearMiss(heading string, known []string) string {
+func (h headings) nearMiss(heading string, known []string) string {
 	heading = synonyms.Replace(heading)
 	words := strings.Split(heading, "-")
 	slices.Reverse(words)
 	for _, form := range []string{heading, trimming.ReplaceAllString(heading, ""), strings.Join(words, "-")} {
-		if meant, listed := otherNames[form]; listed {
+		if meant := cmp.Or(h.misnomers[form], otherNames[form]); slices.Contains(known, meant) {
 			return meant
 		}
 		if meant := nearest(spelling.Name(form), known); meant != "" {

@@ -51,26 +51,43 @@ func readList(path string, defaults store.Order) (rows []row, notes []string, er
 }
 
 func parseList(saved, dir string, defaults store.Order) (rows []row, notes []string, err error) {
-	text, guessed := textfile.FromCodePage(saved)
-	table, err := textfile.Layout{Required: []string{"input", "output"}, MayRepeat: mayRepeat}.Parse(text)
+	list, err := batchHeadings.parse(saved)
 	if err != nil {
 		return nil, nil, err
 	}
-	sorted, err := sortColumns(table.Columns)
-	if err != nil {
-		return nil, nil, fmt.Errorf("line %d: %w", table.HeaderLine, err)
-	}
-	if len(table.Rows) == 0 {
-		return nil, nil, fmt.Errorf("line %d: no jobs follow the header", table.HeaderLine)
-	}
-	for _, cells := range table.Rows {
-		r := parseRow(cells, sorted, dir, defaults)
-		if guessed {
-			r.Warnings = guessedCells(cells, sorted)
+	for _, cells := range list.Rows {
+		r := list.row(cells, dir, defaults)
+		if r.Input == "" || r.Input == "-" || r.Output == "" || r.Output == "-" {
+			r.refuse(errors.New("the row needs an input file and an output file"))
 		}
+		r.checkSettings()
 		rows = append(rows, r)
 	}
-	return rows, sorted.notes(), nil
+	return rows, list.notes(), nil
+}
+
+// sheet is a batch list or a lineup whose headings have been understood.
+type sheet struct {
+	*textfile.Table
+	columns
+	// guessed says that it was not saved as Unicode.
+	guessed bool
+}
+
+func (h headings) parse(saved string) (sheet, error) {
+	text, guessed := textfile.FromCodePage(saved)
+	table, err := textfile.Layout{Required: h.required, MayRepeat: h.mayRepeat}.Parse(text)
+	if err != nil {
+		return sheet{}, err
+	}
+	sorted, err := h.sort(table.Columns)
+	if err != nil {
+		return sheet{}, fmt.Errorf("line %d: %w", table.HeaderLine, err)
+	}
+	if len(table.Rows) == 0 {
+		return sheet{}, fmt.Errorf("line %d: no %s follow the header", table.HeaderLine, h.rowsAre)
+	}
+	return sheet{Table: table, columns: sorted, guessed: guessed}, nil
 }
 
 // guessedCells shows the user each value that another code page would have changed.
@@ -84,8 +101,8 @@ func guessedCells(in textfile.Row, c columns) (warnings []string) {
 	return warnings
 }
 
-// parseRow reads as much of the row as it can, and gives every reason why it cannot be run.
-func parseRow(in textfile.Row, c columns, dir string, defaults store.Order) row {
+// row reads as much of a row as it can.
+func (s sheet) row(in textfile.Row, dir string, defaults store.Order) row {
 	r := row{Line: in.Line, Order: store.Order{
 		Input:    store.Path(locate(dir, in.Cells["input"])),
 		Output:   store.Resolve(dir, in.Cells["output"]),
@@ -94,7 +111,10 @@ func parseRow(in textfile.Row, c columns, dir string, defaults store.Order) row 
 		Settings: map[string]store.Path{},
 	}}
 	maps.Copy(r.Settings, defaults.Settings)
-	for _, name := range c.values {
+	if s.guessed {
+		r.Warnings = guessedCells(in, s.columns)
+	}
+	for _, name := range s.values {
 		text, filled := in.Cells[name]
 		if !filled {
 			continue
@@ -104,7 +124,7 @@ func parseRow(in textfile.Row, c columns, dir string, defaults store.Order) row 
 		}
 	}
 	var audioFiles []string
-	for _, key := range c.audioFiles {
+	for _, key := range s.audioFiles {
 		if path, filled := in.Cells[key]; filled {
 			audioFiles = append(audioFiles, locate(dir, path))
 		}
@@ -112,15 +132,16 @@ func parseRow(in textfile.Row, c columns, dir string, defaults store.Order) row 
 	if len(audioFiles) > 0 {
 		r.Set(dir, setting.AudioFile, setting.JoinFiles(audioFiles...))
 	}
-	if r.Input == "" || r.Input == "-" || r.Output == "" || r.Output == "-" {
-		r.refuse(errors.New("the row needs an input file and an output file"))
-	}
+	return r
+}
+
+// checkSettings refuses the row for each value that cannot be read.
+func (r *row) checkSettings() {
 	for _, name := range slices.Sorted(maps.Keys(r.Settings)) {
 		if err := setting.Apply(new(job.Settings), map[string]string{name: string(r.Settings[name])}); err != nil {
 			r.refuse(err)
 		}
 	}
-	return r
 }
 
 // setCell takes a value as a spreadsheet writes it.
