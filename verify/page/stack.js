@@ -1,6 +1,7 @@
 
-// The stack of the programs' rates. A step is at least STEP pixels wide, and shows the mean over its time.
-const STEP = 6, LABEL_HEIGHT = 12, GOLDEN_ANGLE = 137.5;
+// The stack of the programs' rates. A step shows the mean over its time, and is at least STEP pixels wide. Single
+// pictures make the bands ragged, so it lasts CALM_SECONDS too, where that leaves FEWEST_STEPS in view.
+const STEP = 6, CALM_SECONDS = 1, FEWEST_STEPS = 24, LABEL_HEIGHT = 12, GOLDEN_ANGLE = 137.5;
 const GREYS = { unlisted: "#b9a58c", tables: "#39424f", null: "#e3e6eb" };
 
 const bands = (rates?.bands ?? []).map((band, n) => {
@@ -27,7 +28,8 @@ function meanRates(first, last) {
 // steps divides the view. A short rest at the end of the stream joins the step before it, or it would be a spike.
 function steps(width) {
   const buckets = Math.ceil(rates.seconds / rates.span), list = [];
-  const run = Math.ceil(((view[1] - view[0]) / rates.span) * (STEP / width));
+  const length = view[1] - view[0], calm = Math.min(CALM_SECONDS, length / FEWEST_STEPS);
+  const run = Math.max(Math.ceil((length / rates.span) * (STEP / width)), Math.floor(calm / rates.span));
   const count = Math.max(1, Math.round(rates.seconds / (run * rates.span)));
   const from = Math.min(Math.floor(view[0] / (run * rates.span)), count - 1);
   for (let n = from; n < count && n * run * rates.span < view[1]; n++) {
