@@ -285,7 +285,7 @@ func gaps(times []media.Ticks) []media.Ticks {
 
 // At some of these rates 40 ms is a whole number of slots, or within a cycle of one.
 func TestNoPCRIsLate(t *testing.T) {
-	for _, rate := range []media.BitRate{7_520_000, 7_520_001, 7_519_999, 7_520_007, 7_777_777} {
+	for _, rate := range []media.BitRate{7_520_000, 7_520_001, 7_519_999, 7_557_600, 7_777_777} {
 		programs := lineup(20, 10)
 		for i := range programs {
 			programs[i].MuxRate = rate
@@ -295,12 +295,18 @@ func TestNoPCRIsLate(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, c := range programs {
-			longest := slices.Max(gaps(packetTimes(stream, rate, c.Video.PID, hasPCR)))
-			if longest > 40*media.Millisecond {
-				t.Errorf("at %d bit/s program %d waits %d ticks for a PCR", rate, c.Program, longest)
+		last := map[uint16]int64{} // by PID, in cycles
+		for _, p := range demux(t, stream).packets {
+			if p.AdaptationField == nil || !p.AdaptationField.HasPCR {
+				continue
 			}
+			pcr := p.AdaptationField.PCR.Base*300 + p.AdaptationField.PCR.Extension
+			if before, ok := last[p.Header.PID]; ok && pcr-before > 27_000*40 {
+				t.Fatalf("at %d bit/s PID %d waits %d cycles for a PCR", rate, p.Header.PID, pcr-before)
+			}
+			last[p.Header.PID] = pcr
 		}
+		wantEqual(t, "clocks", len(programs), len(last))
 	}
 }
 

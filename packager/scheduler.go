@@ -134,11 +134,6 @@ func (s *scheduler) run(ctx context.Context) error {
 // fillSlot writes exactly one packet.
 func (s *scheduler) fillSlot() error {
 	now := s.slot.start
-	if ended := s.delistings.first(); now >= ended.at {
-		if err := s.delist(s.programs[ended.sender]); err != nil {
-			return err
-		}
-	}
 	if oldest := s.pcrs.first(); s.slot.pcr-oldest.at > s.pcrWait {
 		return s.sendPCR(s.programs[oldest.sender])
 	}
@@ -163,7 +158,18 @@ func (s *scheduler) fillSlot() error {
 	if s.shared() {
 		return s.sendAnyVideo()
 	}
-	return s.sendOnlyVideo()
+	// A video that has no rival needs no turns.
+	if only := s.programs[0]; only.pmt.current {
+		sent, err := only.video.send(s.slot)
+		if err != nil || sent && !only.video.hasNews(s.slot) {
+			return err
+		}
+		if sent {
+			return s.videoSent(only)
+		}
+	}
+	s.out.writeNull()
+	return nil
 }
 
 func (s *scheduler) sendTable() (sent bool, err error) {
@@ -209,22 +215,6 @@ func (s *scheduler) sendCue(p *program) error {
 	err := p.cues.send()
 	s.cues.set(p.index, p.muxTime(p.cues.release))
 	return s.lineup.blame(p.index, err)
-}
-
-// sendOnlyVideo offers the slot to a video that has no rival, and so needs no turns.
-func (s *scheduler) sendOnlyVideo() error {
-	p := s.programs[0]
-	if p.pmt.current {
-		sent, err := p.video.send(s.slot)
-		if err != nil {
-			return err
-		}
-		if sent {
-			return s.videoSent(p)
-		}
-	}
-	s.out.writeNull()
-	return nil
 }
 
 // videoSent follows up a packet on one of a program's video PIDs.

@@ -4,6 +4,11 @@ import "pack/internal/mpegts"
 
 // sendAnyVideo gives the slot to the video whose next packet can wait least, of those that may send.
 func (s *scheduler) sendAnyVideo() error {
+	if ended := s.delistings.first(); s.slot.start >= ended.at {
+		if err := s.delist(s.programs[ended.sender]); err != nil {
+			return err
+		}
+	}
 	s.videoSlots++
 	for s.slot.start >= s.videos.release {
 		index, ok := s.videos.next(s.slot.start)

@@ -40,6 +40,9 @@ func newVideoSender(track *videoTrack, out *packetWriter) *videoSender {
 
 func (v *videoSender) pcrSent() bool { return v.lastPCR != distantPast }
 
+// hasNews reports whether the packet just sent had a PCR, ended the video or outdated the PMT. Most do none of these.
+func (v *videoSender) hasNews(s slot) bool { return v.lastPCR == s.pcr || v.ended || v.specsChanged }
+
 // sendPCR sends the PCR, with data if there is any that may go. A new unit goes only with mayStartUnit, as its
 // PMT may not have gone out yet.
 func (v *videoSender) sendPCR(s slot, mayStartUnit bool) error {
@@ -114,13 +117,13 @@ func (v *videoSender) packetsToFit() int {
 
 // fitsBuffers reports whether MB and every EB have room for the next packet.
 func (v *videoSender) fitsBuffers(s slot) bool {
+	l := &v.layers[v.unit().layer]
 	packets := v.packetsToFit()
-	return v.ebHasRoom(packets*mpegts.PayloadSize) && s.start >= v.mbRoomAt(packets)
+	return v.ebHasRoom(packets*mpegts.PayloadSize) && s.start >= v.mbRoomAt(l, packets)
 }
 
 // mbRoomAt is the time from which packets that are sent find room in MB.
-func (v *videoSender) mbRoomAt(packets int) mpegts.Clock {
-	l := &v.layers[v.unit().layer]
+func (v *videoSender) mbRoomAt(l *layer, packets int) mpegts.Clock {
 	// Room for two packets is the same as room for one, a packet's draining time earlier.
 	at := l.mb.roomAt() + mpegts.Clock(packets-1)*l.mb.packetTime
 	// With HRDManaged the layer's capacity is MB's. And no packet reaches MB before those in TB have left.
@@ -132,12 +135,13 @@ func (v *videoSender) mbRoomAt(packets int) mpegts.Clock {
 
 // blockedUntil is a time, from now on, before which the next packet cannot be sent.
 func (v *videoSender) blockedUntil(now mpegts.Clock) mpegts.Clock {
+	l := &v.layers[v.unit().layer]
 	packets := v.packetsToFit()
-	at := max(now, v.release, v.mbRoomAt(packets))
+	at := max(now, v.release, v.mbRoomAt(l, packets))
 	if !v.ebHasRoom(packets * mpegts.PayloadSize) {
 		at = max(at, v.buffered.Front().removal)
 	}
-	return v.layers[v.unit().layer].tb.blockedUntil(at)
+	return l.tb.blockedUntil(at)
 }
 
 func (v *videoSender) writePCRAlone(s slot) {
@@ -177,7 +181,7 @@ func (v *videoSender) writeData(s slot, withPCR bool) error {
 	if err := v.delivered(len(payload), arrival); err != nil {
 		return err
 	}
-	if v.forecast == nil && v.mayHoldBack() {
+	if !v.pes.started() && v.forecast == nil && v.mayHoldBack() {
 		v.holdBackLastPicture()
 	}
 	return nil
