@@ -21,6 +21,8 @@ const (
 	pcrsPerSecond = 40
 	// pcrRate is the bits a second that adaptation fields take from the video's payload.
 	pcrRate = 8 * pcrBytes * pcrsPerSecond
+	// boundaryBits is an encoder boundary point, with the length of the private data that holds it.
+	boundaryBits = 8 * (7 + 1)
 	// drainPauses is a slot twice a second, while the video's transport buffer is left to empty.
 	drainPauses = 2
 	// systemRx is the rate at which the tables' transport buffer drains (H.222.0 2.4.2.3).
@@ -42,6 +44,8 @@ type budget struct {
 	cues    bool
 	// cuePeak is the most packets of cues in one second.
 	cuePeak float64
+	// boundaries is how many segment boundaries there are in a second.
+	boundaries float64
 	// signalling is what the conforming pass adds to the encoder's output.
 	signalling media.BitRate
 	// sparseBase says that the video's own PID may have too few packets to carry the PCRs.
@@ -58,13 +62,25 @@ func newBudget(p Profile, r Request) budget {
 		streams:    len(r.Audio) + entriesPerLayer*r.Layers,
 		cues:       r.Cues,
 		cuePeak:    float64(r.CuePackets),
+		boundaries: boundariesPerSecond(r),
 		signalling: signallingRate(p, r),
 		sparseBase: r.Still || r.Layers > 0,
 	}
 	for _, a := range r.Audio {
-		b.audioPackets += audioPackets(a)
+		b.audioPackets += audioPackets(a) + b.boundaries // a boundary's mark may push a frame into another packet
 	}
 	return b
+}
+
+// boundariesPerSecond allows for a cue's boundary each second.
+func boundariesPerSecond(r Request) float64 {
+	switch {
+	case r.Segment == 0:
+		return 0
+	case r.Cues:
+		return 1/r.Segment.Seconds() + 1
+	}
+	return 1 / r.Segment.Seconds()
 }
 
 // audioPackets is the packets a second of a track whose frames each have a PES packet of their own.
@@ -112,8 +128,14 @@ func (b budget) pmtPackets() float64 {
 	const (
 		fixedBytes  = 100 // the section's header and CRC, and the entries of the video and the cues
 		streamBytes = 34
+		// boundaryBytes is the descriptors that announce the boundaries of the video, or of an audio track.
+		boundaryBytes = 18
 	)
-	return math.Ceil(float64(fixedBytes+streamBytes*b.streams) / mpegts.PayloadSize)
+	bytes := fixedBytes + streamBytes*b.streams
+	if b.boundaries > 0 {
+		bytes += boundaryBytes * (1 + b.streams)
+	}
+	return math.Ceil(float64(bytes) / mpegts.PayloadSize)
 }
 
 // tablePackets is the packets a second that the tables and the cues take.
@@ -153,7 +175,7 @@ func (b budget) cuePackets() float64 {
 
 // videoPackets is the most packets a second that video at this rate can need.
 func (b budget) videoPackets(video media.BitRate) float64 {
-	return (float64(video) + pcrRate + pictureOverheadBits*b.frameRate) / payloadBits
+	return (float64(video) + pcrRate + pictureOverheadBits*b.frameRate + boundaryBits*b.boundaries) / payloadBits
 }
 
 // videoSlots is the packets a second that the multiplex has for video.

@@ -17,6 +17,8 @@ type Request struct {
 	AFD bool
 	// CuePackets is the most packets of cues that fall due in one second. Zero allows for an occasional short cue.
 	CuePackets int
+	// Segment is the time between segment boundaries, or 0 for none.
+	Segment media.Ticks
 	// Layers counts the video PIDs above the base.
 	Layers int
 

@@ -26,7 +26,12 @@ type Want struct {
 // It looks at the whole title, unless that comes from a pipe.
 func (s *Source) Format(w Want) media.Video {
 	facts, _ := s.PictureFacts(context.Background()) // reading the pictures will meet the same error, and report it
-	format, changes := picture.Choose(facts, picture.Want(w))
+	format, changes := picture.Choose(facts, picture.Want{
+		Size:      w.Size,
+		FrameRate: w.FrameRate,
+		BitDepth:  w.BitDepth,
+		Still:     w.Still,
+	})
 	s.notes.merge(changes)
 	return format
 }

@@ -27,6 +27,9 @@ type Options struct {
 	First int64
 	// Threads is how many x265 uses, or 0 for as many as the process may have.
 	Threads int
+	// Step is above 1 for a rendition that has one in so many of another's pictures. It then reorders less, so that
+	// decoding times keep rising where a player changes between the two.
+	Step int64
 }
 
 // NewVideo opens an encoder. With "auto" it takes the first that works.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 
 	"pack/constrain"
@@ -19,7 +20,7 @@ func x265Options(plan constrain.Plan, o Options, speed int) ([]option, error) {
 	if err != nil {
 		return nil, err
 	}
-	params := slices.Concat(planParams(plan, o), structure, strainParams(plan), own)
+	params := slices.Concat(planParams(plan, o), structure, strainParams(plan), own, stepParams(o.Step, own))
 	return []option{
 		{"preset", presets[speed]},
 		{"forced-idr", "1"},
@@ -56,6 +57,29 @@ func structureParams(plan constrain.Plan) []string {
 		return []string{twoLayers(), "bframes=3", "b-adapt=0", "b-pyramid=1", "scenecut=0"}
 	}
 	return nil
+}
+
+// stepParams keep a slower rendition's decoding no further ahead of display than the fastest one's. x265 decodes two
+// pictures ahead with a pyramid of B pictures, one without, and none if it has no B pictures.
+func stepParams(step int64, own []string) []string {
+	switch {
+	case step <= 1:
+		return nil
+	case step == 2 && keepsPyramid(own):
+		return []string{"b-pyramid=0"}
+	}
+	return []string{"bframes=0"}
+}
+
+// keepsPyramid reports whether the user's parameters leave x265 the pyramid that every preset has.
+func keepsPyramid(own []string) bool {
+	meanings := map[string]string{}
+	for _, text := range own {
+		p, _ := parseParam(text) // they have been checked
+		meanings[p.name] = p.meaning()
+	}
+	most, err := strconv.Atoi(meanings["bframes"])
+	return (err != nil || most > 1) && !slices.Contains(offWords, meanings["b-pyramid"])
 }
 
 // twoLayers asks for one temporal sub-layer above the base. x265 3.6 turned that switch into a count.

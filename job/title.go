@@ -26,6 +26,8 @@ type title struct {
 	chunks *run.Chunks
 	// farmed says that the pictures are encoded by tasks, which may be on other hosts.
 	farmed bool
+	// ladder is nil unless the title is encoded as several rungs.
+	ladder *plan.Ladder
 }
 
 // open opens the sources.
@@ -70,7 +72,7 @@ func (t *title) close() { t.sources.Close() }
 // draft makes the plan, all but the levels of its audio, and surveys whatever that needs.
 func (t *title) draft(ctx context.Context, caution plan.Caution) (plan.Plan, error) {
 	for {
-		p, questions, err := plan.Make(t.facts, t.spec, caution)
+		p, questions, err := t.make(caution)
 		if err != nil {
 			return plan.Plan{}, err
 		}
@@ -81,6 +83,13 @@ func (t *title) draft(ctx context.Context, caution plan.Caution) (plan.Plan, err
 			return plan.Plan{}, err
 		}
 	}
+}
+
+func (t *title) make(caution plan.Caution) (plan.Plan, *plan.Questions, error) {
+	if t.ladder != nil {
+		return plan.MakeLadder(t.facts, t.spec, *t.ladder, caution)
+	}
+	return plan.Make(t.facts, t.spec, caution)
 }
 
 // tryDraft also fails if this host cannot carry the draft out.
@@ -144,13 +153,15 @@ func (t *title) measureLevels(ctx context.Context, p plan.Plan) (_ plan.Plan, er
 
 func checkRoom(p plan.Plan) error {
 	for _, o := range p.Outputs {
-		// The length is only the container's word, so this stops only what is plainly too large.
-		if err := outfile.CheckRoom(o.Path, o.Bytes*9/10); err != nil {
+		if err := outfile.CheckRoom(o.Path, sureBytes(o)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+// sureBytes stops only what is plainly too large, since the length is only the container's word.
+func sureBytes(o plan.Output) int64 { return o.Bytes * 9 / 10 }
 
 // settleEncoder fails if the encoder will not take the plan, and records which one is to be used.
 func (t *title) settleEncoder(v plan.Video) (err error) {

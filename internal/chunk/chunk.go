@@ -50,8 +50,22 @@ type Split struct {
 	// Spans is set if a multiplex changes the video's rate. The rates above are then the highest.
 	Spans []Span `json:"spans,omitempty"`
 
+	// Feed is set for a rung of a ladder.
+	Feed Feed `json:"feed,omitzero"`
+
 	// WidestAudio says that the rates leave room for the widest layout of each audio track, and not only its first.
 	WidestAudio bool `json:"widest_audio"`
+}
+
+// Feed is how a rung gets its pictures from the master, which is the one format in which a ladder decodes its source.
+type Feed struct {
+	// Width, Height and Aspect are the master's.
+	Width  int    `json:"width"`
+	Height int    `json:"height"`
+	Aspect [2]int `json:"sample_aspect"`
+	// The rung takes one in Step of the master's pictures, and every rung has one in Grid.
+	Step int64 `json:"step"`
+	Grid int64 `json:"grid"`
 }
 
 // Span is a run of pictures that have one rate. It starts with an IDR picture, and lasts until the next span.

@@ -14,6 +14,7 @@ type Want struct {
 	Size      media.Size
 	FrameRate media.FrameRate
 	BitDepth  int
+	Colour    media.Colour
 	// Still says that the frame rate is that of repeating a picture, not a change worth noting.
 	Still bool
 }
@@ -31,7 +32,7 @@ func Choose(f Facts, w Want) (media.Video, notes.List) {
 	var v media.Video
 	v.Size, v.Aspect = chooseSize(lead, w.Size)
 	v.FrameRate = cmp.Or(w.FrameRate, nearestBroadcastRate(ownRate))
-	v.Colour = titleColour(looks, lead, v.Size)
+	v.Colour = cmp.Or(w.Colour, titleColour(looks, lead, v.Size))
 	v.BitDepth = cmp.Or(w.BitDepth, defaultBitDepth(looks, v.Colour))
 	v.ChromaSiting = targetSiting(lead)
 	if v.Colour.HDR() {

@@ -194,7 +194,6 @@ var (
 
 // fit scales and converts the picture, and centres it in the output's frame.
 func (c *chain) fit() {
-	outer := c.to.Size
 	inner := fittedSize(c.from, c.to)
 	if inner != c.from.Shown {
 		scaled := fmt.Sprintf("scaled %v to %v", c.from.Shown, inner)
@@ -208,15 +207,22 @@ func (c *chain) fit() {
 	} else {
 		c.convert(inner, formats420[c.to.BitDepth], c.targetGrid())
 	}
-	if inner != outer {
-		left := evenHalf(outer.Width - inner.Width)
-		top := evenHalf(outer.Height - inner.Height)
-		c.add("pad=%d:%d:%d:%d", outer.Width, outer.Height, left, top)
-		c.note("padded %v to %v with black", inner, outer)
-	}
+	c.pad(inner)
 	if odd {
 		c.add("scale=flags=bicubic:%s,format=%s", fullGrid.optionsTo(c.targetGrid()), formats420[c.to.BitDepth])
 	}
+}
+
+// pad centres a picture of this size in the output's frame.
+func (c *chain) pad(inner media.Size) {
+	outer := c.to.Size
+	if inner == outer {
+		return
+	}
+	left := evenHalf(outer.Width - inner.Width)
+	top := evenHalf(outer.Height - inner.Height)
+	c.add("pad=%d:%d:%d:%d", outer.Width, outer.Height, left, top)
+	c.note("padded %v to %v with black", inner, outer)
 }
 
 // evenHalf is half of n, rounded down to a whole chroma sample.
@@ -225,18 +231,19 @@ func evenHalf(n int) int { return n / 4 * 2 }
 // nearestEven is at least 2.
 func nearestEven(x float64) int { return max(2*int(math.Round(x/2)), 2) }
 
+// shapeTolerance is how close shapes count as the same, rather than gaining a sliver of a border.
+const shapeTolerance = 0.01
+
 // fittedSize is the size of the picture inside v's frame.
 func fittedSize(f Frame, v media.Video) media.Size {
 	if codableSize(f.Shown) == v.Size && f.Aspect == v.Aspect {
 		return f.Shown
 	}
-	// Shapes this close count as the same, rather than gaining a sliver of a border.
-	const tolerance = 0.01
 	size := v.Size
 	switch ratio := f.DisplayAspect() / displayAspect(v.Size, v.Aspect); {
-	case ratio > 1+tolerance:
+	case ratio > 1+shapeTolerance:
 		size.Height = nearestEven(float64(size.Height) / ratio)
-	case ratio < 1-tolerance:
+	case ratio < 1-shapeTolerance:
 		size.Width = nearestEven(float64(size.Width) * ratio)
 	}
 	return size

@@ -88,6 +88,7 @@ func (o *Output) Config(program Program) packager.Config {
 			HRDManaged:      video.Rates.HRDManaged,
 			Stills:          video.Rates.Still,
 			Boundaries:      video.Cadence.Segment > 0,
+			SegmentLength:   video.Format().FrameRate.Time(video.Cadence.Segment),
 			Captions:        program.Captions.Services,
 			CaptionLanguage: program.Captions.Language,
 		},
@@ -96,12 +97,16 @@ func (o *Output) Config(program Program) packager.Config {
 	if video.Copy != nil {
 		c.Video.Layout = video.Copy.Layout
 	}
+	if video.Copy != nil && c.Video.Boundaries {
+		c.Video.MaxSAP = packager.SAPOpenGOP // its random access points need not be IDR pictures
+	}
 	for _, track := range program.Audio {
 		c.Audio = append(c.Audio, packager.Audio{
-			PID:      track.PID,
-			Codec:    track.Format.Codec,
-			Service:  track.Format.Service,
-			Language: track.Format.Language,
+			PID:        track.PID,
+			Codec:      track.Format.Codec,
+			Service:    track.Format.Service,
+			Language:   track.Format.Language,
+			Boundaries: c.Video.Boundaries,
 		})
 	}
 	return c

@@ -31,6 +31,8 @@ type Output struct {
 	Programs []Program
 	// Sharing is zero unless the output is a multiplex.
 	Sharing Sharing
+	// Notes has those of a ladder's rung. The plan's gathers them.
+	Notes notes.List
 }
 
 // Judge is what the verifier is told.
@@ -40,6 +42,8 @@ type Judge struct {
 	Waive   []string
 	Limits  verify.Limits
 	Decode  bool
+	// Aligned records what the check of a ladder needs.
+	Aligned bool
 }
 
 // Program is one programme of an output.
@@ -146,6 +150,7 @@ func (p *planner) judge() Judge {
 		Waive:   p.profile.Waive,
 		Limits:  p.spec.Limits,
 		Decode:  p.spec.Decode,
+		Aligned: p.spec.Place != nil,
 	}
 }
 

@@ -54,6 +54,8 @@ type Spec struct {
 	CueFile         string
 	TimecodeStart   string
 
+	// Place is set for a rung of a ladder.
+	Place *Place
 	// Split is set once a farm has encoded the pictures. Its figures then stand.
 	Split *chunk.Split
 	// SkipSurvey is set for a farm's task, if the planner found that the pictures can be read without one.

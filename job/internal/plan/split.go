@@ -35,6 +35,7 @@ func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 		EncoderBuffer: v.Rates.EncoderBuffer,
 		EncoderStart:  v.Rates.EncoderStart,
 		Spans:         v.Spans,
+		Feed:          v.Feed,
 	}
 	step := max(format.FrameRate.Frame(length), 1)
 	// A rest of less than half a chunk goes with the last.
@@ -52,6 +53,7 @@ func (v *Video) Restore(s chunk.Split) {
 	v.Encoder.Name = s.Encoder
 	v.Window = s.Window
 	v.Spans = s.Spans
+	v.Feed = s.Feed
 	v.Cadence = Cadence{GOP: int64(s.GOP), Segment: s.Segment, Splices: s.SplicesAt}
 
 	format := &v.Rates.Video

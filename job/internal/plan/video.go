@@ -19,8 +19,12 @@ type Video struct {
 	// Rates has the format, the rates and the buffers.
 	Rates   constrain.Plan
 	Cadence Cadence
+	// CopiedSplices has the times of a copy's cues, if it has segments. Its cadence has no splices.
+	CopiedSplices []media.Ticks
 	// Spans is set if a multiplex changes the rate on the way. Rates then has the highest.
 	Spans []chunk.Span
+	// Feed is zero unless the video is a rung of a ladder.
+	Feed chunk.Feed
 	// Window is the program's, in which the pictures are counted. Seeks says that their reader may seek to it.
 	Window window.Window
 	Seeks  bool
@@ -33,6 +37,18 @@ type Video struct {
 
 // Format is that of the output's pictures.
 func (v *Video) Format() media.Video { return v.Rates.Video }
+
+// SpliceTimes has those of the cues' pictures, in order.
+func (v *Video) SpliceTimes() []media.Ticks {
+	if v.Copy != nil {
+		return v.CopiedSplices
+	}
+	var times []media.Ticks
+	for _, picture := range v.Cadence.Splices {
+		times = append(times, v.Format().FrameRate.Time(picture))
+	}
+	return times
+}
 
 // Cadence says which pictures start a GOP. It depends only on a picture's number, so chunks agree on it.
 type Cadence struct {
@@ -57,7 +73,7 @@ func (c Cadence) IsIDR(n int64) bool {
 	return isSplice || c.inSegment(n)%c.GOP == 0
 }
 
-// IsBoundary reports whether picture n starts a segment.
+// IsBoundary reports whether picture n starts a segment of the regular pattern. The run adds the splices.
 func (c Cadence) IsBoundary(n int64) bool { return c.Segment > 0 && n%c.Segment == 0 }
 
 // GOPStart is the last picture up to n that starts a GOP of the regular pattern.
@@ -98,6 +114,10 @@ func (p *planner) chooseEncode() error {
 
 	v := &p.program.Video
 	v.Rates.Video = format
+	if place := p.spec.Place; place != nil {
+		v.Rates.Video = place.Format
+		v.Feed = place.Feed
+	}
 	v.Encoder = p.spec.Encoder
 	v.Encoder.Name = cmp.Or(p.facts.Encoder, v.Encoder.Name)
 	if p.spec.Encoder.Name == Auto && p.facts.Encoder == X265 {
@@ -134,6 +154,7 @@ func (p *planner) request() constrain.Request {
 	request := p.program.Video.Rates.Request
 	request.Captions = p.program.Captions.Carried
 	request.Cues = len(p.program.Cues.Sections) > 0
+	request.Segment = p.spec.Segment
 	request.Audio = nil
 	for _, track := range p.program.Audio {
 		request.Audio = append(request.Audio, track.Format)

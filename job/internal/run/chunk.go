@@ -18,27 +18,41 @@ import (
 // EncodeChunk passes a chunk's pictures to emit, in decoding order. A unit is valid until emit returns.
 func (r *Runner) EncodeChunk(ctx context.Context, c plan.Chunk, emit func(media.Unit) error) (chunk.Info, error) {
 	r.Sources.Keep(c.Video.Window)
-	pictures, err := r.Sources.Video.Pictures(c.Video.Format(), c.WarmUp, c.Seekable)
+	pictures, err := r.Sources.Video.Pictures(c.Video.Master(), inMaster(c, c.WarmUp), c.Seekable)
 	if err != nil {
 		return chunk.Info{}, err
 	}
 	defer pictures.Close()
-	pictures.TallyOnly(c.First, c.End)
-	counter := &retimingCounter{pictures: pictures, chunk: c, next: c.WarmUp}
-	if err := r.emitChunk(ctx, c, counter, emit); err != nil {
+	counter := &retimingCounter{
+		pictures: pictures,
+		first:    inMaster(c, c.First),
+		end:      inMaster(c, c.End),
+		next:     inMaster(c, c.WarmUp),
+	}
+	pictures.TallyOnly(counter.first, counter.end)
+	own := newRungPictures(counter, c.Video)
+	defer own.close()
+	if err := r.emitChunk(ctx, c, own, emit); err != nil {
 		return chunk.Info{}, err
 	}
 	list := r.Sources.Video.Report()
 	list.Warn(pictures.Notes()...)
-	tally := pictures.Tally()
 	return chunk.Info{
 		Repeated: counter.repeated,
 		Dropped:  counter.dropped,
 		Notes:    list.All,
 		Warnings: list.Warnings,
 		Losses:   list.Losses,
-		Tally:    &tally,
+		Tally:    rungTally(pictures, c.Video),
 	}, r.Spec.CheckLosses(list)
+}
+
+// inMaster is the number that the reader has for one of the chunk's pictures.
+func inMaster(c plan.Chunk, picture int64) int64 {
+	if picture == plan.NoEnd {
+		return picture
+	}
+	return picture * c.Video.Step()
 }
 
 // emitChunk returns once the stages have stopped.
@@ -87,8 +101,10 @@ func (uncounted) Advance(int64) {}
 // retimingCounter counts the frames that are repeated and dropped within one chunk.
 type retimingCounter struct {
 	pictures *decode.Pictures
-	chunk    plan.Chunk
-	next     int64
+	// The chunk has the reader's pictures from first up to end.
+	first int64
+	end   int64
+	next  int64
 
 	repeated int64
 	dropped  int64
@@ -97,7 +113,7 @@ type retimingCounter struct {
 func (c *retimingCounter) Next() (*astiav.Frame, media.Extras, error) {
 	repeatedBefore, droppedBefore := c.pictures.Retimed()
 	frame, extras, err := c.pictures.Next()
-	if c.next >= c.chunk.First && c.next < c.chunk.End {
+	if c.next >= c.first && c.next < c.end {
 		repeated, dropped := c.pictures.Retimed()
 		c.repeated += repeated - repeatedBefore
 		c.dropped += dropped - droppedBefore

@@ -52,16 +52,16 @@ func (p *pipeline) startEncode(ctx context.Context) (elementaryStream, error) {
 	if err != nil {
 		return elementaryStream{}, err
 	}
-	pictures, err := p.Sources.Video.Pictures(p.program.Video.Format(), 0, p.program.Video.Seeks)
+	master, pictures, err := p.openPictures()
 	if err != nil {
 		return elementaryStream{}, err
 	}
-	p.onClose(pictures.Close)
+	own := newRungPictures(master, p.program.Video)
+	p.onClose(own.close)
 	p.Observer.Stage("encoding", p.frameRate().Frame(p.program.Length))
-	units, err := p.encode(ctx, pictures, encoderOptions(p.program.Video.Encoder))
+	units, err := p.encode(ctx, own, encoderOptions(p.program.Video.Encoder))
 	report := func(list *notes.List, _ media.Ticks) {
-		tally := pictures.Tally()
-		p.ledger.video.Read = &tally
+		p.ledger.video.Read = rungTally(pictures, p.program.Video)
 		list.Warn(pictures.Notes()...)
 		repeated, dropped := pictures.Retimed()
 		noteRetiming(list, repeated, dropped)
@@ -70,6 +70,19 @@ func (p *pipeline) startEncode(ctx context.Context) (elementaryStream, error) {
 		units = withAncillary{units, ancillary}
 	}
 	return elementaryStream{units: units, report: report}, err
+}
+
+// openPictures returns the decoded pictures, and the reader that keeps their tally.
+func (p *pipeline) openPictures() (pictureSource, *decode.Pictures, error) {
+	if p.ladder != nil {
+		return p.ladder.branch()
+	}
+	pictures, err := p.Sources.Video.Pictures(p.program.Video.Format(), 0, p.program.Video.Seeks)
+	if err != nil {
+		return nil, nil, err
+	}
+	p.onClose(pictures.Close)
+	return pictures, pictures, nil
 }
 
 // withAncillary is a pipe's pictures, with the reader of the ancillary data that comes between them.

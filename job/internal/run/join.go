@@ -33,7 +33,7 @@ func (p *pipeline) startChunks(ctx context.Context) (elementaryStream, error) {
 	p.ledger.video.Read = tallyOf(infos)
 	return elementaryStream{
 		units:  joined,
-		report: func(list *notes.List, _ media.Ticks) { noteChunks(list, infos) },
+		report: func(list *notes.List, _ media.Ticks) { noteChunks(list, infos, p.Chunks.Split.FirstTask) },
 	}, nil
 }
 
@@ -49,7 +49,7 @@ func tallyOf(infos []chunk.Info) *account.Pictures {
 	return whole
 }
 
-func noteChunks(list *notes.List, infos []chunk.Info) {
+func noteChunks(list *notes.List, infos []chunk.Info, firstTask int) {
 	var repeated, dropped int64
 	var redone []int
 	for index, info := range infos {
@@ -57,7 +57,7 @@ func noteChunks(list *notes.List, infos []chunk.Info) {
 		repeated += info.Repeated
 		dropped += info.Dropped
 		if info.Redone > 0 {
-			redone = append(redone, index)
+			redone = append(redone, firstTask+index)
 		}
 	}
 	noteRetiming(list, repeated, dropped)
@@ -79,7 +79,8 @@ func (p *pipeline) fitChunks(ctx context.Context) ([]chunk.Info, error) {
 		}
 		if m.pictures > 0 && pictures != start {
 			return nil, fault.Input.Errorf("chunk %d starts at picture %d, and those before it have %d: "+
-				"the source does not decode the same way twice, so encode it without a farm", index, start, pictures)
+				"the source does not decode the same way twice, so encode it without a farm",
+				p.Chunks.Split.FirstTask+index, start, pictures)
 		}
 		infos = append(infos, m.info)
 		pictures += m.pictures
@@ -96,7 +97,8 @@ func (p *pipeline) fitChunk(ctx context.Context, index int, before plan.Gauge) (
 		if err != nil || m.fits || m.info.Redone > plan.MaxStrain {
 			return m, err
 		}
-		p.Observer.Warn(fmt.Sprintf("chunk %d does not fit the buffer, and is encoded again tighter", index))
+		number := p.Chunks.Split.FirstTask + index
+		p.Observer.Warn(fmt.Sprintf("chunk %d does not fit the buffer, and is encoded again tighter", number))
 		p.Observer.Stage("encoding", m.pictures)
 		task := chunk.Task{Index: index, Redone: m.info.Redone + 1, Full: before.Full()}
 		if err := p.Chunks.Store.Redo(ctx, task); err != nil {

@@ -41,7 +41,7 @@ func (p *pipeline) newLedger() *ledger {
 			Extent:     extent,
 			SourceRate: p.Sources.Video.FrameRate(),
 			Rate:       p.frameRate(),
-			RateAsked:  p.Spec.Picture.FrameRate != media.FrameRate{},
+			RateAsked:  p.Spec.Picture.FrameRate != media.FrameRate{} || video.Step() > 1,
 			Copied:     video.Copy != nil,
 			Stills:     video.Stills != nil,
 			Start:      p.program.Window.From,

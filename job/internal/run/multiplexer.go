@@ -18,6 +18,8 @@ import (
 type multiplexer struct {
 	output    plan.Output
 	pipelines []*pipeline
+	// configs has the sources of each pipeline, once they have started.
+	configs []packager.Config
 	// numbered says that notes, errors and the account name their program.
 	numbered bool
 }
@@ -42,18 +44,25 @@ func (m *multiplexer) own(p *pipeline, err error) error {
 // write runs every pipeline to its end.
 func (m *multiplexer) write(ctx context.Context, w io.Writer) error {
 	defer m.close()
-	configs := make([]packager.Config, len(m.pipelines))
-	for i, p := range m.pipelines {
-		configs[i] = m.output.Config(p.program)
-		if err := p.start(ctx, &configs[i]); err != nil {
-			return m.own(p, err)
-		}
+	if err := m.start(ctx); err != nil {
+		return err
 	}
-	if err := m.pack(ctx, w, configs); err != nil {
+	if err := m.pack(ctx, w); err != nil {
 		return m.blame(err)
 	}
 	for _, p := range m.pipelines {
 		if err := p.finish(ctx); err != nil {
+			return m.own(p, err)
+		}
+	}
+	return nil
+}
+
+func (m *multiplexer) start(ctx context.Context) error {
+	m.configs = make([]packager.Config, len(m.pipelines))
+	for i, p := range m.pipelines {
+		m.configs[i] = m.output.Config(p.program)
+		if err := p.start(ctx, &m.configs[i]); err != nil {
 			return m.own(p, err)
 		}
 	}
@@ -66,11 +75,14 @@ func (m *multiplexer) close() {
 	}
 }
 
-func (m *multiplexer) pack(ctx context.Context, w io.Writer, configs []packager.Config) error {
-	if m.output.ProgramStream {
-		return packager.WriteProgram(ctx, w, configs[0])
+func (m *multiplexer) pack(ctx context.Context, w io.Writer) error {
+	for _, p := range m.pipelines {
+		p.reachWindow()
 	}
-	return packager.WriteMultiplex(ctx, w, configs)
+	if m.output.ProgramStream {
+		return packager.WriteProgram(ctx, w, m.configs[0])
+	}
+	return packager.WriteMultiplex(ctx, w, m.configs)
 }
 
 // blame adds to a late picture's error the programs whose encoders had overshot by then.

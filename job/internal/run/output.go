@@ -60,35 +60,50 @@ func WriteMultiplex(ctx context.Context, o plan.Output, runners []*Runner) (*Str
 }
 
 func newStream(ctx context.Context, m *multiplexer) (*Stream, error) {
-	file, err := outfile.Create(m.output.Path)
+	s, err := createStream(m.output)
 	if err != nil {
 		return nil, err
 	}
-	s := &Stream{
-		Digest: relay.NewDigest(),
-		path:   m.output.Path,
-		file:   file,
+	err = s.record(m, func(w io.Writer) error { return m.write(ctx, w) })
+	if err == nil {
+		err = s.settle(ctx, m)
 	}
-	if err := s.fill(ctx, m); err != nil {
+	if err != nil {
 		s.Discard()
 		return nil, err
 	}
 	return s, nil
 }
 
-func (s *Stream) fill(ctx context.Context, m *multiplexer) error {
+func createStream(o plan.Output) (*Stream, error) {
+	file, err := outfile.Create(o.Path)
+	if err != nil {
+		return nil, err
+	}
+	return &Stream{
+		Digest: relay.NewDigest(),
+		path:   o.Path,
+		file:   file,
+	}, nil
+}
+
+// record keeps what write gives, and has it verified.
+func (s *Stream) record(m *multiplexer, write func(io.Writer) error) error {
 	verifier, err := newVerifier(m.output.Judge, m.pipelines[0].Plots)
 	if err != nil {
 		return err
 	}
 	w := relay.New(io.MultiWriter(s.file, verifier), s.Digest)
-	err = m.write(ctx, w)
+	err = write(w)
 	if err := cmp.Or(err, w.Close()); err != nil {
 		return err
 	}
-	if s.Report, err = verifier.Report(); err != nil {
-		return err
-	}
+	s.Report, err = verifier.Report()
+	return err
+}
+
+// settle draws up the account, once the pipelines have finished.
+func (s *Stream) settle(ctx context.Context, m *multiplexer) (err error) {
 	s.Account, s.Notes = m.settle(s.Report)
 	// The counts of a stream that fails may be wrong for that reason, and its findings say more.
 	if s.Report.Verdict == verify.Pass {
@@ -103,6 +118,7 @@ func newVerifier(judge plan.Judge, plots bool) (*verify.Verifier, error) {
 		Ignore:  judge.Waive,
 		Plots:   plots,
 		Limits:  judge.Limits,
+		Aligned: judge.Aligned,
 	}
 	if judge.Decode {
 		decoder, err := player.New()

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"pack/internal/notes"
@@ -31,6 +32,8 @@ type pipeline struct {
 	pictures *endFollower
 	// encoder is nil if the pictures are not encoded here.
 	encoder *spanEncoder
+	// ladder is nil unless the program is a rung, whose readers it shares.
+	ladder *ladder
 }
 
 func (p *pipeline) onClose(f func()) { p.closers = append(p.closers, f) }
@@ -56,8 +59,8 @@ type elementaryStream struct {
 func (p *pipeline) start(ctx context.Context, config *packager.Config) (err error) {
 	// A pipe's readers must all exist before the video starts to draw on it.
 	p.tracks = make([]elementaryStream, len(p.program.Audio))
-	for i, track := range p.program.Audio {
-		if p.tracks[i], err = p.startAudio(track); err != nil {
+	for i := range p.tracks {
+		if p.tracks[i], err = p.openTrack(i); err != nil {
 			return err
 		}
 	}
@@ -66,25 +69,46 @@ func (p *pipeline) start(ctx context.Context, config *packager.Config) (err erro
 	}
 	copied := p.program.Video.Copy
 	p.sent = &pictureTap{source: through(p.hooks.pictures, p.video.units), isAVC: copied != nil && copied.AVC}
-	p.pictures = p.followEnd(p.sent)
+	p.pictures = p.followEnd(p.markSplices(p.sent))
 	config.Video.Source = p.pictures
 	for i, track := range p.tracks {
 		frames := &p.ledger.tracks[i].frames
 		frames.source = &audioUntilEnd{frames: track.units, pictures: p.pictures}
+		if config.Audio[i].Boundaries {
+			frames.source = &audioMarker{frames: frames.source, pictures: p.pictures}
+		}
 		config.Audio[i].Source = through[media.Source](p.hooks.frames, frames)
 	}
 	if sections := unitList(p.program.Cues.Sections); len(sections) > 0 {
 		config.Cues.Source = through[media.Source](p.hooks.cues, &sections)
 	}
-	if p.program.Window.CutsStart {
-		// The video must draw a pipe on to the window, or its sound would seem to have paused.
-		p.pictures.read()
-	}
 	return nil
 }
 
-// finish collects what each stage has to say, once the packager has ended.
-func (p *pipeline) finish(ctx context.Context) (err error) {
+func (p *pipeline) openTrack(index int) (elementaryStream, error) {
+	if p.ladder != nil {
+		return p.ladder.tracks[index].newReader(), nil
+	}
+	return p.startAudio(p.program.Audio[index])
+}
+
+// reachWindow has the video draw a pipe on to the window, where its sound would otherwise seem to have paused.
+func (p *pipeline) reachWindow() {
+	if p.program.Window.CutsStart {
+		p.pictures.read()
+	}
+}
+
+// finish completes the ledger, once the packager has ended.
+func (p *pipeline) finish(ctx context.Context) error {
+	if err := p.collect(ctx); err != nil {
+		return err
+	}
+	return p.checkOverhang(ctx, &p.ledger.overhang)
+}
+
+// collect takes what each stage has to say.
+func (p *pipeline) collect(ctx context.Context) (err error) {
 	list := &p.notes
 	from := p.program.Window.From
 	end := from + p.pictures.end
@@ -107,7 +131,7 @@ func (p *pipeline) finish(ctx context.Context) (err error) {
 	list.Merge(stages)
 
 	p.checkSplices(list, end)
-	return p.checkOverhang(ctx, &p.ledger.overhang)
+	return nil
 }
 
 // checkSplices finds cues that have no picture, which the plan cannot where the length is not known.
@@ -154,18 +178,32 @@ func (p *pipeline) startVideo(ctx context.Context) (elementaryStream, error) {
 // endFollower passes the video on, and can read ahead of the packager to tell the audio where to stop.
 type endFollower struct {
 	source   media.Source
+	rate     media.FrameRate
 	duration media.Ticks // of one picture
+	// sharedEvery is as in [plan.Video.SharedEvery], or 0 outside a ladder.
+	sharedEvery int64
 	// limit is the program's length if that is not a whole number of pictures, or else 0.
 	limit media.Ticks
 
-	// end is when the last picture so far stops being shown.
-	end   media.Ticks
-	ahead queue.Queue[media.Unit]
-	err   error
+	// latest is when the last picture so far starts to be shown, and end when it stops.
+	latest media.Ticks
+	end    media.Ticks
+	// boundaries has the times of those so far.
+	boundaries []media.Ticks
+	ahead      queue.Queue[media.Unit]
+	err        error
 }
 
 func (p *pipeline) followEnd(pictures media.Source) *endFollower {
-	f := &endFollower{source: pictures, duration: p.frameRate().Time(1)}
+	f := &endFollower{
+		source:   pictures,
+		rate:     p.frameRate(),
+		duration: p.frameRate().Time(1),
+		latest:   math.MinInt64,
+	}
+	if p.ladder != nil {
+		f.sharedEvery = p.program.Video.SharedEvery()
+	}
 	if p.program.Video.Stills != nil {
 		f.limit = p.program.Length
 	}
@@ -179,6 +217,10 @@ func (f *endFollower) read() {
 		return
 	}
 	f.ahead.Push(u)
+	if u.Boundary {
+		f.boundaries = append(f.boundaries, u.PTS)
+	}
+	f.latest = max(f.latest, u.PTS)
 	f.end = max(f.end, u.PTS+f.duration)
 	if f.limit > 0 {
 		f.end = min(f.end, f.limit)
@@ -187,13 +229,23 @@ func (f *endFollower) read() {
 
 // covers returns nil if the video runs past t, and otherwise io.EOF or what stopped it.
 func (f *endFollower) covers(t media.Ticks) error {
-	for t >= f.end {
+	for t >= f.soundEnd() {
 		if f.err != nil {
 			return f.err
 		}
 		f.read()
 	}
 	return nil
+}
+
+// soundEnd is how far the audio goes with the pictures so far. In a ladder that is to the end of the slowest rung's
+// picture, so that every rung has the same frames.
+func (f *endFollower) soundEnd() media.Ticks {
+	if f.sharedEvery == 0 {
+		return f.end
+	}
+	shared := (f.rate.Frame(f.end) + f.sharedEvery - 1) / f.sharedEvery
+	return f.rate.Time(shared * f.sharedEvery)
 }
 
 func (f *endFollower) Next() (media.Unit, error) {

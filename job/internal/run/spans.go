@@ -26,6 +26,7 @@ type spanEncoder struct {
 }
 
 func newSpanEncoder(video plan.Video, o encode.Options) (*spanEncoder, error) {
+	o.Step = video.Step()
 	e := &spanEncoder{video: video, options: o, next: o.First}
 	e.gauge = plan.NewGauge(&e.video, o.First)
 	e.overshoot.Store(math.MaxInt64)
