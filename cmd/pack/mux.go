@@ -12,6 +12,7 @@ import (
 	"pack/farm"
 	"pack/farm/batch"
 	"pack/internal/fault"
+	"pack/internal/parse"
 	"pack/internal/setting"
 	"pack/job"
 	"pack/media"
@@ -65,8 +66,8 @@ func (f *muxFlags) declare(c *cobra.Command) {
 	fs.StringVar(&f.lineup, lineupFlag, "", "take the programs from this CSV `FILE`")
 	fs.Var(shareFlag(&f.share), "share",
 		"quality moves the rate to the hardest pictures, after a first pass; equal does not (default quality)")
-	fs.Var(rateFlag(&f.floor), "min-video-rate", "least that each program's video is allowed")
-	fs.Var(rateFlag(&f.ceiling), "max-video-rate", "most that each program's video is allowed (default: its level's)")
+	fs.Var(boundFlag(&f.floor), "min-video-rate", "least that each program's video is allowed")
+	fs.Var(boundFlag(&f.ceiling), "max-video-rate", "most that each program's video is allowed (default: its level's)")
 	declareSettings(fs, &f.settings)
 	for name, help := range muxSettingHelp {
 		fs.Lookup(name).Usage = help
@@ -163,9 +164,9 @@ func shareFlag(share *job.Share) textFlag {
 	return textFlag{kind: "HOW", set: set, get: func() string { return string(*share) }}
 }
 
-func rateFlag(rate *media.BitRate) textFlag {
+func boundFlag(rate *media.BitRate) textFlag {
 	set := func(text string) (err error) {
-		*rate, err = media.ParseBitRate(text)
+		*rate, err = parse.RateBound(text)
 		return err
 	}
 	get := func() string {

@@ -15,6 +15,7 @@ import (
 	"pack/farm/internal/store"
 	"pack/internal/fault"
 	"pack/internal/outfile"
+	"pack/internal/parse"
 	"pack/internal/setting"
 	"pack/internal/textfile"
 	"pack/job"
@@ -160,7 +161,7 @@ func (r *row) bound(in textfile.Row, spellings []string) media.BitRate {
 		if !filled {
 			continue
 		}
-		rate, err := media.ParseBitRate(text)
+		rate, err := parse.RateBound(text)
 		if err != nil {
 			r.refuse(fmt.Errorf("%s: %w", column, err))
 		}
