@@ -55,6 +55,8 @@ type Plan struct {
 	// Notes say where the plan departs from what was asked.
 	Notes []string
 
+	// lentPadding is the bits of each picture's allowance for stuffing that are part of VideoRate, in a multiplex.
+	lentPadding float64
 	// copied is set when the pictures do not come from pack's encoder. The fields below are for such pictures.
 	copied bool
 	// uneven is set when they are not evenly spaced.

@@ -18,6 +18,8 @@ type Split struct {
 	Pictures int64   `json:"pictures"`
 	// FirstTask is the number by which the user knows the first chunk, where a job has several splits.
 	FirstTask int `json:"first_task,omitempty"`
+	// Program is the number of a multiplex's program, or 0.
+	Program uint16 `json:"program,omitempty"`
 	// Window is the part of the source that the pictures are counted in.
 	Window window.Window `json:"window,omitzero"`
 	// Seekable says that seeking in the source is exact.
