@@ -54,7 +54,7 @@ func (a *app) command(args []string) *cobra.Command {
 	fs.BoolVarP(&a.verbose, "verbose", "v", false, "let libav and x265 print their own messages")
 	fs.StringVar(&a.logFormat, "log-format", "text", "`FORMAT` of the log on standard error: text or json")
 	root.PersistentPreRunE = func(*cobra.Command, []string) error { return a.setUp() }
-	root.AddCommand(a.muxCommand())
+	root.AddCommand(a.muxCommand(), a.ladderCommand())
 	root.AddCommand(a.verifyCommand(), a.extractCommand(), a.adiCommand(), a.batchCommand(), a.farmCommand())
 	root.AddCommand(a.profilesCommand(), a.rulesCommand(), a.encodersCommand(), a.versionCommand(), a.manualCommand())
 	a.line = readLine(root, args)
