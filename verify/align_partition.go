@@ -32,16 +32,16 @@ type boundaries struct {
 	from, to media.Ticks
 }
 
-// partitionEntry finds a partition in a descriptor, which may be nil.
-func partitionEntry(d *mpegts.EBPDescriptor, id mpegts.Partition) (mpegts.EBPPartition, bool) {
+// partitionEntry finds a partition in a descriptor, which may be nil. It is zero if there is none.
+func partitionEntry(d *mpegts.EBPDescriptor, id mpegts.Partition) mpegts.EBPPartition {
 	if d != nil {
 		for _, p := range d.Partitions {
 			if p.ID == id {
-				return p, true
+				return p
 			}
 		}
 	}
-	return mpegts.EBPPartition{}, false
+	return mpegts.EBPPartition{}
 }
 
 func listPartitions(set mpegts.Partitions) (list []mpegts.Partition) {
@@ -56,7 +56,7 @@ func listPartitions(set mpegts.Partitions) (list []mpegts.Partition) {
 // cuts is the mark's partitions, but for those whose descriptor says that their EBPs are no boundaries.
 func (k *mark) cuts() (set mpegts.Partitions) {
 	for _, id := range listPartitions(k.Partitions) {
-		if entry, _ := partitionEntry(k.descriptor, id); !entry.Explicit || entry.Boundary {
+		if entry := partitionEntry(k.descriptor, id); !entry.Explicit || entry.Boundary {
 			set = set.With(id)
 		}
 	}
@@ -75,7 +75,7 @@ func (t *track) marked() (set mpegts.Partitions) {
 func (t *track) explicit() mpegts.Partitions {
 	set := t.marked()
 	for id := mpegts.PartitionSegment; id <= mpegts.LastPartition; id++ {
-		if entry, _ := partitionEntry(t.descriptor, id); entry.Boundary {
+		if entry := partitionEntry(t.descriptor, id); entry.Boundary {
 			set = set.With(id)
 		}
 	}

@@ -231,11 +231,10 @@ var setBreakers = map[string]func() []*fixture{
 	"align.span":         secondOf(func(f *fixture) { f.keep(0, 5) }),
 }
 
-func reportsOf(t *testing.T, o Options, set []*fixture) (reports []*Report) {
+func reportsOf(t *testing.T, set []*fixture) (reports []*Report) {
 	t.Helper()
-	o.Aligned = true
 	for i, f := range set {
-		r := judgeBytes(t, o, f.bytes())
+		r := judgeBytes(t, Options{Aligned: true}, f.bytes())
 		r.File = fmt.Sprint(i, ".ts")
 		reports = append(reports, r)
 	}
@@ -263,7 +262,7 @@ func TestAlignRule(t *testing.T) {
 			if slices.ContainsFunc(Rules(), func(r Rule) bool { return r.ID == id && r.Severity == Error }) {
 				verdict = Fail
 			}
-			reports := reportsOf(t, Options{}, setBreakers[id]())
+			reports := reportsOf(t, setBreakers[id]())
 			expectSet(t, Align(reports...), verdict, id)
 
 			reports[0].Ignored = []string{id}
@@ -389,7 +388,7 @@ func TestSets(t *testing.T) {
 	}
 	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {
-			a := Align(reportsOf(t, Options{}, test.set())...)
+			a := Align(reportsOf(t, test.set())...)
 			expectSet(t, a, test.verdict, strings.Fields(test.rules)...)
 			expectEqual(t, "boundaries", a.Boundaries, test.boundaries)
 		})
@@ -398,7 +397,7 @@ func TestSets(t *testing.T) {
 
 func TestTheOddRenditionIsBlamed(t *testing.T) {
 	free := []change{anySpacing, videoOnly}
-	a := Align(reportsOf(t, Options{}, setOf(rung, append(free, videoEBP(nil)), free, free)())...)
+	a := Align(reportsOf(t, setOf(rung, append(free, videoEBP(nil)), free, free)())...)
 	expectEqual(t, "findings", len(a.Findings), 1)
 	expectEqual(t, "file", a.Findings[0].File, "0.ts")
 	expectEqual(t, "PID", a.Findings[0].PID, videoPID)
@@ -407,7 +406,7 @@ func TestTheOddRenditionIsBlamed(t *testing.T) {
 }
 
 func TestStreamsThatAreNoRenditions(t *testing.T) {
-	reports := reportsOf(t, Options{}, both()())
+	reports := reportsOf(t, both()())
 	tests := map[string]*Report{
 		"not verified as part of a set": judgeBytes(t, Options{}, good().bytes()),
 		"program stream":                judgeBytes(t, Options{Aligned: true}, breakers["ps.syntax"]().bytes()),

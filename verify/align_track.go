@@ -76,7 +76,7 @@ func (s *set) checkAccess(m *member, k *mark) {
 	}
 	for _, id := range listPartitions(k.cuts()) {
 		// An undeclared type is held only against a maximum that is stated.
-		entry, _ := partitionEntry(k.descriptor, id)
+		entry := partitionEntry(k.descriptor, id)
 		if entry.Boundary && sap > entry.MaxSAP && (declared || entry.MaxSAP > 0) {
 			s.report(alignSAPMax, m, k.point, "the %v boundary at %s has SAP type %d, and the descriptor allows %d",
 				id, when, sap, entry.MaxSAP)
@@ -126,7 +126,7 @@ func (s *set) checkDescriptor(m *member) {
 			continue
 		}
 		for _, id := range listPartitions(k.Partitions) {
-			if entry, _ := partitionEntry(k.descriptor, id); !entry.Explicit {
+			if entry := partitionEntry(k.descriptor, id); !entry.Explicit {
 				s.report(alignDescriptor, m, k.point,
 					"an EBP marks a %v boundary, and the descriptor does not list that partition as explicit", id)
 			}
@@ -170,7 +170,7 @@ func (s *set) checkStep(b *boundaries, previous, next boundary) {
 	if k := cmp.Or(previous.mark, next.mark); k != nil {
 		descriptor = k.descriptor
 	}
-	entry, _ := partitionEntry(descriptor, b.partition)
+	entry := partitionEntry(descriptor, b.partition)
 	if entry.Distance == 0 || previous.base != next.base {
 		return
 	}
