@@ -42,7 +42,7 @@ func (plan Plan) ForChunk(pictures int64, warmsUp bool) Plan {
 // Meter starts at the first picture.
 func (plan Plan) Meter() Meter {
 	return Meter{
-		sentPerPicture: float64(plan.EncoderRate)/plan.Video.FrameRate.PerSecond() + unusedPadding,
+		sentPerPicture: float64(plan.EncoderRate)/plan.Video.FrameRate.PerSecond() + unusedPadding - plan.lentPadding,
 		size:           float64(plan.EncoderBuffer) / encoderShare,
 		encoderSize:    float64(plan.EncoderBuffer),
 		largest:        float64(plan.largestPicture()),

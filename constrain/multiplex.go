@@ -3,7 +3,6 @@ package constrain
 import (
 	"math"
 
-	"pack/internal/fault"
 	"pack/media"
 )
 
@@ -52,15 +51,29 @@ func (m *Multiplex) videoRateAt(mux media.BitRate) media.BitRate {
 	for _, b := range m.budgets {
 		slots -= b.audioPackets + b.cuePackets() + b.idlePackets() + drainPauses
 	}
-	return roundDown(media.BitRate(slots * payloadBits))
+	video := roundDown(media.BitRate(slots * payloadBits))
+	if len(m.budgets) == 1 { // it has nobody to lend to
+		return min(video, m.budgets[0].videoRate(mux))
+	}
+	return video
 }
 
-// idlePackets is what a video takes beside its own bits, or for the PCR alone once it has ended.
+// lentPadding is the bits of each picture's allowance for stuffing that a multiplex shares out. The allowance is for the
+// worst case, which many programs do not meet at once, and it would all go to null packets.
+const lentPadding = 8 * 48
+
+// idlePackets is what a video takes beside its own bits.
 func (b budget) idlePackets() float64 {
+	packets := b.videoPackets(0) - lentPadding*b.frameRate/payloadBits
 	if b.sparseBase {
-		return b.videoPackets(0) + pcrsPerSecond
+		packets += pcrsPerSecond
 	}
-	return max(b.videoPackets(0), pcrsPerSecond)
+	return packets
+}
+
+// EndedRate is what a member keeps of the videos' rate once it has ended, for packets with only a PCR.
+func (m *Multiplex) EndedRate(index int) media.BitRate {
+	return roundUp(media.BitRate(max(pcrsPerSecond-m.budgets[index].idlePackets(), 0) * payloadBits))
 }
 
 // tablePackets is the packets a second that the PAT, the PMTs and the SDT take.
@@ -111,8 +124,9 @@ func (m *Multiplex) Range(index int) (least, most media.BitRate, err error) {
 	member := m.member(index)
 	b := m.budgets[index]
 	if member.Copy == nil {
+		least = leastRate(member.Request.Video) + roundUp(b.signalling)
 		most, _ = member.Profile.rateCeiling(member.Request.Video)
-		return leastRate(member.Request.Video) + roundUp(b.signalling), most, nil
+		return least, most, nil
 	}
 	plan, err := startPlan(member.Profile, member.Request)
 	if err != nil {
@@ -120,18 +134,18 @@ func (m *Multiplex) Range(index int) (least, most media.BitRate, err error) {
 	}
 	packets, err := plan.surveyedPackets(member.Profile, b, member.Copy.Survey)
 	need := roundUp(media.BitRate(max(packets-b.idlePackets(), 0) * payloadBits))
+	need = max(need, m.EndedRate(index))
 	return need, need, err
 }
 
 // Plan makes a member's plan for video at this rate. The level and the HRD of its highest rate serve all the others.
 func (m *Multiplex) Plan(index int, video media.BitRate) (Plan, error) {
 	member := m.member(index)
-	if video > m.VideoRate() {
-		return Plan{}, fault.Usage.Errorf("%v of video does not fit a mux rate of %v", video, m.rate)
-	}
 	if member.Copy == nil {
 		member.Profile.VideoRate = video
-		return newPlan(member.Profile, member.Request, m.budgets[index])
+		plan, err := newPlan(member.Profile, member.Request, m.budgets[index])
+		plan.lentPadding = lentPadding
+		return plan, err
 	}
 	plan, err := newCopyPlan(member.Profile, member.Request, *member.Copy, m.budgets[index])
 	plan.VideoRate = video

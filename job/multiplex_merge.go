@@ -56,30 +56,64 @@ func (m Multiplex) checkLineup() error {
 			pipes = append(pipes, program.Input)
 		}
 	}
+	return m.checkOwnSettings()
+}
+
+var errNoProgramStream = fault.Usage.Errorf("a multiplex is a transport stream: leave out [Format] ps")
+
+// checkOwnSettings finds the faults that are not those of any one program.
+func (m Multiplex) checkOwnSettings() error {
+	if m.Settings.Format == string(plan.ProgramStream) {
+		return errNoProgramStream
+	}
+	own := Job{Settings: Settings{Profile: m.Settings.Profile, Ignore: m.Settings.Ignore}}
+	if _, err := own.spec(); err != nil {
+		return err
+	}
 	return m.Settings.checkDoubled()
 }
 
-// encodeOnly names the settings that have nothing to act on in a copy, and motionOnly those of stills.
+// These name the settings that only some kinds of program can act on.
 var (
-	encodeOnly = []string{
+	notForCopies = []string{
 		"video-rate", "gop", "size", "frame-rate", "bit-depth", "encoder", "preset", "x265-params",
-		"crop", "scan", "source-colour",
+		"crop", "scan", "source-colour", "duration",
 	}
-	motionOnly = []string{"frame-rate", "gop"}
+	notForStills = []string{"frame-rate", "gop", "from", "to", "captions", "low-delay"}
+	notForMotion = []string{"duration"}
 )
+
+// notFor lists the multiplex's settings that are meant for other kinds of program than this. If there is no other
+// kind, they are an error, as in a job of one title.
+func (m Multiplex) notFor(p Program) (names []string, kind string) {
+	kindOf := func(p Program) ([]string, string) {
+		switch {
+		case p.Settings.Copy || m.Settings.Copy:
+			return notForCopies, "a copy"
+		case p.Settings.Still || m.Settings.Still:
+			return notForStills, "still pictures"
+		}
+		return notForMotion, "moving pictures"
+	}
+	names, kind = kindOf(p)
+	for _, other := range m.Programs {
+		if _, otherKind := kindOf(other); otherKind != kind {
+			return names, kind
+		}
+	}
+	return nil, kind
+}
 
 func (m Multiplex) member(p Program) (member, error) {
 	if err := p.Settings.checkDoubled(); err != nil {
 		return member{}, err
 	}
-	texts := setting.Texts(m.Settings)
-	var passedOver []string
-	switch {
-	case p.Settings.Copy && !m.Settings.Copy:
-		passedOver = takeOut(texts, encodeOnly)
-	case p.Settings.Still && !m.Settings.Still:
-		passedOver = takeOut(texts, motionOnly)
+	if p.MinVideoRate < 0 || p.MaxVideoRate < 0 {
+		return member{}, fault.Usage.Errorf("[MinVideoRate] and [MaxVideoRate] cannot be below zero")
 	}
+	texts := setting.Texts(m.Settings)
+	names, kind := m.notFor(p)
+	passedOver := takeOut(texts, names)
 	maps.Copy(texts, setting.Texts(p.Settings))
 
 	j := Job{Input: p.Input, Output: m.Output, Force: m.Force, Report: m.Report, Verbose: m.Verbose}
@@ -88,14 +122,14 @@ func (m Multiplex) member(p Program) (member, error) {
 	}
 	j.Settings.Ignore = slices.Concat(m.Settings.Ignore, p.Settings.Ignore)
 	if j.Settings.Format == string(plan.ProgramStream) {
-		return member{}, fault.Usage.Errorf("a multiplex is a transport stream: leave out [Format] ps")
+		return member{}, errNoProgramStream
 	}
 	spec, err := j.spec()
 	if err != nil {
 		return member{}, err
 	}
 	for _, field := range passedOver {
-		spec.Notes.Addf("[%s] is for the other programs, and does not apply to a copy or to stills", field)
+		spec.Notes.Addf("[%s] is left to the other programs, since it does not apply to %s", field, kind)
 	}
 	seat := plan.Seat{
 		MuxRate:  spec.Profile.MuxRate,

@@ -3,6 +3,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 
@@ -133,10 +134,17 @@ func (l *lineup) tryDraft(ctx context.Context, caution plan.Caution) (plan.Plan,
 	return p, admit(l.observer, l.footprints(p, (*title).ownFootprint)...)
 }
 
+// mostReadAhead is about how far the packager looks ahead in the videos of a multiplex.
+const mostReadAhead = 10 * media.Second
+
 func (l *lineup) footprints(p plan.Plan, of func(*title, *plan.Program) memory.Job) []memory.Job {
 	var jobs []memory.Job
 	for i, t := range l.titles {
-		jobs = append(jobs, of(t, &p.Outputs[0].Programs[i]))
+		program := &p.Outputs[0].Programs[i]
+		j := of(t, program)
+		j.ReadAhead = min(mostReadAhead, cmp.Or(program.Length, mostReadAhead))
+		j.Rate = min(j.Rate, p.Outputs[0].MuxRate/media.BitRate(len(l.titles))) // they are never all at their highest
+		jobs = append(jobs, j)
 	}
 	return jobs
 }

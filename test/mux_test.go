@@ -61,7 +61,7 @@ func (d *desk) videoRates(file string, program int) (rates []float64) {
 
 func TestMultiplexOfUnlikePrograms(t *testing.T) {
 	d := newDesk(t)
-	d.ffmpeg(flashes(4, 0.4, 3.6), prores, "long.mov")
+	d.ffmpeg(flashes(8, 0.4, 7.6), prores, "long.mov")
 	d.ffmpeg(flashes(1.6, 1.2), prores, "short.mov")
 	d.ffmpeg(lavfi("testsrc2=s=128x72:r=60000/1001"), "-frames:v 200", x264, "silent.mp4")
 	d.pack("--audio-codec aac long.mov done.ts")
@@ -74,12 +74,16 @@ func TestMultiplexOfUnlikePrograms(t *testing.T) {
 	d.listsPrograms("out.ts", 4)
 	names := d.run("ffprobe", "-v error -show_entries program_tags=service_name -of default=nw=1:nk=1 out.ts").stdout
 	equal(d, "services", names, "News\nService 2\nService 3\nFilm & TV\n")
-	d.inSync(d.takeProgram("out.ts", 1), 0.4, 3.6)
+	d.inSync(d.takeProgram("out.ts", 1), 0.4, 7.6)
 	d.inSync(d.takeProgram("out.ts", 2), 1.2)
-	equal(d, "the first's pictures", len(d.hashes("program1.ts")), 100)
+	equal(d, "the first's pictures", len(d.hashes("program1.ts")), 200)
 	equal(d, "the short one's", len(d.hashes("program2.ts")), 40)
 	equal(d, "the silent one's", len(d.probe("out.ts", "p:3:v", "frame=pts")), 200)
 	equal(d, "the copy", d.hashes(d.takeProgram("out.ts", 4)), d.hashes("done.ts"))
+
+	if told := strings.Join(r.Notes, "\n"); strings.Contains(told, "to 8-bit") {
+		t.Errorf("the first pass has left its own note: %s", told)
+	}
 
 	var account []string
 	for _, e := range r.Account {

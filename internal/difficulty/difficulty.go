@@ -26,15 +26,22 @@ type Meter struct {
 	cc     *astiav.CodecContext
 	packet *astiav.Packet
 	sent   int64
+	// For pictures of more than 8 bits, which the encoder does not take.
+	graph     *libav.Graph
+	converted *astiav.Frame
 }
 
-// New returns a meter for 8-bit 4:2:0 pictures of this size, with an intra picture this often.
+// New returns a meter for 4:2:0 pictures of this size, with an intra picture this often.
 func New(size media.Size, gop int) (*Meter, error) {
 	codec := astiav.FindEncoder(astiav.CodecIDMpeg4)
 	if codec == nil {
 		return nil, errors.New("this libav has no MPEG-4 encoder")
 	}
-	m := &Meter{cc: astiav.AllocCodecContext(codec), packet: astiav.AllocPacket()}
+	m := &Meter{
+		cc:        astiav.AllocCodecContext(codec),
+		packet:    astiav.AllocPacket(),
+		converted: astiav.AllocFrame(),
+	}
 	if err := m.open(codec, size, gop); err != nil {
 		m.Close()
 		return nil, fmt.Errorf("libav's MPEG-4 encoder does not take %v pictures: %w", size, err)
@@ -65,6 +72,10 @@ func (m *Meter) open(codec *astiav.Codec, size media.Size, gop int) error {
 
 // Add returns the bits that the next picture takes.
 func (m *Meter) Add(f *astiav.Frame) (media.Bits, error) {
+	f, err := m.toEightBits(f)
+	if err != nil {
+		return 0, err
+	}
 	f.SetPictureType(astiav.PictureTypeNone)
 	f.SetPts(m.sent)
 	m.sent++
@@ -85,8 +96,25 @@ func (m *Meter) Add(f *astiav.Frame) (media.Bits, error) {
 	}
 }
 
+func (m *Meter) toEightBits(f *astiav.Frame) (_ *astiav.Frame, err error) {
+	if f.PixelFormat() == astiav.PixelFormatYuv420P {
+		return f, nil
+	}
+	if m.graph == nil {
+		if m.graph, err = libav.NewVideoGraph(f, "format=yuv420p"); err != nil {
+			return nil, err
+		}
+	}
+	if err := m.graph.Send(f); err != nil {
+		return nil, err
+	}
+	return m.converted, m.graph.Receive(m.converted)
+}
+
 // Close releases the meter.
 func (m *Meter) Close() {
 	m.cc.Free()
 	m.packet.Free()
+	m.graph.Free()
+	m.converted.Free()
 }

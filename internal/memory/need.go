@@ -50,6 +50,8 @@ type Job struct {
 	Pictures int64
 	// Rate is the video's.
 	Rate media.BitRate
+	// ReadAhead is the coded video that the packager holds.
+	ReadAhead media.Ticks
 	// Decoder is zero if no picture is decoded to be encoded.
 	Decoder Decoder
 	// X265 is nil if x265 does not run. A GPU keeps its pictures in its own memory, and its driver is not counted.
@@ -100,7 +102,7 @@ func (j Job) own() Need {
 	if j.X265 != nil {
 		one = j.X265.need(j)
 	}
-	one.Resident += Bytes(j.AudioChannels)*audioChannel + Bytes(j.Rate.Over(queuedTime).Bytes())
+	one.Resident += Bytes(j.AudioChannels)*audioChannel + Bytes(j.Rate.Over(queuedTime+j.ReadAhead).Bytes())
 	if j.Decode {
 		decoded := FrameBytes(output) + perPixel(output.Coded, HEVC.Tables)
 		one.Resident += atMost(verifiedPictures, j.Pictures) * decoded

@@ -16,7 +16,7 @@ const pidStride = 16
 func (m *multiplexPlanner) assignPIDs() error {
 	owners := map[media.PID]*planner{}
 	for i, p := range m.planners {
-		for _, pid := range m.Members[i].Seat.pids() {
+		for _, pid := range m.Members[i].Seat.pids(len(p.program.Audio)) {
 			if owner := owners[pid]; owner != nil && owner != p {
 				return p.pidClash(pid, owner)
 			}
@@ -34,8 +34,12 @@ func (m *multiplexPlanner) assignPIDs() error {
 	return nil
 }
 
-func (s Seat) pids() []media.PID {
-	all := []media.PID{s.PMTPID, s.VideoPID, s.AudioPID, s.CuePID}
+// pids lists those that a program with this many audio tracks has asked for.
+func (s Seat) pids(tracks int) []media.PID {
+	all := []media.PID{s.PMTPID, s.VideoPID, s.CuePID}
+	for track := 0; s.AudioPID != 0 && track < tracks; track++ {
+		all = append(all, s.AudioPID+media.PID(track))
+	}
 	return slices.DeleteFunc(all, func(pid media.PID) bool { return pid == 0 })
 }
 

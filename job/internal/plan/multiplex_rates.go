@@ -85,6 +85,7 @@ func (m *multiplexPlanner) claims(budget *constrain.Multiplex) ([]share.Claim, e
 		if err != nil {
 			return nil, p.own(err)
 		}
+		claim.Ended = budget.EndedRate(i)
 		claims = append(claims, claim)
 		floors += claim.Floor
 	}
@@ -105,14 +106,13 @@ func (m *multiplexPlanner) isFarmed() bool {
 func (p *planner) claim(seat Seat, least, most media.BitRate) (share.Claim, error) {
 	// overLeast is a margin, since at the least rate only pictures with little motion fit.
 	const overLeast = 2
-	fixed := func(rate media.BitRate) (share.Claim, error) { return share.Claim{Floor: rate, Ceiling: rate}, nil }
 	switch {
 	case p.spec.Mode.Copy:
-		return fixed(least)
-	case p.spec.Split != nil:
-		return fixed(p.spec.Split.VideoRate)
+		return p.fixedClaim(seat, least, "a copy takes the rate that it needs"), nil
 	case p.profile.VideoRate != 0:
-		return fixed(p.profile.VideoRate)
+		return p.fixedClaim(seat, p.profile.VideoRate, "[VideoRate] fixes its share"), nil
+	case p.spec.Split != nil:
+		return share.Claim{Floor: p.spec.Split.VideoRate, Ceiling: p.spec.Split.VideoRate}, nil
 	}
 	format := p.program.Video.Format()
 	ceiling := min(cmp.Or(seat.MaxRate, most), most)
@@ -131,6 +131,13 @@ func (p *planner) claim(seat Seat, least, most media.BitRate) (share.Claim, erro
 		ceiling = min(max(overLeast*overLeast*least, floor), ceiling) // one picture a second has no use for more
 	}
 	return share.Claim{Floor: floor, Ceiling: ceiling}, nil
+}
+
+func (p *planner) fixedClaim(seat Seat, rate media.BitRate, why string) share.Claim {
+	if rate < seat.MinRate || seat.MaxRate != 0 && rate > seat.MaxRate {
+		p.notes.Warnf("the video has %v, outside [MinVideoRate] and [MaxVideoRate], since %s", rate, why)
+	}
+	return share.Claim{Floor: rate, Ceiling: rate}
 }
 
 // periods divides the rate. It is in equal parts for as long as any pictures wait to be measured.
@@ -175,8 +182,9 @@ func (p *planner) certainSteps(step media.Ticks) int {
 // takeShare sets the program's rates from its column of the periods.
 func (p *planner) takeShare(budget *constrain.Multiplex, index int, periods []share.Period, step media.Ticks) error {
 	if p.spec.Split != nil {
-		p.setRates(constrain.Plan{Request: p.request()}) // the split has every figure
-		return nil
+		rates, err := budget.Plan(index, p.spec.Split.VideoRate)
+		p.setRates(rates) // which lays the split's figures over them
+		return err
 	}
 	frameRate := p.program.Video.Format().FrameRate
 	var spans []chunk.Span

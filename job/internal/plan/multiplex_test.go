@@ -158,7 +158,7 @@ func TestAFullBufferIsRepaid(t *testing.T) {
 	restart := func(backlog float64) constrain.Plan {
 		gauge := NewGauge(&video, 0)
 		rates := gauge.Start()
-		even := int(rates.EncoderRate/8/25) + 80
+		even := int(rates.EncoderRate/8/25) + 32 // bytes, with the stuffing that is not needed
 		gauge.Add(media.Unit{Data: make([]byte, even+int(backlog*float64(rates.EncoderBuffer/8)))})
 		for range 124 {
 			gauge.Add(media.Unit{Data: make([]byte, even)})

@@ -20,6 +20,8 @@ type Claim struct {
 	Needs []media.BitRate
 	// Steps is how many it runs for, or 0 if that is not known.
 	Steps int
+	// Ended is what it takes after those. It is at most Floor.
+	Ended media.BitRate
 }
 
 // Period is a run of steps in which no rate changes.
@@ -88,10 +90,14 @@ func idealRates(room float64, claims []Claim) [][]float64 {
 	ideal := make([][]float64, steps)
 	weights := make([]float64, len(claims))
 	for step := range ideal {
+		left := room
 		for i, c := range claims {
 			weights[i] = c.weight(step, steps)
+			if weights[i] == 0 {
+				left -= float64(c.Ended)
+			}
 		}
-		ideal[step] = fill(room, claims, weights)
+		ideal[step] = fill(left, claims, weights)
 	}
 	return ideal
 }

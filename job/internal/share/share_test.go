@@ -79,8 +79,8 @@ func TestByNeed(t *testing.T) {
 			[]Period{period(0, 4500, 4500)},
 		},
 		"a copy ends early": {
-			[]Claim{{Floor: 2 * mega, Ceiling: 2 * mega, Steps: 3}, needs(1, 10)},
-			[]Period{period(0, 2000, 7000), period(3, 0, 9000)},
+			[]Claim{{Floor: 2 * mega, Ceiling: 2 * mega, Steps: 3, Ended: 30_000}, needs(1, 10)},
+			[]Period{period(0, 2000, 7000), period(3, 0, 8970)},
 		},
 		"one is not measured": {
 			[]Claim{{Floor: mega, Ceiling: 9 * mega}, needs(16, 4), needs(1, 4)},

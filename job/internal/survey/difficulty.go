@@ -23,7 +23,6 @@ func (s *Sources) MeasureDifficulty(
 	progress Progress,
 ) (*facts.Difficulty, error) {
 	format := video.Format()
-	format.BitDepth = 8
 	rate := format.FrameRate
 	meter, err := difficulty.New(format.Size, int(max(rate.Frame(step), 1)))
 	if err != nil {
