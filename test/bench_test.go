@@ -132,6 +132,7 @@ func TestBench(t *testing.T) {
 	}{
 		{"720p", func(d *desk) { benchTranscode(d, "720p", "1280:720", "--mux-rate 3.75M") }},
 		{"1080p", func(d *desk) { benchTranscode(d, "1080p", "1920:1080", "--mux-rate 7M") }},
+		{"share", benchShare}, {"programs", benchPrograms},
 		{"copy", benchCopy}, {"length", benchLength}, {"slurm", benchSlurm}, {"parts", benchParts},
 	} {
 		t.Run(row.name, func(t *testing.T) {
