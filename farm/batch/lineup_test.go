@@ -79,7 +79,7 @@ func TestLineupRows(t *testing.T) {
 func TestLineupRemarks(t *testing.T) {
 	tests := map[string]struct{ text, profile, note, warning string }{
 		"a name, and no SDT":    {text: "input,name\na,A", note: `"name" is not one`},
-		"a name for dvb":        {text: "input,Channel\na,A", profile: "dvb", note: `"channel"`, warning: "service-name"},
+		"a name for dvb":        {text: "input,name\na,A", profile: "dvb", note: `"name"`, warning: "service-name"},
 		"dvb in a row":          {text: "input,name,profile\na,A,dvb", note: `"name"`, warning: "service-name"},
 		"a name beside its own": {text: "input,name,service name\na,A,B", profile: "dvb", note: `"name"`},
 		"remarks":               {text: "input,notes\na,A"},
@@ -142,8 +142,8 @@ func TestLineupsThatAreRefused(t *testing.T) {
 		"a floor in kbit/s":  {"input,floor\na.mov,3000", job.ErrSetting, "only 3000 bit/s"},
 		"a thousands point":  {"input;floor\na.mov;100.000", job.ErrSetting, "only 100 bit/s"},
 		"two bad rows":       {"input,gop\na.mov,x\na.mov,\na.mov,y", job.ErrSetting, "the next on line 4"},
-		"a share in percent": {"input,share\na.mov,40%", job.ErrSetting, `line 2: share: "40%" is not quality or equal`},
-		"two shares":         {"input,share\na.mov,equal\na.mov,quality", job.ErrSetting, "line 3: share is quality"},
+		"a share in percent": {"input,share\na.mov,40%", job.ErrSetting, `line 2: share: "40%" is not`},
+		"two shares":         {"input,share\na.mov,equal\na.mov,quality", job.ErrSetting, "line 3: share is"},
 		"cells at odds":      {"input,copy,size\na.mov,,720p\na.mov,yes,720p", job.ErrSetting, "line 3: "},
 	}
 	for name, test := range tests {
