@@ -262,7 +262,7 @@ func (r *recording) addCue(p splicePoint) {
 		name:    p.String(),
 		kind:    p.kind(),
 		lead:    (p.time - p.at.time).ticks(),
-		implied: p.implied,
+		implied: p.implied && !p.alsoSent,
 	}
 	cue.at = p.at
 	for _, program := range r.programs {

@@ -371,6 +371,13 @@ func TestSets(t *testing.T) {
 			both(func(f *fixture) { f.addCues(f.signalAt(5, segment(1, breakStart, 0))) }),
 			Fail, "align.cue-boundary", 4,
 		},
+		"an in point with no boundary, at the end of a duration": {both(func(f *fixture) {
+			in := scte35.Cue{
+				EventID: 7,
+				Time:    mpegts.StampOf(f.start + 5*media.Second),
+			}
+			f.addCues(f.outAt(4, 1), in.Insert())
+		}), Fail, "align.cue-boundary", 4},
 		"a cancelled cue": {both(func(f *fixture) {
 			f.addCues(f.signalAt(5, segment(1, breakStart, 0)), f.signalAt(5, cancelled(1)))
 		}), Pass, "", 4},

@@ -28,6 +28,8 @@ type splicePoint struct {
 	placed bool
 	// implied marks the end of a duration, which no cue of its own points at.
 	implied bool
+	// alsoSent marks such an end once a splice_insert has pointed at it after all.
+	alsoSent bool
 	// isRevision marks a start that was announced before for this time, with other details.
 	isRevision bool
 	at         place // of the first announcement
@@ -113,7 +115,11 @@ func (s *splices) supersede(start, later splicePoint) {
 }
 
 func (s *splices) announce(p splicePoint) {
-	if slices.ContainsFunc(s.pending, p.sameAs) || slices.ContainsFunc(s.done, p.sameAs) {
+	if i := slices.IndexFunc(s.pending, p.sameAs); i >= 0 {
+		s.pending[i].alsoSent = true
+		return
+	}
+	if slices.ContainsFunc(s.done, p.sameAs) {
 		return
 	}
 	if len(s.pending) >= maxSplices {
