@@ -24,20 +24,28 @@ func (f *Folder) chunkPath(index int, extension string) string {
 }
 
 func (f *Folder) chunkHeader(index int) string {
-	return chunkfile.Header(f.title.Format, f.title.ID, index)
+	return chunkfile.Header(f.manifest.Format, f.manifest.ID, index)
 }
 
-// chunkStore gives the join a folder's chunks.
-type chunkStore struct{ folder *Folder }
+// chunkStore gives the join the chunks of one part, which it counts from 0.
+type chunkStore struct {
+	folder    *Folder
+	firstTask int
+}
 
-func (s chunkStore) Redo(ctx context.Context, task chunk.Task) error { return s.folder.run(ctx, task) }
+func (s chunkStore) Open(index int) (chunk.Reader, error) { return s.folder.open(s.firstTask + index) }
 
-func (s chunkStore) Open(index int) (chunk.Reader, error) {
-	file, err := os.Open(s.folder.chunkPath(index, chunkFile))
+func (s chunkStore) Redo(ctx context.Context, task chunk.Task) error {
+	task.Index += s.firstTask
+	return s.folder.run(ctx, task)
+}
+
+func (f *Folder) open(index int) (chunk.Reader, error) {
+	file, err := os.Open(f.chunkPath(index, chunkFile))
 	if err != nil {
 		return nil, damagedChunk(index)
 	}
-	reader, err := chunkfile.NewReader(file, s.folder.chunkHeader(index))
+	reader, err := chunkfile.NewReader(file, f.chunkHeader(index))
 	if err != nil {
 		_ = file.Close()
 		return nil, damagedChunk(index)
@@ -67,7 +75,7 @@ func (c *openChunk) Close() { _ = c.file.Close() }
 
 // intact reads a chunk through.
 func (f *Folder) intact(index int) bool {
-	c, err := chunkStore{f}.Open(index)
+	c, err := f.open(index)
 	if err != nil {
 		return false
 	}

@@ -13,7 +13,7 @@ import (
 
 func TestATasksFailureKeepsItsLosses(t *testing.T) {
 	f := newFolder(t.TempDir(), Host{})
-	f.title.Split.Starts = []int64{0}
+	f.manifest.Split.Starts = []int64{0}
 	if err := os.Mkdir(f.path(chunksDir), 0o777); err != nil {
 		t.Fatal(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"pack/farm/internal/store"
+	"pack/internal/chunk"
 	"pack/internal/fault"
 	"pack/internal/ranges"
 	"pack/job"
@@ -14,8 +15,8 @@ import (
 
 // outcome is the content of the result file.
 type outcome struct {
-	Format int         `json:"format"`
-	Result *job.Result `json:"result"`
+	Format int `json:"format"`
+	product
 	// Report is the page that was written, if any.
 	Report Path `json:"report,omitempty"`
 	Failure
@@ -32,52 +33,53 @@ func (f *Folder) outcome() (o outcome, found bool) {
 //
 // Joins take turns. Without force, one that finds the job finished and its output intact returns the earlier result.
 func (f *Folder) Join(ctx context.Context, force bool, report string) (*job.Result, error) {
-	result, err := f.joinOnce(ctx, force, cmp.Or(store.Resolve("", report), f.title.Report))
-	return result, fault.Public(ctx, err)
+	return f.oneStream(ctx, func() (product, error) { return f.joinOnce(ctx, force, report) })
 }
 
-func (f *Folder) joinOnce(ctx context.Context, force bool, report Path) (*job.Result, error) {
+func (f *Folder) joinOnce(ctx context.Context, force bool, newReport string) (product, error) {
+	report := cmp.Or(store.Resolve("", newReport), f.manifest.Report)
 	release, err := f.awaitTurn(ctx)
 	if err != nil {
-		return nil, err
+		return product{}, err
 	}
 	defer release()
 
-	earlier, output, err := f.earlierJoin()
+	earlier, err := f.earlierJoin()
 	switch {
 	case err != nil && !force:
-		return nil, err
-	case output == deliveryIntact && !force && earlier.covers(f.host.Decode, report):
+		return product{}, err
+	case earlier.stands() && !force && earlier.covers(f.host.Decode, report):
 		f.host.Observer.Stage("the job was joined already", 0)
-		return earlier.Result, nil
-	case output == deliveryIntact:
-		force = true // it is the job's own
-	case output == deliveryGone:
-		f.host.Observer.Warn(fmt.Sprintf("%q has gone since the job was joined, and is made again", f.title.Output))
-	case output == deliveryChanged && (force || f.title.Force):
-		f.host.Observer.Warn(fmt.Sprintf("%q has changed since the job was joined, and is replaced", f.title.Output))
-	case output == deliveryChanged:
-		return nil, fault.Usage.Errorf("%q has changed since the job was joined: use [Force] to replace it",
-			f.title.Output)
+		return earlier.product, nil
+	case len(earlier.changed) > 0 && !force && !f.manifest.Force:
+		return product{}, fault.Usage.Errorf("%q has changed since the job was joined: use [Force] to replace it",
+			earlier.changed[0])
 	}
+	for _, path := range earlier.gone {
+		f.host.Observer.Warn(fmt.Sprintf("%q has gone since the job was joined, and is made again", path))
+	}
+	for _, path := range earlier.changed {
+		f.host.Observer.Warn(fmt.Sprintf("%q has changed since the job was joined, and is replaced", path))
+	}
+	force = force || len(earlier.intact) > 0 // they are the job's own
 
-	result, err := f.join(ctx, force, string(report))
+	made, err := f.join(ctx, force, string(report))
 	if err == nil || ctx.Err() == nil {
-		f.record(result, report, err)
+		f.record(made, report, err)
 	}
-	return result, err
+	return made, err
 }
 
-// record stores a join's outcome. A failure does not take the place of a success whose output still stands.
-func (f *Folder) record(result *job.Result, report Path, failure error) {
+// record stores a join's outcome. A failure does not take the place of a success of which an output still stands.
+func (f *Folder) record(made product, report Path, failure error) {
 	if failure != nil {
-		if _, output, _ := f.earlierJoin(); output == deliveryIntact {
+		if earlier, _ := f.earlierJoin(); len(earlier.intact) > 0 {
 			return
 		}
 	}
 	o := outcome{
 		Format:  store.Format,
-		Result:  result,
+		product: made,
 		Report:  report,
 		Failure: store.FailureOf(failure),
 		Losses:  job.LossesOf(failure),
@@ -87,14 +89,23 @@ func (f *Folder) record(result *job.Result, report Path, failure error) {
 	}
 }
 
-func (f *Folder) join(ctx context.Context, force bool, report string) (*job.Result, error) {
-	j, err := f.job(f.host.Observer)
-	if err != nil {
-		return nil, err
+func (f *Folder) join(ctx context.Context, force bool, report string) (product, error) {
+	if err := f.manifest.checkFiles(); err != nil {
+		return product{}, outdated(err)
 	}
-	j.Force = j.Force || force
-	j.Settings.Decode = j.Settings.Decode || f.host.Decode
-	j.Report = report
+	whole, err := f.manifest.Job()
+	if err != nil {
+		return product{}, err
+	}
+	whole.Force = whole.Force || force
+	whole.Settings.Decode = whole.Settings.Decode || f.host.Decode
+	whole.Report = report
+	whole.Verbose = f.host.Verbose
+	whole.Observer = f.observer
+	w, err := f.manifest.work(whole)
+	if err != nil {
+		return product{}, err
+	}
 
 	var absent []int
 	for index := range f.Chunks() {
@@ -103,8 +114,13 @@ func (f *Folder) join(ctx context.Context, force bool, report string) (*job.Resu
 		}
 	}
 	if len(absent) > 0 {
-		return nil, fault.Environment.Errorf("%d of %d chunks are missing: run pack farm task for %s",
+		return product{}, fault.Environment.Errorf("%d of %d chunks are missing: run pack farm task for %s",
 			len(absent), f.Chunks(), ranges.Format(absent))
 	}
-	return j.Join(ctx, f.title.Split, chunkStore{f})
+	splits := f.manifest.splits()
+	var stores []chunk.Store
+	for _, split := range splits {
+		stores = append(stores, chunkStore{folder: f, firstTask: split.FirstTask})
+	}
+	return w.join(ctx, splits, stores)
 }

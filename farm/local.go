@@ -7,17 +7,20 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"pack/internal/chunk"
-	"pack/internal/fault"
 	"pack/job"
 )
 
 // RunLocal encodes the missing chunks on this host, several at once, and joins them. With 0 workers it chooses
 // as many as the cores and the memory allow.
 func (f *Folder) RunLocal(ctx context.Context, workers int) (*job.Result, error) {
+	return f.oneStream(ctx, func() (product, error) { return f.runLocal(ctx, workers) })
+}
+
+func (f *Folder) runLocal(ctx context.Context, workers int) (product, error) {
 	missing := f.begin()
 	crew, err := f.chooseCrew(ctx, workers, missing)
 	if err != nil {
-		return nil, fault.Public(ctx, err)
+		return product{}, err
 	}
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(crew.workers)
@@ -30,9 +33,9 @@ func (f *Folder) RunLocal(ctx context.Context, workers int) (*job.Result, error)
 		})
 	}
 	if err := group.Wait(); err != nil {
-		return nil, fault.Public(ctx, err)
+		return product{}, err
 	}
-	return f.Join(ctx, false, "")
+	return f.joinOnce(ctx, false, "")
 }
 
 // begin announces the encoding, and returns the chunks that need it.
@@ -40,7 +43,7 @@ func (f *Folder) begin() []int {
 	missing := f.missing()
 	var pictures int64
 	for _, index := range missing {
-		pictures += f.title.Split.Length(index)
+		pictures += f.manifest.length(index)
 	}
 	if len(missing) > 0 {
 		f.host.Observer.Stage(fmt.Sprintf("encoding %d of %d chunks", len(missing), f.Chunks()), pictures)

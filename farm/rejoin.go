@@ -41,36 +41,46 @@ func (f *Folder) awaitTurn(ctx context.Context) (release func(), err error) {
 	return release, nil
 }
 
-// delivery is what has become of the output of an earlier join.
-type delivery int
-
-const (
-	notDelivered delivery = iota
-	deliveryIntact
-	deliveryGone
-	deliveryChanged
-)
-
-// earlierJoin returns the outcome of a join that has succeeded, and compares the output with what it made.
-func (f *Folder) earlierJoin() (outcome, delivery, error) {
-	o, found := f.outcome()
-	if !found || o.ExitCode != 0 || o.Result == nil || o.Result.Report == nil {
-		return o, notDelivered, nil
-	}
-	same, err := f.outputIs(o.Result)
-	switch {
-	case errors.Is(err, os.ErrNotExist):
-		return o, deliveryGone, nil
-	case err != nil:
-		return o, notDelivered, fault.Environment.Errorf("%q cannot be read: %w", f.title.Output, fault.Cause(err))
-	case same:
-		return o, deliveryIntact, nil
-	}
-	return o, deliveryChanged, nil
+// delivery is an earlier join that has succeeded, and what has become of its outputs. It is zero if there is none.
+type delivery struct {
+	outcome
+	intact  []string
+	gone    []string
+	changed []string
+	// decoded says that the join decoded its outputs.
+	decoded bool
 }
 
-func (f *Folder) outputIs(made *job.Result) (bool, error) {
-	path := string(f.title.Output)
+// stands reports whether every output is as the join made it.
+func (d delivery) stands() bool { return len(d.intact) > 0 && len(d.gone) == 0 && len(d.changed) == 0 }
+
+func (f *Folder) earlierJoin() (delivery, error) {
+	o, found := f.outcome()
+	if !found || o.ExitCode != 0 {
+		return delivery{}, nil
+	}
+	d := delivery{outcome: o}
+	for _, file := range o.files(f.manifest.Output) {
+		if file.result == nil || file.result.Report == nil {
+			return delivery{}, nil
+		}
+		d.decoded = file.result.Decoded
+		same, err := f.outputIs(file.path, file.result)
+		switch {
+		case errors.Is(err, os.ErrNotExist):
+			d.gone = append(d.gone, file.path)
+		case err != nil:
+			return delivery{}, fault.Environment.Errorf("%q cannot be read: %w", file.path, fault.Cause(err))
+		case same:
+			d.intact = append(d.intact, file.path)
+		default:
+			d.changed = append(d.changed, file.path)
+		}
+	}
+	return d, nil
+}
+
+func (f *Folder) outputIs(path string, made *job.Result) (bool, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return false, err
@@ -96,13 +106,13 @@ func (f *Folder) outputIs(made *job.Result) (bool, error) {
 }
 
 // covers reports whether an earlier join has done all that is asked of this one.
-func (o outcome) covers(decode bool, report Path) bool {
-	if decode && !o.Result.Decoded {
+func (d delivery) covers(decode bool, report Path) bool {
+	if decode && !d.decoded {
 		return false
 	}
 	if report == "" {
 		return true
 	}
 	_, err := os.Stat(string(report))
-	return err == nil && o.Report == report
+	return err == nil && d.Report == report
 }

@@ -26,26 +26,25 @@ const CancelTime = slurm.CancelTime
 
 // RunSlurm submits the missing chunks and a join, and again for as long as another try may help.
 func (f *Folder) RunSlurm(ctx context.Context, s Slurm) (*job.Result, error) {
-	result, err := f.runSlurm(ctx, slurm.Site(s))
-	return result, fault.Public(ctx, err)
+	return f.oneStream(ctx, func() (product, error) { return f.runSlurm(ctx, s) })
 }
 
-func (f *Folder) runSlurm(ctx context.Context, s slurm.Site) (*job.Result, error) {
-	client, err := s.Open(f.dir, f.host.Observer.Warn)
+func (f *Folder) runSlurm(ctx context.Context, s Slurm) (product, error) {
+	client, err := slurm.Site(s).Open(f.dir, f.host.Observer.Warn)
 	if err != nil {
-		return nil, err
+		return product{}, err
 	}
 	for round := 1; ; round++ {
 		failures, err := f.slurmRound(ctx, client)
 		if err != nil {
-			return nil, err
+			return product{}, err
 		}
 		if o, settled := f.settledOutcome(); settled {
-			return o.Result, restoreError(o.Failure, o.Losses)
+			return o.product, restoreError(o.Failure, o.Losses)
 		}
 		why := summary(failures)
 		if round == slurm.Rounds {
-			return nil, fault.Environment.Errorf("after %d tries, %s; the same command resumes", slurm.Rounds, why)
+			return product{}, fault.Environment.Errorf("after %d tries, %s; the same command resumes", round, why)
 		}
 		f.host.Observer.Warn(why + "; submitting again")
 	}

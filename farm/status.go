@@ -2,6 +2,7 @@ package farm
 
 import (
 	"os"
+	"path/filepath"
 	"time"
 
 	"pack/farm/internal/store"
@@ -37,13 +38,27 @@ type ChunkStatus struct {
 	Failure
 }
 
+// PartStatus says which tasks a program or a rung has.
+type PartStatus struct {
+	// Name is a program's source, or the name of a rung's file.
+	Name Path `json:"name"`
+	// Program is a program's number, or 0 for a rung.
+	Program uint16 `json:"program,omitempty"`
+	// Its tasks are the Tasks from FirstTask on. A program that the join copies or makes of stills has none.
+	FirstTask int `json:"first_task"`
+	Tasks     int `json:"tasks"`
+}
+
 // Status is a whole job's.
 type Status struct {
+	// Input is "" for a multiplex, and Output is the folder of a ladder.
 	Input    Path          `json:"input"`
 	Output   Path          `json:"output"`
 	Pictures int64         `json:"pictures"` // about
 	Encoded  int64         `json:"encoded"`
 	Chunks   []ChunkStatus `json:"chunks"`
+	// Parts is empty for a single title.
+	Parts []PartStatus `json:"parts,omitempty"`
 	// Join is Waiting, Failed or Done, and Failure says why it failed.
 	Join State `json:"join"`
 	Failure
@@ -51,12 +66,24 @@ type Status struct {
 
 // Status looks only at the names and states of the chunks. Their content is for the join to check.
 func (f *Folder) Status() Status {
-	s := Status{Input: f.title.Input, Output: f.title.Output, Pictures: f.Pictures(), Join: Waiting}
+	s := Status{Input: f.manifest.Input, Output: f.manifest.Output, Pictures: f.Pictures(), Join: Waiting}
 	for index := range f.Chunks() {
 		c := f.chunkState(index).ChunkStatus
 		c.Index = index
 		s.Chunks = append(s.Chunks, c)
 		s.Encoded += c.Pictures
+	}
+	for _, p := range f.manifest.Parts {
+		name := p.Input
+		if f.manifest.Ladder != nil {
+			name = Path(filepath.Base(string(p.Output)))
+		}
+		s.Parts = append(s.Parts, PartStatus{
+			Name:      name,
+			Program:   p.Split.Program,
+			FirstTask: p.Split.FirstTask,
+			Tasks:     len(p.Split.Starts),
+		})
 	}
 	if o, found := f.outcome(); found {
 		s.Join = Done
@@ -77,7 +104,7 @@ type chunkState struct {
 
 func (f *Folder) chunkState(index int) chunkState {
 	if _, err := os.Stat(f.chunkPath(index, chunkFile)); err == nil {
-		return chunkState{ChunkStatus: ChunkStatus{State: Done, Pictures: f.title.Split.Length(index)}}
+		return chunkState{ChunkStatus: ChunkStatus{State: Done, Pictures: f.manifest.length(index)}}
 	}
 	var c chunkState
 	path := f.chunkPath(index, stateFile)

@@ -20,13 +20,13 @@ func (f *Folder) Task(ctx context.Context, index int) (encoded bool, err error) 
 	if f.intact(index) {
 		return false, nil
 	}
-	f.host.Observer.Stage(fmt.Sprintf("chunk %d", index), f.title.Split.Length(index))
+	f.host.Observer.Stage(fmt.Sprintf("chunk %d", index), f.manifest.length(index))
 	return true, fault.Public(ctx, f.run(ctx, chunk.Task{Index: index}))
 }
 
-// run keeps the chunk's state up to date for Status.
+// run keeps the chunk's state up to date for Status. The task's index is the folder's, and not the part's.
 func (f *Folder) run(ctx context.Context, task chunk.Task) error {
-	beat := startHeartbeat(f.chunkPath(task.Index, stateFile), f.host.Observer)
+	beat := startHeartbeat(f.chunkPath(task.Index, stateFile), f.observer)
 	err := f.encode(ctx, task, beat)
 	beat.stop(ctx, err)
 	if err != nil {
@@ -36,7 +36,8 @@ func (f *Folder) run(ctx context.Context, task chunk.Task) error {
 }
 
 func (f *Folder) encode(ctx context.Context, task chunk.Task, observer job.Observer) error {
-	j, err := f.job(observer)
+	p, index := f.manifest.locate(task.Index)
+	j, err := f.job(p, observer)
 	if err != nil {
 		return err
 	}
@@ -46,9 +47,11 @@ func (f *Folder) encode(ctx context.Context, task chunk.Task, observer job.Obser
 	}
 	defer out.Discard()
 	w := chunkfile.NewWriter(out, f.chunkHeader(task.Index))
-	info, err := j.Encode(ctx, f.title.Split, task, w.Picture)
+	inPart := task
+	inPart.Index = index
+	info, err := j.Encode(ctx, p.Split, inPart, w.Picture)
 	// A source that changed meanwhile explains any other error.
-	if _, changed := f.job(observer); changed != nil {
+	if _, changed := f.job(p, observer); changed != nil {
 		return changed
 	}
 	if err != nil {

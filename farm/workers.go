@@ -1,9 +1,11 @@
 package farm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"pack/internal/chunk"
 	"pack/internal/memory"
@@ -44,15 +46,15 @@ func (f *Folder) chooseCrew(ctx context.Context, stated int, missing []int) (cre
 	if c.workers == 1 {
 		return c, nil
 	}
-	j, err := f.job(f.host.Observer)
+	tasks, err := f.footprints(ctx, missing)
 	if err != nil {
 		return c, err
 	}
-	task, err := j.Footprint(ctx, f.title.Split, chunk.Task{Index: missing[0]})
-	if err != nil {
-		return c, err
-	}
+	// The workers may all be at the part that needs most.
 	limits := memory.HostLimits()
+	task := slices.MinFunc(tasks, func(a, b memory.Job) int {
+		return cmp.Compare(c.within(a, limits).workers, c.within(b, limits).workers)
+	})
 	fitting := c.within(task, limits)
 	if stated <= 0 || fitting == c {
 		return fitting, nil
@@ -60,4 +62,27 @@ func (f *Folder) chooseCrew(ctx context.Context, stated int, missing []int) (cre
 	f.host.Observer.Warn(fmt.Sprintf("%d workers may run out of memory: they need %s; use [Workers] %d",
 		c.workers, c.shortage(task, limits), fitting.workers))
 	return c, nil
+}
+
+// footprints has one for each part that these tasks belong to. The tasks are in order.
+func (f *Folder) footprints(ctx context.Context, tasks []int) ([]memory.Job, error) {
+	var footprints []memory.Job
+	nextPart := 0
+	for _, task := range tasks {
+		if task < nextPart {
+			continue
+		}
+		p, index := f.manifest.locate(task)
+		nextPart = p.Split.FirstTask + len(p.Split.Starts)
+		j, err := f.job(p, f.observer)
+		if err != nil {
+			return nil, err
+		}
+		footprint, err := j.Footprint(ctx, p.Split, chunk.Task{Index: index})
+		if err != nil {
+			return nil, err
+		}
+		footprints = append(footprints, footprint)
+	}
+	return footprints, nil
 }

@@ -129,6 +129,20 @@ func (c Chunked) encode(
 	task chunk.Task,
 	emit func(media.Unit) error,
 ) (chunk.Info, error) {
+	if s.Program == 0 {
+		return c.encodeChunk(ctx, s, task, emit)
+	}
+	c.Observer = programObserver{orSilent(c.Observer), s.Program}
+	info, err := c.encodeChunk(ctx, s, task, emit)
+	return info, plan.InProgram(s.Program, err)
+}
+
+func (c Chunked) encodeChunk(
+	ctx context.Context,
+	s chunk.Split,
+	task chunk.Task,
+	emit func(media.Unit) error,
+) (chunk.Info, error) {
 	t, err := c.openForTask(ctx, s)
 	if err != nil {
 		return chunk.Info{}, err

@@ -114,6 +114,7 @@ func (l *lineup) cut(ctx context.Context, p plan.Plan, length media.Ticks) ([]ch
 		if t.farmed {
 			splits[i], err = t.cut(ctx, video, length)
 		}
+		splits[i].Program = t.spec.Profile.Program
 		return err
 	})
 	return splits, err

@@ -19,16 +19,28 @@ import (
 func (a *app) host() farm.Host { return farm.Host{Verbose: a.verbose, Observer: a.progress} }
 
 // runFarm is the main command with --farm.
-func (a *app) runFarm(
-	ctx context.Context,
-	j job.Job,
-	flags *farmFlags,
-	slurm farm.Slurm,
-) (result *job.Result, err error) {
+func (a *app) runFarm(ctx context.Context, j job.Job, flags *farmFlags, slurm farm.Slurm) (*job.Result, error) {
 	f, err := farm.Plan(ctx, flags.workDir(j), j, flags.chunkLength())
 	if err != nil {
 		return nil, err
 	}
+	return runFolder(ctx, a, f, flags, slurm)
+}
+
+// folder is a planned job that gives this kind of result.
+type folder[Result any] interface {
+	RunLocal(ctx context.Context, workers int) (Result, error)
+	RunSlurm(context.Context, farm.Slurm) (Result, error)
+	Remove()
+}
+
+func runFolder[Result any](
+	ctx context.Context,
+	a *app,
+	f folder[Result],
+	flags *farmFlags,
+	slurm farm.Slurm,
+) (result Result, err error) {
 	if flags.engine == "slurm" {
 		a.patience.Store(int64(farm.CancelTime))
 		result, err = f.RunSlurm(ctx, slurm)
@@ -41,10 +53,19 @@ func (a *app) runFarm(
 	return result, err
 }
 
+// printTasks is the answer of a command that only plans.
+func (a *app) printTasks(f *farm.Folder, asJSON bool) error {
+	if asJSON {
+		return a.printJSON(a.stdout, map[string]any{"chunks": f.Chunks(), "pictures": f.Pictures()})
+	}
+	return a.print(a.stdout, fmt.Sprintf("%d chunks: run pack farm task for 0 to %d, then pack farm join\n",
+		f.Chunks(), f.Chunks()-1))
+}
+
 func (a *app) farmCommand() *cobra.Command {
 	var dir string
 	c := &cobra.Command{
-		Use: "farm plan|task|join|status", Short: "Encode one title in chunks, under any array scheduler",
+		Use: "farm plan|task|join|status", Short: "Encode in chunks, under any array scheduler",
 		RunE: func(c *cobra.Command, _ []string) error { return usageError(c) },
 	}
 	c.PersistentFlags().StringVar(&dir, "work-dir", "", "the job's `FOLDER`, which every node can reach")
@@ -70,7 +91,9 @@ func (a *app) planCommand(dir *string) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "plan --work-dir FOLDER [flags] INPUT OUTPUT",
 		Short: "Cut a title into chunks, and write the job file",
-		Args:  exactly(2),
+		Long: "Cut a title into chunks, and write the job file. For a multiplex or a ladder, use\n" +
+			"pack mux or pack ladder with --farm plan.",
+		Args: exactly(2),
 	}
 	c.Flags().SortFlags = false
 	declareSettings(c.Flags(), &settings)
@@ -81,11 +104,7 @@ func (a *app) planCommand(dir *string) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if output.json {
-			return a.printJSON(a.stdout, map[string]any{"chunks": f.Chunks(), "pictures": f.Pictures()})
-		}
-		return a.print(a.stdout, fmt.Sprintf("%d chunks: run pack farm task for 0 to %d, then pack farm join\n",
-			f.Chunks(), f.Chunks()-1))
+		return a.printTasks(f, output.json)
 	}
 	return c
 }
@@ -171,6 +190,10 @@ func (a *app) joinCommand(dir *string) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if ladder := f.Ladder(); ladder != nil {
+			result, err := ladder.Join(c.Context(), output.force, output.report)
+			return a.concludeLadder(result, err, output.json)
+		}
 		result, err := f.Join(c.Context(), output.force, output.report)
 		return a.conclude(result, err, output.json, false)
 	}
@@ -206,6 +229,9 @@ func (a *app) statusCommand(dir *string) *cobra.Command {
 func statusText(s farm.Status) string {
 	var out page
 	out.heading("%s: %d of about %d frames encoded", s.Output, s.Encoded, s.Pictures)
+	for _, part := range s.Parts {
+		out.part(part)
+	}
 	byState := map[farm.State][]int{}
 	for _, c := range s.Chunks {
 		byState[c.State] = append(byState[c.State], c.Index)
@@ -225,6 +251,21 @@ func statusText(s farm.Status) string {
 		out.line("join", "%s", s.Join)
 	}
 	return out.String()
+}
+
+func (p *page) part(s farm.PartStatus) {
+	tasks := "left to the join"
+	switch {
+	case s.Tasks == 1:
+		tasks = fmt.Sprintf("chunk %d", s.FirstTask)
+	case s.Tasks > 1:
+		tasks = fmt.Sprintf("chunks %d-%d", s.FirstTask, s.FirstTask+s.Tasks-1)
+	}
+	if s.Program == 0 {
+		p.line("rung", "%s: %s", s.Name, tasks)
+	} else {
+		p.line("program", "%d, %s: %s", s.Program, s.Name, tasks)
+	}
 }
 
 func retryHint(code int) string {

@@ -16,6 +16,9 @@ import (
 
 const defaultChunk = 60 * media.Second
 
+// planOnly is the value of --farm that writes the job file, and runs nothing.
+const planOnly = "plan"
+
 // sbatchOptions maps our flags to Slurm's.
 var sbatchOptions = [][3]string{
 	{
@@ -39,6 +42,8 @@ type farmFlags struct {
 	chunk       media.Ticks
 	workers     int
 	extra       []string
+	// mayPlan lets --farm be planOnly.
+	mayPlan bool
 }
 
 func (f *farmFlags) declareEngine(c *cobra.Command, usage, dirUsage string) {
@@ -69,7 +74,15 @@ func (f *farmFlags) declareChunk(c *cobra.Command) {
 	c.Flags().Var(textFlag{kind: setting.Time, set: set, get: get}, "chunk", "length of a farm's chunks (default 60s)")
 }
 
-func (f *farmFlags) workDir(j job.Job) string { return cmp.Or(f.dir, j.Output+".work") }
+// allowPlan is for a command whose job pack farm plan cannot describe. Its flags have been declared.
+func (f *farmFlags) allowPlan(c *cobra.Command) {
+	f.mayPlan = true
+	c.Flags().Lookup("farm").Usage += "; plan leaves the chunks to pack farm task"
+}
+
+func (f *farmFlags) workDir(j job.Job) string { return f.workDirFor(j.Output) }
+
+func (f *farmFlags) workDirFor(output string) string { return cmp.Or(f.dir, output+".work") }
 
 func (f *farmFlags) chunkLength() media.Ticks { return cmp.Or(f.chunk, defaultChunk) }
 
@@ -86,9 +99,14 @@ func (f *farmFlags) slurm(c *cobra.Command) (s farm.Slurm, err error) {
 		}
 		s.Options = append(s.Options, option)
 	}
+	runs := f.engine == "" || f.engine == "local" || f.engine == "slurm"
 	switch {
-	case f.engine != "" && f.engine != "local" && f.engine != "slurm":
+	case !runs && !f.mayPlan:
 		return s, fault.Usage.Errorf("--farm %q is not local or slurm", f.engine)
+	case !runs && f.engine != planOnly:
+		return s, fault.Usage.Errorf("--farm %q is not plan, local or slurm", f.engine)
+	case f.engine == planOnly && f.dir == "":
+		return s, fault.Usage.Errorf("--farm plan needs --work-dir, a folder that every node can reach")
 	case f.engine != "slurm" && len(s.Options) > 0:
 		return s, fault.Usage.Errorf("the --slurm flags are for --farm slurm")
 	case f.workers < 0 || f.workers > 0 && f.engine != "local":

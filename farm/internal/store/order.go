@@ -88,25 +88,46 @@ func (o Order) Fingerprints() ([]Fingerprint, error) {
 		return nil, err
 	}
 	var list []Fingerprint
-	paths := j.Files()
-	if !j.Settings.Still {
-		source, err := sourceFingerprint(j.Input)
+	for i, path := range filesOf(j) {
+		take := TakeFingerprint
+		if i == 0 && !j.Settings.Still {
+			take = sourceFingerprint
+		}
+		p, err := take(path)
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, source)
-		paths = paths[1:]
-	}
-	for _, path := range paths {
-		for _, file := range filesAt(path) {
-			p, err := TakeFingerprint(file)
-			if err != nil {
-				return nil, err
-			}
-			list = append(list, p)
-		}
+		list = append(list, p)
 	}
 	return list, nil
+}
+
+// CheckFiles fails unless the order reads the files that it had these fingerprints of, and they are as they were.
+func (o Order) CheckFiles(planned []Fingerprint) error {
+	j, err := o.Job()
+	if err != nil {
+		return err
+	}
+	for _, p := range planned {
+		if err := p.Check(); err != nil {
+			return err
+		}
+	}
+	for i, path := range filesOf(j) {
+		if i >= len(planned) || planned[i].Path != Path(path) {
+			return fault.Input.Errorf("%q is not a file that the job was planned with", path)
+		}
+	}
+	return nil
+}
+
+// filesOf lists what has a fingerprint, the source first.
+func filesOf(j job.Job) []string {
+	paths := j.Files()
+	if j.Settings.Still {
+		return append(filesAt(j.Input), paths[1:]...)
+	}
+	return paths
 }
 
 // filesAt is path itself, or the files in it if it is the folder of a slide show.

@@ -13,6 +13,9 @@ import (
 // Format is the version of what work folders hold. A later release reads every earlier one.
 const Format = 1
 
+// PartsFormat is that of a job file with several parts, which a pack that knows only Format must refuse.
+const PartsFormat = 2
+
 // Save writes v as JSON, whole or not at all.
 func Save(path string, v any) error {
 	b, err := json.MarshalIndent(v, "", "  ")
@@ -23,7 +26,10 @@ func Save(path string, v any) error {
 }
 
 // Load reads a file that Save wrote. An error for one that is not there is os.ErrNotExist.
-func Load(path string, v any) error {
+func Load(path string, v any) error { return LoadUpTo(Format, path, v) }
+
+// LoadUpTo is Load for a file that has later formats too.
+func LoadUpTo(newest int, path string, v any) error {
 	b, err := os.ReadFile(path)
 	if errors.Is(err, os.ErrNotExist) {
 		return err
@@ -32,9 +38,9 @@ func Load(path string, v any) error {
 		return fault.Environment.Errorf("%q cannot be read: %w", path, fault.Cause(err))
 	}
 	var version struct{ Format int }
-	if json.Unmarshal(b, &version) == nil && version.Format > Format {
+	if json.Unmarshal(b, &version) == nil && version.Format > newest {
 		return fault.Input.Errorf("%q has format %d, and this pack reads up to %d: use a newer pack",
-			path, version.Format, Format)
+			path, version.Format, newest)
 	}
 	if err := json.Unmarshal(b, v); err != nil {
 		return fault.Input.Errorf("%q is damaged: %w", path, err)
