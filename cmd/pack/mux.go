@@ -73,6 +73,7 @@ func (f *muxFlags) declare(c *cobra.Command) {
 		fs.Lookup(name).Usage = help
 	}
 	f.runFlags.declare(c)
+	f.farm.allowPlan(c)
 }
 
 func (a *app) muxCommand() *cobra.Command {
@@ -98,17 +99,15 @@ func (a *app) muxCommand() *cobra.Command {
 			plan:   m.Plan,
 			run:    m.Run,
 			planOnFarm: func(ctx context.Context) (*job.Planned, error) {
-				return nil, errNoMuxFarm
+				return farm.DryRunMultiplex(ctx, flags.farm.workDirFor(m.Output), m, flags.farm.chunkLength())
 			},
 			runOnFarm: func(ctx context.Context, slurm farm.Slurm) (*job.Result, error) {
-				return nil, errNoMuxFarm
+				return a.farmMultiplex(ctx, m, &flags.runFlags, slurm)
 			},
 		})
 	}
 	return c
 }
-
-var errNoMuxFarm = fault.Usage.Errorf("--farm does not take a multiplex")
 
 func (f *muxFlags) checkOperands(c *cobra.Command, args []string) error {
 	switch {
