@@ -50,6 +50,21 @@ func ExamplePlan() {
 	// Output: 256x64 at 500 kbit/s on PID 49
 }
 
+func ExampleMultiplex_Plan() {
+	planned, err := job.Multiplex{
+		Programs: []job.Program{{Input: master}, {Input: master, MaxVideoRate: 500_000}},
+		Output:   "out.ts",
+		Settings: job.Settings{MuxRate: 2_000_000},
+		Share:    job.ShareEqual,
+	}.Plan(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	second := planned.Multiplex.Programs[1]
+	fmt.Printf("program %d has %v on PID %d\n", second.ProgramNumber, second.VideoRate, second.VideoPID)
+	// Output: program 2 has 500 kbit/s on PID 497
+}
+
 func Example_errorKinds() {
 	for _, j := range []job.Job{
 		{Input: "missing.mov", Output: "out.ts"},
