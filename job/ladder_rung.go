@@ -51,7 +51,7 @@ var (
 	// lineCount is as in 432p.
 	lineCount = regexp.MustCompile(`^(\d{2,4}) ?p$`)
 	// rungStart matches what follows a comma that parts two rungs, and does not mark a fraction.
-	rungStart = regexp.MustCompile(`^(?:\D|\d+ ?[x*:] ?\d|\d+ ?p\b|\d+p\d|[48]k ?(?:@|uhd|$))`)
+	rungStart = regexp.MustCompile(`^(?:\D|\d+ ?[x*:] ?\d|\d{3,} ?p|[48]k ?(?:@|uhd|$))`)
 )
 
 // ParseRung reads SIZE, SIZE@RATE or SIZE@RATE@FPS, with the parts that [media.ParseSize], [media.ParseBitRate] and
