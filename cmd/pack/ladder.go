@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pack/internal/fault"
 	"pack/job"
 )
 
@@ -38,6 +37,8 @@ func (a *app) ladderCommand() *cobra.Command {
 	c.Flags().Var((*rungList)(&l.Rungs), "rung", "size, video rate and any lower frame rate of a rendition; repeat it")
 	declareSettings(c.Flags(), &l.Settings)
 	flags.declare(c)
+	flags.farm.allowPlan(c)
+	c.Flag("work-dir").Usage = "`FOLDER` for a farm's chunks, which is kept (default: FOLDER.work, which is removed)"
 	for _, name := range notForLadder {
 		c.Flag(name).Hidden = true
 	}
@@ -57,11 +58,12 @@ func (a *app) ladderCommand() *cobra.Command {
 }
 
 func (a *app) performLadder(c *cobra.Command, l job.Ladder, flags *runFlags) error {
-	if _, err := flags.check(c); err != nil {
+	slurm, err := flags.check(c)
+	if err != nil {
 		return err
 	}
 	if flags.farmed() {
-		return fault.Usage.Errorf("a ladder cannot be farmed: leave out --farm")
+		return a.farmLadder(c.Context(), l, flags, slurm)
 	}
 	if flags.dryRun {
 		planned, err := l.Plan(c.Context())
