@@ -45,14 +45,14 @@ func (d *desk) filesIn(folder string) (names []string) {
 	return names
 }
 
-// counting gives pictures whose brightness is their number, up to 50 and round again, with sound.
-func counting(rate string, pictures int) string {
+// numberedPictures gives pictures whose brightness is their number, up to 50 and round again, with sound.
+func numberedPictures(rate string, pictures int) string {
 	return lavfi("color=s=192x108:r=%s,trim=end_frame=%d,geq=lum='20+4*mod(N,50)':cb=128:cr=128", rate, pictures) +
 		" " + lavfi("sine=r=48000,atrim=end=0.02") + " " + x264 + " -qp 0 -c:a pcm_s16le"
 }
 
-// counted reads the numbers that counting has given.
-func (d *desk) counted(file string) (numbers []int) {
+// brightnessNumbers reads the numbers that numberedPictures has given.
+func (d *desk) brightnessNumbers(file string) (numbers []int) {
 	for _, picture := range d.frames(file, "format=yuv420p,crop=2:2", 6) {
 		numbers = append(numbers, int(math.Round((float64(picture[0])-20)/4)))
 	}
@@ -267,11 +267,11 @@ func TestLongLadderPictures(t *testing.T) {
 		"in chunks":        {131, "--farm local --chunk 1s", 0, 131},
 		"trimmed, chunked": {131, "--farm local --chunk 1s --from 0.28 --to 4.48", 7, 112},
 	}, func(d *desk, c title) {
-		d.ffmpeg(counting("25", c.pictures), "in.mov")
+		d.ffmpeg(numberedPictures("25", c.pictures), "in.mov")
 		r := d.ladder(c.flags, "--rung 192x108@400k,128x72@300k@12.5,128x72@200k@6.25 in.mov out")
 		d.agree(r)
 		for i, step := range []int{1, 2, 4} {
-			equal(d, r.Rungs[i].File, d.counted(r.Rungs[i].File), countUpTo(c.first, c.end, step))
+			equal(d, r.Rungs[i].File, d.brightnessNumbers(r.Rungs[i].File), countUpTo(c.first, c.end, step))
 		}
 	})
 }
