@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -160,13 +161,17 @@ type shown struct {
 	Hash string
 }
 
-// play decodes the video and the audio at their own sizes and times, and fails on any message from FFmpeg.
+// deeperReordering is the warning of FFmpeg's command, and not of its decoder, where a stream comes to reorder more than
+// it did at first. A slower rung must reorder less.
+var deeperReordering = regexp.MustCompile(`.*video_delay is larger in decoder.*\nIf you want.*\n( *Last message.*\n)*`)
+
+// play decodes the video and the audio at their own sizes and times, and fails on any other message from FFmpeg.
 func (d *desk) play(file string) (streams [2][]shown) {
 	d.Helper()
 	o := d.run("ffmpeg", "-nostdin -v warning -copyts -i", file, "-map 0:v -map 0:a -autoscale 0 -fps_mode passthrough",
 		"-enc_time_base:v 1/90000 -hash adler32 -f framehash -")
-	if o.stderr != "" {
-		d.Errorf("FFmpeg said of %s: %s", file, o.stderr)
+	if said := deeperReordering.ReplaceAllString(o.stderr, ""); said != "" {
+		d.Errorf("FFmpeg said of %s: %s", file, said)
 	}
 	for line := range strings.Lines(o.stdout) {
 		if fields := strings.Fields(strings.ReplaceAll(line, ",", "")); line[0] != '#' {
@@ -426,7 +431,7 @@ func TestLadderRefusals(t *testing.T) {
 func TestLadderDryRun(t *testing.T) {
 	d := newDesk(t)
 	d.clip(0.2)
-	write(d, "operator.toml", "base = \"scte215\"\n[video]\nsize = \"720p\"\n")
+	write(d, "operator.toml", "extends = \"scte215\"\n[video]\nsize = \"720p\"\n")
 	o := d.run(packPath, "ladder --dry-run --profile operator.toml --rung 192x108@300k;128x72@200k in.mov out")
 	d.contains(o.stdout, filepath.Join("out", "128x72_200k.ts")+"|a boundary every 50 pictures|video.size has no effect")
 	equal(d, "files", d.files(), []string{"in.mov", "operator.toml"})

@@ -119,7 +119,7 @@ func (p *pipeline) collect(ctx context.Context) (err error) {
 	var stages notes.List
 	p.video.report(&stages, end)
 	for i, track := range p.tracks {
-		track.report(&stages, end)
+		track.report(&stages, from+p.fullest().pictures.end)
 		if p.ledger.tracks[i].parts, err = track.tally(ctx); err != nil {
 			return err
 		}
@@ -132,6 +132,14 @@ func (p *pipeline) collect(ctx context.Context) (err error) {
 
 	p.checkSplices(list, end)
 	return nil
+}
+
+// fullest is the pipeline whose pictures end where the title does. A slower rung's last picture may last longer.
+func (p *pipeline) fullest() *pipeline {
+	if p.ladder != nil {
+		return p.ladder.top
+	}
+	return p
 }
 
 // checkSplices finds cues that have no picture, which the plan cannot where the length is not known.
