@@ -23,7 +23,7 @@ func (s *set) checkSpans() {
 	var together []*rendition
 	first, last := longest, longest
 	for _, r := range s.renditions {
-		if r != longest && (r.start.time >= longest.end.time || r.end.time <= longest.start.time) {
+		if r != longest && (r.start.time > longest.end.time || r.end.time < longest.start.time) {
 			s.report(alignPTS, r.leaders()[0], r.start,
 				"it shares no time with %s: it starts at PTS %d, and that at %d",
 				longest.name(), int64(mpegts.StampOf(r.start.time)), int64(mpegts.StampOf(longest.start.time)))
