@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"pack/farm"
+	"pack/internal/long"
 	"pack/job"
 	"pack/media"
 )
@@ -59,7 +60,8 @@ func (d *desk) swappingPrograms() {
 	d.ffmpeg(lavfi("color=gray:s=64x64:r=30:d=5,%s:enable='gte(t,3)'", noise), "b.y4m")
 }
 
-func TestFarmedMultiplexMovesItsRate(t *testing.T) {
+func TestLongFarmedMultiplexMovesItsRate(t *testing.T) {
+	long.Only(t)
 	each(t, map[string]string{"inside a chunk": "2s", "at the edge of a chunk": "1s"}, func(d *desk, chunk string) {
 		d.swappingPrograms()
 		r := decodeJSON[job.Result](d, d.run(packPath,
@@ -83,7 +85,8 @@ func TestFarmedMultiplexMovesItsRate(t *testing.T) {
 	})
 }
 
-func TestMultiplexUnderAnyScheduler(t *testing.T) {
+func TestLongMultiplexUnderAnyScheduler(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	d.ffmpeg(counter(50), x264, "a.mp4")
 	d.ffmpeg(lavfi("testsrc2=s=64x64:r=30:d=3"), tone(440, 3), x264, "b.mp4")
@@ -209,7 +212,8 @@ func TestFarmRefusesAChangedMultiplex(t *testing.T) {
 }
 
 // The second program's second chunk comes from a job at ten times the rate, as if its encoder had overshot.
-func TestChunkOfALaterProgramIsEncodedAgain(t *testing.T) {
+func TestLongChunkOfALaterProgramIsEncodedAgain(t *testing.T) {
+	long.Only(t)
 	d := newDesk(t)
 	d.swappingPrograms()
 	encode := func(dir string, rate media.BitRate, tasks ...int) *farm.Folder {
