@@ -116,7 +116,8 @@ func (p *program) finishOperator() {
 	}
 	asksAudio := limits.AudioPID != 0 || limits.AudioCodec != "" || limits.AudioRate != 0 || limits.Loudness != 0 ||
 		limits.AudioLanguages != ""
-	if asksAudio && len(p.pidsWhere(isAudioEntry)) == 0 {
+	hadAudio := slices.ContainsFunc(p.streams, func(s *stream) bool { return s.program == p && s.kind == kindAudio })
+	if asksAudio && !hadAudio && len(p.pidsWhere(isAudioEntry)) == 0 {
 		p.log.skip(p.pmtPID, "the operator's audio settings: the program has no audio that pack knows")
 	}
 	if limits.ServiceName == "" || p.named {
