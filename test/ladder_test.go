@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -161,8 +160,8 @@ type shown struct {
 	Hash string
 }
 
-// deeperReordering is the warning of FFmpeg's command, and not of its decoder, where a stream comes to reorder more than
-// it did at first. A slower rung must reorder less.
+// deeperReordering is the warning of FFmpeg's command, and not of its decoder, where a stream comes to reorder more
+// than it did at first. A slower rung must reorder less.
 var deeperReordering = regexp.MustCompile(`.*video_delay is larger in decoder.*\nIf you want.*\n( *Last message.*\n)*`)
 
 // play decodes the video and the audio at their own sizes and times, and fails on any other message from FFmpeg.
@@ -433,7 +432,7 @@ func TestLadderDryRun(t *testing.T) {
 	d.clip(0.2)
 	write(d, "operator.toml", "extends = \"scte215\"\n[video]\nsize = \"720p\"\n")
 	o := d.run(packPath, "ladder --dry-run --profile operator.toml --rung 192x108@300k;128x72@200k in.mov out")
-	d.contains(o.stdout, filepath.Join("out", "128x72_200k.ts")+"|a boundary every 50 pictures|video.size has no effect")
+	d.contains(o.stdout, "out/128x72_200k.ts|a boundary every 50 pictures|video.size has no effect")
 	equal(d, "files", d.files(), []string{"in.mov", "operator.toml"})
 }
 
