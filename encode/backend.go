@@ -41,12 +41,7 @@ var backends = []backend{
 	{"x265", "libx265", planar, x265Options},
 }
 
-// presets are x265's, from the fastest to the slowest.
-var presets = []string{
-	"ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo",
-}
-
-// The nearest presets of the other encoders, in the same order.
+// The nearest presets of the other encoders, in the order of x265's.
 var (
 	nvencPresets = []string{"p1", "p1", "p2", "p3", "p3", "p4", "p5", "p6", "p7", "p7"}
 	qsvPresets   = []string{

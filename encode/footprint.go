@@ -29,7 +29,7 @@ var x265Presets = map[string]memory.X265{
 // Footprint has what decides the memory that x265 takes of this host. It is nil for another encoder, and for
 // options that [NewVideo] refuses.
 func (o Options) Footprint(plan constrain.Plan) *memory.X265 {
-	x, known := x265Presets[cmp.Or(o.Preset, "medium")]
+	x, known := x265Presets[o.stockPreset()]
 	structure := structureParams(plan)
 	own, err := userParams(o.X265Params, structure != nil)
 	if err != nil || !known || cmp.Or(o.Encoder, "x265") != "x265" {
@@ -37,7 +37,7 @@ func (o Options) Footprint(plan constrain.Plan) *memory.X265 {
 	}
 	x.Cores = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	x.Tuned = own != nil
-	for _, text := range slices.Concat(structure, strainParams(plan), own) {
+	for _, text := range slices.Concat(o.presetParams(plan.Video.Size), structure, strainParams(plan), own) {
 		if p, err := parseParam(text); err == nil {
 			p.applyTo(&x)
 		}

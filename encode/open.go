@@ -5,8 +5,6 @@ package encode
 import (
 	"cmp"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/asticode/go-astiav"
 
@@ -20,7 +18,8 @@ import (
 type Options struct {
 	// Encoder is x265 (the default), nvenc, qsv, vaapi or auto.
 	Encoder string
-	// Preset is one of x265's, from ultrafast to placebo, and is translated for the others. The default is medium.
+	// Preset is pack's own, cable, or one of x265's, from ultrafast to placebo. It is translated for the other encoders.
+	// The default is medium.
 	Preset     string
 	X265Params string
 	// First is the number of the first picture in the title.
@@ -34,9 +33,9 @@ type Options struct {
 
 // NewVideo opens an encoder. With "auto" it takes the first that works.
 func NewVideo(plan constrain.Plan, o Options) (*Video, error) {
-	speed := slices.Index(presets, cmp.Or(o.Preset, "medium"))
-	if speed < 0 {
-		return nil, fault.Usage.Errorf("unknown preset %q: choose %s", o.Preset, strings.Join(presets, ", "))
+	speed, err := o.speed()
+	if err != nil {
+		return nil, err
 	}
 	name := cmp.Or(o.Encoder, "x265")
 	lastErr := fault.Usage.Errorf("unknown encoder %q: choose x265, nvenc, qsv, vaapi or auto", name)

@@ -20,7 +20,14 @@ func x265Options(plan constrain.Plan, o Options, speed int) ([]option, error) {
 	if err != nil {
 		return nil, err
 	}
-	params := slices.Concat(planParams(plan, o), structure, strainParams(plan), own, stepParams(o.Step, own))
+	params := slices.Concat(
+		o.presetParams(plan.Video.Size),
+		planParams(plan, o),
+		structure,
+		strainParams(plan),
+		own,
+		stepParams(o.Step, own),
+	)
 	return []option{
 		{"preset", presets[speed]},
 		{"forced-idr", "1"},
@@ -37,6 +44,7 @@ func planParams(plan constrain.Plan, o Options) []string {
 		"level-idc=" + levelName(plan),
 		"high-tier=0",
 		fmt.Sprintf("vbv-init=%.3f", plan.EncoderStart),
+		"const-vbv=1", // without it, the rate control depends on which thread is ahead
 		"info=0",
 		"repeat-headers=1",
 		"pools=" + number(cmp.Or(o.Threads, runtime.GOMAXPROCS(0))),

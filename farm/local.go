@@ -29,7 +29,7 @@ func (f *Folder) runLocal(ctx context.Context, workers int) (product, error) {
 			if running.Err() != nil {
 				return context.Cause(running)
 			}
-			return f.run(running, chunk.Task{Index: index, Threads: crew.threads()})
+			return f.run(running, chunk.Task{Index: index, Threads: crew.threads})
 		})
 	}
 	if err := group.Wait(); err != nil {

@@ -107,7 +107,7 @@ func (m *manifest) differs(earlier *manifest) error {
 	if m.kind() != earlier.kind() {
 		return fmt.Errorf("it was %s", earlier.kind())
 	}
-	if err := m.Differs(earlier.Order, nil); err != nil {
+	if err := m.Differs(earlier.Naming(earlier.Split.Preset, m.Order), nil); err != nil {
 		return err
 	}
 	if m.Multiplex != nil {

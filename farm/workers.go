@@ -14,15 +14,26 @@ import (
 // threadsPerEncoder is about as many as x265 keeps busy on any picture size.
 const threadsPerEncoder = 4
 
-// crew is how many chunks a host encodes at once.
-type crew struct{ cores, workers int }
+// crew is how many chunks a host encodes at once, and with how many threads each.
+type crew struct{ workers, threads int }
 
-// threads is each worker's share of the cores.
-func (c crew) threads() int { return (c.cores + c.workers - 1) / c.workers }
+// newCrew divides the cores. The threads change x265's output, so they depend on nothing that differs from run to run,
+// such as the free memory or the chunks that are left.
+func newCrew(cores, stated, chunks int) crew {
+	workers := stated
+	if stated <= 0 {
+		workers = max(cores/threadsPerEncoder, min(cores, 2))
+	}
+	workers = max(min(workers, chunks), 1)
+	return crew{
+		workers: workers,
+		threads: (cores + workers - 1) / workers,
+	}
+}
 
 // shortage is "" if the workers fit in the limits, each with a task like this.
 func (c crew) shortage(task memory.Job, limits memory.Limits) string {
-	return limits.Shortage(task.WithThreads(c.threads()).Need(c.workers))
+	return limits.Shortage(task.WithThreads(c.threads).Need(c.workers))
 }
 
 // within gives up workers until they fit. The last one finds out for itself.
@@ -35,13 +46,7 @@ func (c crew) within(task memory.Job, limits memory.Limits) crew {
 
 // chooseCrew keeps a stated number of workers, with a warning if they do not fit in memory. For 0 it chooses.
 func (f *Folder) chooseCrew(ctx context.Context, stated int, missing []int) (crew, error) {
-	c := crew{
-		cores:   runtime.GOMAXPROCS(0),
-		workers: stated,
-	}
-	if stated <= 0 {
-		c.workers = max(c.cores/threadsPerEncoder, min(c.cores, 2))
-	}
+	c := newCrew(runtime.GOMAXPROCS(0), stated, f.Chunks())
 	c.workers = max(min(c.workers, len(missing)), 1)
 	if c.workers == 1 {
 		return c, nil

@@ -26,8 +26,8 @@ func TestWorkersFitInMemory(t *testing.T) {
 	}
 	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
-			if got := (crew{cores: 32, workers: 8}).within(task, c.limits); got.workers != c.want {
-				t.Errorf("%d workers, want %d", got.workers, c.want)
+			if got := newCrew(32, 0, 100).within(task, c.limits); got.workers != c.want || got.threads != 4 {
+				t.Errorf("%d workers of %d threads, want %d of 4", got.workers, got.threads, c.want)
 			}
 		})
 	}

@@ -14,9 +14,6 @@ import (
 	"pack/verify"
 )
 
-// defaultPreset is x265's own default.
-const defaultPreset = "medium"
-
 // spec checks the settings, and lays them over the profile. It is the only place where the two meet.
 func (j Job) spec() (plan.Spec, error) {
 	if err := j.Settings.checkDoubled(); err != nil {
@@ -55,7 +52,7 @@ func (j Job) spec() (plan.Spec, error) {
 		Picture: picture.Want{Size: merged.Size, FrameRate: merged.FrameRate, BitDepth: s.BitDepth},
 		Encoder: plan.Encoder{
 			Name:       cmp.Or(s.Encoder, plan.X265),
-			Preset:     cmp.Or(s.Preset, defaultPreset),
+			Preset:     cmp.Or(s.Preset, setting.DefaultPreset),
 			X265Params: s.X265Params,
 		},
 		From:            s.From,

@@ -40,7 +40,7 @@ type Settings struct {
 
 	// Encoder is "x265" (the default), "nvenc", "qsv", "vaapi" or "auto".
 	Encoder string
-	// Preset is one of x265's, from "ultrafast" to "placebo". The default is "medium".
+	// Preset is "cable" (the default), or one of x265's, from "ultrafast" to "placebo".
 	Preset string
 	// X265Params holds further settings, as "name=value:name=value".
 	X265Params string

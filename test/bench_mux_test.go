@@ -4,18 +4,8 @@ package test
 
 import (
 	"fmt"
-	"os/exec"
-	"path/filepath"
 	"slices"
-	"strings"
 )
-
-// footage is the path of one of the real clips.
-func (d *desk) footage(name string) []string {
-	folder, err := exec.Command("../scripts/footage").Output()
-	d.check(err)
-	return []string{filepath.Join(strings.TrimSpace(string(folder)), name)}
-}
 
 // swapClip is five seconds of one clip and five of another, as 360p30 ProRes with sound.
 func (d *desk) swapClip(name, first, second string) {

@@ -6,12 +6,13 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"pack/job"
 )
 
 // cost is the wall time and the peak resident memory of one run.
@@ -44,27 +45,20 @@ func (d *desk) compare(label string, runs int, ours, peer []string) {
 	fmt.Printf("| %s | %.3f s | %.3f s | %.2f | %.0f MB | %.0f MB | %.2f |\n", row...)
 }
 
+// footage is the path of one of the real clips.
+func (d *desk) footage(name string) []string {
+	folder, err := exec.Command("../scripts/footage").Output()
+	d.check(err)
+	return []string{filepath.Join(strings.TrimSpace(string(folder)), name)}
+}
+
 // master makes ProRes and PCM of the real footage, looped to this length, with every frame kept.
 func (d *desk) master(name, size string, seconds int) {
-	d.ffmpeg("-stream_loop -1 -i", d.cockatoo(), "-t", seconds, "-vf settb=1/30,setpts=N,scale="+size, "-r 30 -pix_fmt yuv422p10 -c:v prores -profile:v 1 -c:a pcm_s16le -ar 48000 -ac 2", bt709, name)
+	d.ffmpeg("-stream_loop -1 -i", d.footage("cockatoo.mp4"), "-t", seconds, "-vf settb=1/30,setpts=N,scale="+size, "-r 30 -pix_fmt yuv422p10 -c:v prores -profile:v 1 -c:a pcm_s16le -ar 48000 -ac 2", bt709, name)
 }
 
 func quietly(args ...any) []string    { return words(packPath, "-q --force", words(args...)) }
 func withFFmpeg(args ...any) []string { return words("ffmpeg -nostdin -v error -y", words(args...)) }
-
-func benchTranscode(d *desk, label, size, flags string) {
-	d.master("in.mov", size, 6)
-	p := decodeJSON[job.Result](d, d.run(packPath, "--dry-run --json", flags, "in.mov out.ts").stdout).Plan
-	d.compare("Transcode, "+label, 5, quietly(flags, "in.mov out.ts"), withFFmpeg(fmt.Sprintf(
-		"-i in.mov -pix_fmt yuv420p10 -c:v libx265 -preset medium -b:v %[1]d -maxrate %[1]d -bufsize %[2]d -rc_init_occupancy %[6]d "+
-			"-x265-params log-level=none:info=0:repeat-headers=1:"+
-			"keyint=%[3]d:min-keyint=%[3]d:open-gop=0:high-tier=0:level-idc=%[4]s -c:a ac3 -b:a 192k -muxrate %[5]d peer.ts",
-		p.EncoderRate, p.EncoderBuffer, p.GOP, p.Level, p.MuxRate, p.EncoderBuffer*9/10)))
-	for _, file := range []string{"out.ts", "peer.ts"} {
-		d.ffmpeg("-i", file, "-map 0:v -c copy -f hevc video")
-		fmt.Printf("%s: PSNR %.3f dB at %.0f kbit/s\n", file, psnr(d.errorsAgainst(file, "in.mov")), float64(len(d.read("video")))*8/6e3)
-	}
-}
 
 // coded makes an MP4 of HEVC and AC-3 that fills 3.75 Mbit/s.
 func (d *desk) coded(name string, minutes int) {
@@ -85,14 +79,11 @@ const copyFlags = "--copy --mux-rate 3.75M"
 
 func benchCopy(d *desk) {
 	d.coded("in.mp4", 10)
-	d.compare("Copy", 15, quietly(copyFlags, "in.mp4 out.ts"), withFFmpeg("-i in.mp4 -c copy -muxrate 3750000 peer.ts"))
+	d.compare("Copy", 11, quietly(copyFlags, "in.mp4 out.ts"), withFFmpeg("-i in.mp4 -c copy -muxrate 3750000 peer.ts"))
+	d.compare("Copy with no rate given", 5, quietly("--copy in.mp4 free.ts"), withFFmpeg("-i in.mp4 -c copy -muxrate 3750000 peer.ts"))
 	verify := words(packPath, "verify -q out.ts")
-	d.compare("Verify, against FFmpeg", 15, verify, withFFmpeg("-i out.ts -c copy -f null -"))
-	d.compare("Verify, against tsreport", 15, verify, words("tsreport -b out.ts"))
-	static := d.command("go", "build -buildvcs=false -o", []string{d.path("static")}, "../cmd/pack")
-	static.Dir, static.Env = "", append(static.Env, "CGO_ENABLED=0")
-	d.check(static.Run())
-	d.compare("Static verify, against tsreport", 15, words("./static verify -q out.ts"), words("tsreport -b out.ts"))
+	d.compare("Verify, against FFmpeg", 11, verify, withFFmpeg("-i out.ts -c copy -f null -"))
+	d.compare("Verify, against tsreport", 11, verify, words("tsreport -b out.ts"))
 }
 
 func benchLength(d *desk) {
@@ -101,21 +92,21 @@ func benchLength(d *desk) {
 	d.compare("Copy from MP4, 100 against 10 min", 3, quietly(copyFlags, "long.mp4 long.ts"), quietly(copyFlags, "short.mp4 short.ts"))
 	d.compare("Copy from TS, 100 against 10 min", 3, quietly(copyFlags, "long.ts out.ts"), quietly(copyFlags, "short.ts out.ts"))
 	d.compare("Verify, 100 against 10 min", 3, words(packPath, "verify -q long.ts"), words(packPath, "verify -q short.ts"))
-	d.master("short.mov", "640:360", 20)
-	d.master("long.mov", "640:360", 200)
-	d.compare("Transcode, 200 against 20 s", 3, quietly("--preset ultrafast long.mov out.ts"), quietly("--preset ultrafast short.mov out.ts"))
+	d.master("short.mov", "320:180", 10)
+	d.master("long.mov", "320:180", 100)
+	d.compare("Transcode, 100 against 10 s", 1, quietly("--preset ultrafast long.mov out.ts"), quietly("--preset ultrafast short.mov out.ts"))
 }
 
 func benchSlurm(d *desk) {
 	startCluster(d, site{pinned: true})
-	d.master("in.mov", "640:360", 120)
-	d.compare("Slurm, one node against two", 1, quietly(onSlurm, "--chunk 30s --slurm-option=--exclude=n2 in.mov out.ts"), quietly(onSlurm, "--chunk 30s in.mov out.ts"))
+	d.master("in.mov", "320:180", 60)
+	d.compare("Slurm, one node against two", 1, quietly(onSlurm, "--chunk 15s --slurm-option=--exclude=n2 in.mov out.ts"), quietly(onSlurm, "--chunk 15s in.mov out.ts"))
 }
 
 // benchParts times each part of a farm's work on UHD with 5.1 audio, for the projection in the docs.
 func benchParts(d *desk) {
-	d.master("uhd.mov", "3840:2160", 2)
-	fmt.Printf("encoding 2 s of UHD on two cores: %.1f s\n", d.time(quietly("uhd.mov out.ts")).seconds)
+	d.master("uhd.mov", "3840:2160", 1)
+	fmt.Printf("encoding 1 s of UHD on two cores: %.1f s\n", d.time(quietly("uhd.mov out.ts")).seconds)
 	// What follows the encoder depends on the bytes and the audio, not on the picture size.
 	d.ffmpeg(lavfi("color=gray:s=320x180:r=30:d=60,%s", noise), lavfi("anoisesrc=r=48000:d=60:a=0.1"), "-ac 6 -c:v mjpeg -q:v 2 -c:a pcm_s24le in.mov")
 	plan := d.time(words(packPath, "farm plan --work-dir w --preset ultrafast --video-rate 17M in.mov joined.ts"))
@@ -130,9 +121,8 @@ func TestBench(t *testing.T) {
 		name string
 		run  func(*desk)
 	}{
-		{"720p", func(d *desk) { benchTranscode(d, "720p", "1280:720", "--mux-rate 3.75M") }},
-		{"1080p", func(d *desk) { benchTranscode(d, "1080p", "1920:1080", "--mux-rate 7M") }},
-		{"share", benchShare}, {"programs", benchPrograms},
+		{"transcode", benchTranscode},
+		{"share", benchShare}, {"programs", benchPrograms}, {"ladder", benchLadder},
 		{"copy", benchCopy}, {"length", benchLength}, {"slurm", benchSlurm}, {"parts", benchParts},
 	} {
 		t.Run(row.name, func(t *testing.T) {

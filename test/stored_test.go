@@ -6,8 +6,12 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
+
+	"pack/farm/batch"
+	"pack/job"
 )
 
 // restore copies what the first release stored in the folder /job. It must open in every later release,
@@ -52,4 +56,55 @@ func TestStoredBatchIsFinished(t *testing.T) {
 	r := d.pack("--profile printed.toml --cues cues.csv in.mp4 again.ts")
 	equal(d, "video PID", r.Plan.VideoPID, 0x31)
 	equal(d, "cues", d.spliced("again.ts"), d.spliced("a.ts"))
+}
+
+// unstate makes a stored file as the first release wrote it, which did not state the default preset.
+func (d *desk) unstate(name string) {
+	stated := regexp.MustCompile(`,\s*"preset": "cable"`)
+	text := string(d.read(name))
+	if !stated.MatchString(text) {
+		d.Fatalf("%s does not state its preset", name)
+	}
+	write(d, name, stated.ReplaceAllString(text, ""))
+}
+
+// testdata/format-1/default-preset was planned with no --preset, and has no chunk yet.
+func TestStoredJobKeepsMedium(t *testing.T) {
+	const flags = "--json --force --farm local --chunk 1s --workers 1 "
+	each(t, map[string]string{"by default": "", "by name": "--preset medium"}, func(d *desk, preset string) {
+		d.restore("default-preset")
+		d.check(os.WriteFile(d.path("in.mp4"), d.readStored("job/in.mp4"), 0o644))
+		write(d, "w/job.json", d.relocate("w/job.json"))
+		run := func(args string) job.Result {
+			return decodeJSON[job.Result](d, d.run(packPath, flags, args, "in.mp4 out.ts").stdout)
+		}
+		resumed := run(preset + " --work-dir w")
+		equal(d, "preset", resumed.Plan.Preset, "medium")
+		medium := d.hashes("out.ts")
+		run("--preset medium")
+		equal(d, "pictures", medium, d.hashes("out.ts"))
+		equal(d, "the preset of a new job", run("").Plan.Preset, "cable")
+	})
+}
+
+func (d *desk) readStored(name string) []byte {
+	data, err := os.ReadFile("../testdata/format-1/" + name)
+	d.check(err)
+	return data
+}
+
+func TestStoredBatchRecordKeepsMedium(t *testing.T) {
+	d := newDesk(t)
+	d.clip(0.2)
+	write(d, "jobs.csv", "input,output\nin.mov,a.ts\n")
+	outcome := func(flags string) batch.Outcome {
+		return decodeJSON[[]batch.Result](d, d.try(packPath, "batch --json", flags, "jobs.csv").stdout)[0].Outcome
+	}
+	equal(d, "first", outcome(""), batch.Done)
+	equal(d, "a new record as cable", outcome("--preset cable"), batch.Skipped)
+	equal(d, "a new record as medium", outcome("--preset medium"), batch.Failed)
+	d.unstate(fmt.Sprintf("jobs.csv.work/jobs/%.12x.passed.json", sha256.Sum256([]byte(d.path("a.ts")))))
+	equal(d, "an old record by default", outcome(""), batch.Skipped)
+	equal(d, "an old record as medium", outcome("--preset medium"), batch.Skipped)
+	equal(d, "an old record as cable", outcome("--preset cable"), batch.Failed)
 }

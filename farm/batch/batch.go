@@ -2,6 +2,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"pack/farm"
 	"pack/farm/internal/store"
 	"pack/internal/fault"
+	"pack/internal/setting"
 	"pack/job"
 )
 
@@ -59,6 +61,8 @@ type record struct {
 	Files  []store.Fingerprint `json:"files"`
 	Made   store.Fingerprint   `json:"made"`
 	MD5    string              `json:"md5,omitempty"`
+	// Preset is the one that was used. The first release did not write it.
+	Preset string `json:"preset,omitempty"`
 }
 
 // Batch is a list and its work folder.
@@ -67,12 +71,16 @@ type Batch struct {
 	notes []string
 	dir   string
 	host  farm.Host
+	// preset is for the rows that name none.
+	preset string
 }
 
 // submitted is the content of the list file, from which the tasks of a scheduler learn their rows.
 type submitted struct {
 	Format int   `json:"format"`
 	Rows   []row `json:"rows"`
+	// Preset is for the rows that name none. The first release did not write it.
+	Preset string `json:"preset,omitempty"`
 }
 
 // Read reads a list, whose relative paths start from its own folder, and keeps its records in dir.
@@ -92,8 +100,9 @@ func Read(list, dir string, defaults job.Job) (*Batch, error) {
 // Inspect is [Read] for a dry run. It does not make the folder.
 func Inspect(list, dir string, defaults job.Job) (*Batch, error) {
 	b := &Batch{
-		dir:  string(store.Resolve("", dir)),
-		host: farm.Host{Verbose: defaults.Verbose, Observer: defaults.Observer},
+		dir:    string(store.Resolve("", dir)),
+		host:   farm.Host{Verbose: defaults.Verbose, Observer: defaults.Observer},
+		preset: setting.DefaultPreset,
 	}
 	var err error
 	if b.rows, b.notes, err = readList(list, store.OrderOf(defaults)); err != nil {
@@ -112,7 +121,12 @@ func Open(dir string, h farm.Host) (*Batch, error) {
 	if err != nil {
 		return nil, fault.Public(context.Background(), err)
 	}
-	return &Batch{rows: list.Rows, dir: dir, host: h}, nil
+	return &Batch{
+		rows:   list.Rows,
+		dir:    dir,
+		host:   h,
+		preset: cmp.Or(list.Preset, setting.FirstPreset),
+	}, nil
 }
 
 // Len is how many rows the list has.
@@ -159,7 +173,7 @@ func (b *Batch) settled(row row) (Result, bool) {
 	if _, err := os.Stat(string(row.Output)); err != nil || store.Load(b.path(row, "passed"), &earlier) != nil {
 		return Result{}, false
 	}
-	err := row.Differs(earlier.Order, append(earlier.Files, earlier.Made))
+	err := row.Differs(earlier.Order.Naming(earlier.Preset, row.Order), append(earlier.Files, earlier.Made))
 	if err == nil {
 		result := row.result(nil)
 		result.Outcome = Skipped
@@ -191,6 +205,9 @@ func (b *Batch) run(ctx context.Context, index int) Result {
 
 func (b *Batch) job(row row) (job.Job, error) {
 	j, err := row.Job()
+	if !j.Settings.Copy {
+		j.Settings.Preset = cmp.Or(j.Settings.Preset, b.preset)
+	}
 	j.Verbose = b.host.Verbose
 	j.Observer = b.host.Observer
 	return j, err
@@ -208,6 +225,7 @@ func (b *Batch) make(ctx context.Context, row row) (*job.Result, error) {
 	made, err := job.Run(ctx, j)
 	if err == nil {
 		r.MD5 = made.MD5
+		r.Preset = made.Plan.Preset
 		r.Made, err = store.TakeFingerprint(j.Output)
 	}
 	if err == nil {

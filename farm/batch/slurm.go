@@ -40,7 +40,12 @@ func (b *Batch) runSlurm(ctx context.Context, s slurm.Site, done func(Result)) (
 	if err != nil {
 		return nil, err
 	}
-	if err := store.Save(filepath.Join(b.dir, listFile), submitted{Format: store.Format, Rows: b.rows}); err != nil {
+	list := submitted{
+		Format: store.Format,
+		Rows:   b.rows,
+		Preset: b.preset,
+	}
+	if err := store.Save(filepath.Join(b.dir, listFile), list); err != nil {
 		return nil, err
 	}
 	results := make([]Result, len(b.rows))

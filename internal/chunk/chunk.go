@@ -25,6 +25,8 @@ type Split struct {
 	// Seekable says that seeking in the source is exact.
 	Seekable bool   `json:"seekable"`
 	Encoder  string `json:"encoder"`
+	// Preset is the one that was asked for, or the default. The first release did not write it.
+	Preset string `json:"preset,omitempty"`
 	// NeedsSurvey says that a task must survey the source, to see the pictures that the planner saw.
 	NeedsSurvey bool `json:"needs_survey,omitempty"`
 

@@ -20,6 +20,15 @@ const Decode = "decode"
 // AudioFile names the setting that may be repeated, to give several files.
 const AudioFile = "audio-file"
 
+// Preset names the setting whose default depends on the release.
+const Preset = "preset"
+
+// DefaultPreset is for new work. FirstPreset was the first release's, which did not store it, and stays with that work.
+const (
+	DefaultPreset = "cable"
+	FirstPreset   = "medium"
+)
+
 // The names are stored in job folders and batch records, so none is ever changed.
 var table = []Setting{
 	respelt("profile", "Profile", File, parse.Profile),
@@ -36,7 +45,7 @@ var table = []Setting{
 	define("frame-rate", "FrameRate", FPS, media.ParseFrameRate, fraction),
 	define("bit-depth", "BitDepth", "BITS", parseBitDepth, strconv.Itoa),
 	respelt("encoder", "Encoder", "NAME", strings.ToLower),
-	respelt("preset", "Preset", "NAME", strings.ToLower),
+	respelt(Preset, "Preset", "NAME", strings.ToLower),
 	verbatim("x265-params", "X265Params", "NAME=VALUE:..."),
 
 	oneOrMore("audio-codec", "AudioCodec", "CODEC", parse.AudioCodecs, plain, ","),

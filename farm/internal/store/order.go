@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"os"
@@ -57,6 +58,19 @@ func (o Order) SpeltAs(earlier Order) Order {
 	if text, given := o.Settings[setting.Decode]; given {
 		settings[setting.Decode] = text
 	}
+	o.Settings = settings
+	return o
+}
+
+// Naming returns an earlier order as one that names the preset it had by default, if the later one does so.
+// The two then do not differ in it.
+func (o Order) Naming(defaultPreset string, later Order) Order {
+	preset := Path(cmp.Or(defaultPreset, setting.FirstPreset))
+	if o.Settings[setting.Preset] != "" || later.Settings[setting.Preset] != preset {
+		return o
+	}
+	settings := map[string]Path{setting.Preset: preset}
+	maps.Copy(settings, o.Settings)
 	o.Settings = settings
 	return o
 }

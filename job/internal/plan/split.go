@@ -1,8 +1,11 @@
 package plan
 
 import (
+	"cmp"
+
 	"pack/constrain"
 	"pack/internal/chunk"
+	"pack/internal/setting"
 	"pack/media"
 )
 
@@ -15,6 +18,7 @@ func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 		Pictures:      format.FrameRate.Frame(v.Window.Length(duration)),
 		Window:        v.Window,
 		Encoder:       v.Encoder.Name,
+		Preset:        v.Encoder.Preset,
 		Width:         format.Size.Width,
 		Height:        format.Size.Height,
 		FrameRate:     [2]int64{format.FrameRate.Num, format.FrameRate.Den},
@@ -51,6 +55,9 @@ func (v *Video) Split(duration, length media.Ticks) chunk.Split {
 // Restore lays a split's figures over v. They stand, even if this release would plan the title otherwise.
 func (v *Video) Restore(s chunk.Split) {
 	v.Encoder.Name = s.Encoder
+	if v.Encoder.Preset == setting.DefaultPreset {
+		v.Encoder.Preset = cmp.Or(s.Preset, setting.FirstPreset)
+	}
 	v.Window = s.Window
 	v.Spans = s.Spans
 	v.Feed = s.Feed
