@@ -8,7 +8,7 @@ import (
 )
 
 func TestWorkersFitInMemory(t *testing.T) {
-	// HD at the medium preset, which takes about half a gigabyte.
+	// HD at the medium preset, which takes about 400 MB.
 	task := memory.Job{
 		Format: media.Video{Size: media.Size{Width: 1920, Height: 1080}, BitDepth: 8},
 		X265:   &memory.X265{Lookahead: 20, BFrames: 4, References: 3},
@@ -19,9 +19,9 @@ func TestWorkersFitInMemory(t *testing.T) {
 	}{
 		"no limit":         {memory.Limits{}, 8},
 		"plenty":           {memory.Limits{Group: 16000 * memory.MiB}, 8},
-		"a cgroup":         {memory.Limits{Group: 1200 * memory.MiB}, 2},
-		"a busy host":      {memory.Limits{Available: 1200 * memory.MiB}, 2},
-		"address space":    {memory.Limits{AddressSpace: 2900 * memory.MiB}, 2},
+		"a cgroup":         {memory.Limits{Group: 1200 * memory.MiB}, 3},
+		"a busy host":      {memory.Limits{Available: 1200 * memory.MiB}, 3},
+		"address space":    {memory.Limits{AddressSpace: 2900 * memory.MiB}, 3},
 		"not even for one": {memory.Limits{Data: 100 * memory.MiB}, 1},
 	}
 	for name, c := range cases {

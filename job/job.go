@@ -1,5 +1,5 @@
 // Package job turns a master into a verified transport stream. It is the front door of pack: the command
-// does nothing that a Go program cannot do through [Plan] and [Run].
+// does nothing that a Go program cannot do through [Plan] and [Run], or a [Multiplex] or [Ladder].
 //
 // A job goes through four steps. The survey finds out facts about the sources. The plan makes every decision
 // from those facts and the [Settings]. The run writes and verifies the stream. The account compares it with the

@@ -240,7 +240,7 @@ func (s *set) checkFrameRates() {
 		// Each step may have been rounded by a tick.
 		if off := step - multiple*least; max(off, -off) > multiple {
 			s.report(alignFrameRate, m, m.first, "its %.4g pictures a second do not divide the %.4g of %s",
-				1/instantOfTicks(step).seconds(), 1/instantOfTicks(least).seconds(), top.rendition.name())
+				m.video.usualRate(), top.video.usualRate(), top.rendition.name())
 		}
 	}
 }

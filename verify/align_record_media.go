@@ -67,6 +67,17 @@ func (v *videoRecord) usualStep() (usual media.Ticks) {
 	return usual
 }
 
+// usualRate is in pictures a second. It averages the steps that differ from the usual one only by their rounding.
+func (v *videoRecord) usualRate() float64 {
+	usual := v.usualStep()
+	var pictures, seconds float64
+	for step := usual - 1; step <= usual+1; step++ {
+		pictures += float64(v.steps[step])
+		seconds += float64(v.steps[step]) * step.Seconds()
+	}
+	return pictures / seconds
+}
+
 // addPicture takes a picture that could be read. t may be nil.
 func (t *track) addPicture(p *picture, syntax codecSyntax) {
 	if t == nil || !p.stampsCoded {

@@ -26,7 +26,7 @@ func (p *planner) chooseCues() error {
 	}
 	schedule, err := p.scheduleCues(rate)
 	if err != nil {
-		return err
+		return p.blameSlowRungs(err, rate)
 	}
 	v.Cadence.Splices = multiples(schedule.Pictures, every)
 	v.Rates.CuePackets = schedule.PeakPackets()
@@ -34,6 +34,18 @@ func (p *planner) chooseCues() error {
 	p.notes.Merge(schedule.Notes)
 	p.noteSharedSplices()
 	return nil
+}
+
+// blameSlowRungs explains the refusal of a cue that only a ladder's lower frame rates cause.
+func (p *planner) blameSlowRungs(refusal error, shared media.FrameRate) error {
+	v := &p.program.Video
+	if v.Feed.Grid <= 1 {
+		return refusal
+	}
+	if _, err := p.scheduleCues(v.Master().FrameRate); err != nil {
+		return refusal
+	}
+	return fmt.Errorf("cues go on the pictures that every rung has, which come %v a second: %w", shared, refusal)
 }
 
 func multiples(pictures []int64, factor int64) (list []int64) {

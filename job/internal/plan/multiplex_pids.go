@@ -6,6 +6,7 @@ import (
 
 	"pack/constrain"
 	"pack/internal/fault"
+	"pack/internal/mpegts"
 	"pack/media"
 )
 
@@ -53,6 +54,10 @@ func (p *planner) takeBlock(seat Seat, block int, owners map[media.PID]*planner)
 			return p.own(err)
 		}
 		pids := p.program.PIDs()
+		if last := p.lastPID(); slices.Max(pids) > last {
+			return p.own(fault.Usage.Errorf("its PIDs would run to %d, and the last is %d: "+
+				"lower [PMTPID], [VideoPID], [AudioPID] or [CuePID], from which each program counts on", slices.Max(pids), last))
+		}
 		index := slices.IndexFunc(pids, isTaken)
 		switch {
 		case index < 0:
@@ -62,6 +67,13 @@ func (p *planner) takeBlock(seat Seat, block int, owners map[media.PID]*planner)
 		}
 		clash = pids[index]
 	}
+}
+
+func (p *planner) lastPID() media.PID {
+	if p.profile.Base == constrain.SCTE215 {
+		return mpegts.LastCablePID
+	}
+	return mpegts.LastPID
 }
 
 func (s Seat) shifted(p constrain.Profile, by media.PID) constrain.Profile {

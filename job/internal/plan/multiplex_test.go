@@ -78,12 +78,13 @@ func TestMultiplexRefusals(t *testing.T) {
 		first, second Seat
 		want          string
 	}{
-		"one PID twice": {Seat{VideoPID: 100}, Seat{AudioPID: 100}, "program 2: PID 100 is program 1's too"},
-		"two mux rates": {Seat{MuxRate: 9e6}, Seat{MuxRate: 8e6}, "program 2: its [MuxRate] is 8"},
-		"crossed":       {Seat{}, Seat{MinRate: 2e6, MaxRate: 1e6}, "program 2: [MinVideoRate] is above [MaxVideoRate]"},
-		"above a level": {Seat{MinRate: 21e6}, Seat{}, "program 1: [MinVideoRate] is above the 20"},
-		"a low ceiling": {Seat{MaxRate: 100e3}, Seat{}, "program 1: 1280x720 at 25 fps needs"},
-		"high floors":   {Seat{MinRate: 20e6}, Seat{MinRate: 19e6}, "the programs do not fit"},
+		"one PID twice":  {Seat{VideoPID: 100}, Seat{AudioPID: 100}, "program 2: PID 100 is program 1's too"},
+		"a PID too high": {Seat{}, Seat{VideoPID: 8180}, "program 2: its PIDs would run to 8180"},
+		"two mux rates":  {Seat{MuxRate: 9e6}, Seat{MuxRate: 8e6}, "program 2: its [MuxRate] is 8"},
+		"crossed":        {Seat{}, Seat{MinRate: 2e6, MaxRate: 1e6}, "program 2: [MinVideoRate] is above [MaxVideoRate]"},
+		"above a level":  {Seat{MinRate: 21e6}, Seat{}, "program 1: [MinVideoRate] is above the 20"},
+		"a low ceiling":  {Seat{MaxRate: 100e3}, Seat{}, "program 1: 1280x720 at 25 fps needs"},
+		"high floors":    {Seat{MinRate: 20e6}, Seat{MinRate: 19e6}, "the programs do not fit"},
 	}
 	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {
