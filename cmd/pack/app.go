@@ -45,6 +45,7 @@ func (a *app) command(args []string) *cobra.Command {
 	root := a.packCommand()
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
+	root.SetUsageFunc(usageByTopic(root.UsageFunc()))
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", flagError(err), c.CommandPath())

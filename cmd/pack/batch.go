@@ -13,10 +13,10 @@ import (
 	"pack/job"
 )
 
-const batchHelp = `Run a list of jobs. Its columns are input, output, and any of pack's flags by name; flags given here
-are for the cells that are empty. Other columns are passed over. Paths start from the list's folder.
-One bad job does not stop the rest, and a second run skips what is finished. The exit code is the
-highest of any job.`
+const batchHelp = `Run a list of jobs. Its columns are input, output, and any flag that describes a job, by name. Flags
+given here are for the cells that are empty. Other columns are passed over. Paths start from the list's
+folder. One bad job does not stop the rest, and a second run skips what is finished. The exit code is
+the highest of any job.`
 
 func (a *app) batchCommand() *cobra.Command {
 	var (

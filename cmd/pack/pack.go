@@ -20,6 +20,7 @@ const packExamples = `  pack --profile scte215 in.mov out.ts
   pack --mux-rate 3.75M --cues breaks.csv --report out.html in.mxf out.ts
   pack --copy in.mp4 out.ts
   pack mux a.mov b.mov c.mov channel.ts
+  pack ladder in.mov folder
   pack verify out.ts`
 
 // job is the job that a command's two arguments and its flags describe.

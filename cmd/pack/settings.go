@@ -16,7 +16,7 @@ const decodeHelp = "decode every picture and audio frame too: find errors, black
 var settingHelp = map[string]string{
 	"profile":       "scte215, dvb, h222, or a profile file (default scte215)",
 	"mux-rate":      "constant rate of the stream: 3750000, 3.75M, 3750k, qam64 or qam256",
-	"video-rate":    "rate of the video; given one rate, the other is the tightest that fits",
+	"video-rate":    "rate of the video; given this or --mux-rate, the other is the tightest that fits",
 	"gop":           "time between random access points (default 1s)",
 	"buffer":        "longest initial buffering delay (default 1s; 200ms with --low-delay)",
 	"from":          "first picture to keep: seconds, HH:MM:SS.mmm, or the source's time code",
@@ -28,7 +28,7 @@ var settingHelp = map[string]string{
 	"frame-rate":    "25, 29.97, 30000/1001 and so on (default: the nearest broadcast rate)",
 	"bit-depth":     "8 for Main or 10 for Main 10 (default: 10 for HDR and for deeper sources)",
 	"encoder":       "x265, nvenc, qsv, vaapi or auto (default x265)",
-	"preset":        "from ultrafast to placebo (default medium)",
+	"preset":        "cable, for medium's quality in less time, or x265's ultrafast to placebo (default cable)",
 	"x265-params":   "further x265 settings",
 
 	"audio-codec":    "ac3, eac3 or aac, or one for each track: eac3,aac (default ac3)",

@@ -39,7 +39,8 @@ func (f *runFlags) declare(c *cobra.Command) {
 		"`FOLDER` for a farm's chunks, which is kept (default: OUTPUT.work, which is removed)")
 	f.farm.declareChunk(c)
 	c.Flags().IntVar(&f.farm.workers, "workers", 0,
-		"encode `N` chunks at once with --farm local (default: one for every four cores, if they fit in memory)")
+		"encode `N` chunks at once with --farm local "+
+			"(default: one for every four cores and at least two, as far as cores and memory allow)")
 }
 
 // check refuses flags that do not go together, and returns those for sbatch.
