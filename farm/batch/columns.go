@@ -136,36 +136,23 @@ func (h headings) nearMiss(heading string, known []string) string {
 		if meant := cmp.Or(h.misnomers[form], otherNames[form]); slices.Contains(known, meant) {
 			return meant
 		}
-		if meant := nearest(spelling.Name(form), known); meant != "" {
+		if meant := spelling.Nearest(form, known, spelling.Name, maxSlips); meant != "" {
 			return meant
 		}
 	}
 	return ""
 }
 
-func nearest(typed string, known []string) (best string) {
-	least := len(typed) + 1
-	for _, name := range known {
-		want := spelling.Name(name)
-		if len(typed) > len(want)+2 { // which also bounds the work
-			continue
-		}
-		if distance := spelling.Distance(typed, want); isSlip(typed, want, distance) && distance < least {
-			best = name
-			least = distance
-		}
-	}
-	return best
-}
-
-// isSlip allows a longer name more slips. Most short words are one letter from another, as "no" is from "to".
-func isSlip(typed, want string, distance int) bool {
-	const shortest, long = 3, 8
+// maxSlips allows a longer name more slips. Most short words are one letter from another, as "no" is from "to".
+func maxSlips(typed, want string) int {
+	const shortest, long, most = 3, 8, 2
 	switch {
+	case typed == "" || len(typed) > len(want)+most: // which also bounds the work
+		return -1
 	case len(want) < shortest:
-		return distance == 0
-	case len(want) < long:
-		return distance <= 1
+		return 0
+	case len(want) < long || typed[0] != want[0]:
+		return 1
 	}
-	return distance <= 1 || distance == 2 && typed[0] == want[0]
+	return most
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"pack/internal/spelling"
 )
 
 // role is what a column holds. Each is spelt as its plain heading.
@@ -94,13 +96,10 @@ func wordsOf(text string) []string {
 	return strings.FieldsFunc(strings.ToLower(text), isGap)
 }
 
-// squash leaves only the letters and digits, in lower case.
-func squash(text string) string { return strings.Join(wordsOf(text), "") }
-
 func readHeading(name string) heading {
 	h := heading{
 		name: name,
-		role: namedRoles[squash(name)],
+		role: namedRoles[spelling.Bare(name)],
 	}
 	if h.role != noRole || len(name) > maxHeading {
 		return h
@@ -118,7 +117,7 @@ func readHeading(name string) heading {
 	if has[unknownWord] {
 		return heading{
 			name:      name,
-			resembles: resemblance(squash(name), has),
+			resembles: resemblance(spelling.Bare(name), has),
 		}
 	}
 	h.chooseRole(has)

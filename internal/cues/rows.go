@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"pack/internal/spelling"
 	"pack/internal/textfile"
 )
 
@@ -49,7 +50,9 @@ func (c *columns) takeUnits(row textfile.Row) bool {
 }
 
 func (c *columns) isTotal(row textfile.Row) bool {
-	saysTotal := func(cell string) bool { return slices.Contains([]string{"total", "totals", "sum"}, squash(cell)) }
+	saysTotal := func(cell string) bool {
+		return slices.Contains([]string{"total", "totals", "sum"}, spelling.Bare(cell))
+	}
 	if time := c.cell(row, roleTime); time != "" {
 		return saysTotal(time)
 	}

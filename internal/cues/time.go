@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"pack/internal/notes"
+	"pack/internal/spelling"
 	"pack/internal/timecode"
 	"pack/media"
 )
@@ -163,7 +164,7 @@ func (w writtenTime) fromZero(codeRate, videoRate media.FrameRate) (media.Ticks,
 	}
 	text := w.text
 	if grouped.MatchString(text) {
-		text = squash(text)
+		text = spelling.Bare(text)
 	}
 	text = strings.Replace(text, ",", ".", 1)
 	number := numberAndUnit.FindStringSubmatch(strings.ToLower(text))

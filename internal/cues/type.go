@@ -35,7 +35,7 @@ var (
 )
 
 // foldType makes one word of the ways to write a type's name.
-func foldType(name string) string { return shortWords.Replace(squash(name)) }
+func foldType(name string) string { return shortWords.Replace(spelling.Bare(name)) }
 
 var typeNames = sync.OnceValue(func() map[string]scte35.Type {
 	initials := strings.NewReplacer("providerpo", "ppo", "distributorpo", "dpo")
@@ -69,7 +69,7 @@ func parseType(text string, list *notes.List) (t scte35.Type, typed bool, err er
 	switch {
 	case text == "" || slices.Contains(insertNames, name):
 		return 0, false, nil
-	case slices.Contains(breakNames, squash(text)):
+	case slices.Contains(breakNames, spelling.Bare(text)):
 		list.Warnf("the cue list's type %q is not one of SCTE 35, so its rows make a splice_insert", text)
 		return 0, false, nil
 	case needsParty:
@@ -104,7 +104,7 @@ func (c *columns) passOverOwnTypes(rows []textfile.Row) {
 // resemblesType reports a number, a type's name, a slip in one, or one that does not say whose it is.
 func resemblesType(text string) bool {
 	name := foldType(text)
-	if name == "" || slices.Contains(breakNames, squash(text)) {
+	if name == "" || slices.Contains(breakNames, spelling.Bare(text)) {
 		return false
 	}
 	if _, needsParty := typeNamed("provider" + name); needsParty || unicode.IsDigit(rune(name[0])) {

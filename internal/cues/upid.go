@@ -12,6 +12,7 @@ import (
 
 	"pack/internal/notes"
 	"pack/internal/scte35"
+	"pack/internal/spelling"
 )
 
 var upidKinds = byWord(map[scte35.UPIDType]string{
@@ -82,7 +83,7 @@ func parseUPID(text, kindText string, list *notes.List) (scte35.UPID, error) {
 }
 
 func upidKind(text string) (scte35.UPIDType, bool) {
-	if kind, ok := upidKinds[squash(text)]; ok {
+	if kind, ok := upidKinds[spelling.Bare(text)]; ok {
 		return kind, true
 	}
 	n, err := wholeNumber(strings.TrimSpace(text), "a kind", math.MaxUint8)

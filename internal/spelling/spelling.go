@@ -26,6 +26,17 @@ func Name(s string) string { return nameMarks.Replace(Fold(s)) }
 
 var nameMarks = strings.NewReplacer(" ", "", "-", "", "_", "", ".", "")
 
+// Bare leaves only the letters and digits of s, in lower case. Unlike Name it drops every mark, so that
+// "Time (ms)" is "timems".
+func Bare(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, s)
+}
+
 // CutUnit removes the first of the units that s ends in, and the space before it.
 func CutUnit(s string, units ...string) string {
 	for _, unit := range units {
@@ -38,29 +49,3 @@ func CutUnit(s string, units ...string) string {
 
 // Point turns a decimal comma into a point. It is for values that never reach a thousand.
 func Point(s string) string { return strings.Replace(s, ",", ".", 1) }
-
-// Distance counts the letters to add, remove, change or swap with a neighbour to turn a into b.
-func Distance(a, b string) int {
-	x, y := []rune(a), []rune(b)
-	// Each row holds the distances from one prefix of x to every prefix of y.
-	var twoBack, previous []int
-	for i := range len(x) + 1 {
-		row := make([]int, len(y)+1)
-		for j := range row {
-			if i == 0 || j == 0 {
-				row[j] = i + j
-				continue
-			}
-			change := previous[j-1]
-			if x[i-1] != y[j-1] {
-				change++
-			}
-			row[j] = min(change, previous[j]+1, row[j-1]+1)
-			if i > 1 && j > 1 && x[i-1] == y[j-2] && x[i-2] == y[j-1] {
-				row[j] = min(row[j], twoBack[j-2]+1)
-			}
-		}
-		twoBack, previous = previous, row
-	}
-	return previous[len(y)]
-}

@@ -9,6 +9,7 @@ import (
 
 	"pack/internal/essence"
 	"pack/internal/notes"
+	"pack/internal/spelling"
 	"pack/verify"
 )
 
@@ -73,7 +74,7 @@ func audioType(tracks []verify.Stream, log *essence.Log, list *notes.List) readi
 		r.doubt = "Audio_Type leaves out what pack has no value for: " + strings.Join(nameless, "; ")
 		return r
 	}
-	r.agrees = func(stated []string) bool { return isSubset(stated, allowed, fold) }
+	r.agrees = func(stated []string) bool { return isSubset(stated, allowed, spelling.Bare) }
 	return r
 }
 

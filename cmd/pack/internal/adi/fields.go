@@ -6,10 +6,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"pack/internal/spelling"
 	"time"
 	"unicode/utf8"
+
+	"pack/internal/spelling"
 )
 
 // Lengths, in characters.
@@ -139,8 +139,8 @@ func unchecked(c class, names string) (list []field) {
 
 // findField overlooks case, and what stands between the words.
 func findField(name string) (field, bool) {
-	folded := fold(name)
-	i := slices.IndexFunc(fields, func(f field) bool { return fold(f.name) == folded })
+	folded := spelling.Bare(name)
+	i := slices.IndexFunc(fields, func(f field) bool { return spelling.Bare(f.name) == folded })
 	if i < 0 {
 		return field{}, false
 	}
@@ -149,17 +149,11 @@ func findField(name string) (field, bool) {
 
 // nearMiss returns the field that an unknown name was probably meant to be, or "".
 func nearMiss(name string) string {
-	const lettersPerSlip, maxSlips = 4, 4
-	folded := fold(name)
-	nearest := ""
-	least := min(max(len(folded)/lettersPerSlip, 1), maxSlips) + 1
+	var names []string
 	for _, f := range fields {
-		if d := spelling.Distance(folded, fold(f.name)); d < least {
-			nearest = f.name
-			least = d
-		}
+		names = append(names, f.name)
 	}
-	if nearest != "" {
+	if nearest := spelling.Nearest(name, names, spelling.Bare, maxSlips); nearest != "" {
 		return nearest
 	}
 	// Some of a name's words, or all of them in another order: "Summary", or "Short_Summary".
@@ -171,6 +165,12 @@ func nearMiss(name string) string {
 		}
 	}
 	return ""
+}
+
+// maxSlips allows a longer name more slips.
+func maxSlips(typed, _ string) int {
+	const lettersPerSlip, most = 4, 4
+	return min(max(len(typed)/lettersPerSlip, 1), most)
 }
 
 func matching(pattern, what string) func(string) (string, error) {

@@ -13,6 +13,7 @@ import (
 
 	"pack/internal/fault"
 	"pack/internal/notes"
+	"pack/internal/spelling"
 	"pack/internal/textfile"
 )
 
@@ -160,7 +161,7 @@ func (m *Meta) place(path []string) (field, class, error) {
 	name := strings.TrimSpace(path[len(path)-1])
 	table := everyClass
 	if len(path) > 1 {
-		table = class(fold(path[0]))
+		table = class(spelling.Bare(path[0]))
 		if !slices.Contains(classes, table) {
 			return field{}, "", fmt.Errorf("the table %s is not package, title or movie", quoted(path[:1]))
 		}

@@ -39,16 +39,6 @@ func shorten(text string, limit int) string {
 	return strings.TrimSpace(string(runes[:end]))
 }
 
-// fold leaves what tells two names or values apart: their letters and digits, in one case.
-func fold(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, s)
-}
-
 // quoted lists values for a message, and cuts long ones short.
 func quoted(values []string) string {
 	const maxShown = 80

@@ -10,6 +10,7 @@ import (
 
 	"pack/internal/essence"
 	"pack/internal/notes"
+	"pack/internal/spelling"
 )
 
 const (
@@ -85,13 +86,14 @@ func resolution(v essence.Video) reading {
 	r := exactly("Resolution", value)
 	r.shown = fmt.Sprintf("pictures of %v%s", v.Size, scanOf(v))
 	r.agrees = func(stated []string) bool {
-		text := fold(stated[0])
+		text := spelling.Bare(stated[0])
 		if match := linesAndScan.FindStringSubmatch(text); match != nil {
 			sameLines := match[1] == strconv.Itoa(lines) || match[1] == strconv.Itoa(v.Size.Height)
 			return sameLines && (match[2] == "" || match[2] == scanOf(v))
 		}
 		// ADI has no value for UHD, so each operator has a word of its own.
-		return text == fold(value) || lines >= leastUHDLines && !slices.Contains([]string{"sd", "hd", "fhd"}, text)
+		isOwnWord := lines >= leastUHDLines && !slices.Contains([]string{"sd", "hd", "fhd"}, text)
+		return text == spelling.Bare(value) || isOwnWord
 	}
 	switch {
 	case !isStandard:
@@ -144,9 +146,9 @@ func codec(v essence.Video) reading {
 	r := exactly("Codec", value)
 	r.shown = videoText(v)
 	r.agrees = func(stated []string) bool {
-		text := fold(stated[0])
+		text := spelling.Bare(stated[0])
 		if avcProfileAndLevel.MatchString(text) {
-			return text == fold(value)
+			return text == spelling.Bare(value)
 		}
 		if codecWords[v.Codec].MatchString(text) {
 			return true
