@@ -8,6 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"pack/internal/fault"
+	"pack/internal/silent"
 	"pack/job"
 )
 
@@ -19,7 +20,7 @@ func TestATasksFailureKeepsItsLosses(t *testing.T) {
 	}
 	losses := []job.Loss{{Stream: "the video", Seconds: 2, Amount: "1 picture", Cause: "it is cut off"}}
 	failure := lossError{error: fault.Input.Errorf("a loss"), losses: losses}
-	startHeartbeat(f.chunkPath(0, stateFile), silent{}).stop(t.Context(), failure)
+	startHeartbeat(f.chunkPath(0, stateFile), silent.Observer{}).stop(t.Context(), failure)
 
 	err := fault.Public(t.Context(), f.watcher()())
 	if !errors.Is(err, fault.ErrInput) {

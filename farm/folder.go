@@ -15,6 +15,7 @@ import (
 	"pack/farm/internal/slurm"
 	"pack/farm/internal/store"
 	"pack/internal/fault"
+	"pack/internal/silent"
 	"pack/job"
 )
 
@@ -42,7 +43,7 @@ type Folder struct {
 
 func newFolder(dir string, h Host) *Folder {
 	if h.Observer == nil {
-		h.Observer = silent{}
+		h.Observer = silent.Observer{}
 	}
 	return &Folder{
 		dir:      string(store.Resolve("", dir)),

@@ -26,9 +26,3 @@ func (o *jobObserver) Spell(message string) string {
 	}
 	return message
 }
-
-type silent struct{}
-
-func (silent) Stage(string, int64) {}
-func (silent) Advance(int64)       {}
-func (silent) Warn(string)         {}

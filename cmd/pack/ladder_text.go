@@ -26,23 +26,9 @@ func ladderPlanText(planned *job.LadderPlan) string {
 	first := planned.Rungs[0].Plan
 	rungs := plural(int64(len(planned.Rungs)), "rung")
 	out.heading("Plan for %s of profile %s; nothing was written", rungs, first.Profile)
-	if first.Seconds > 0 {
-		out.line("time", "about %.3f s, from PTS %.3f s", first.Seconds, first.StartSeconds)
-	} else {
-		out.line("time", "of unknown length, from PTS %.3f s", first.StartSeconds)
-	}
-	out.kept(first.Kept)
-	for _, a := range first.Audio {
-		out.line("audio", "%s, from source track %s", audioText(a), a.Source)
-	}
-	if first.CaptionLanguage != "" {
-		out.line("captions", "in the video, %s", first.CaptionLanguage)
-	}
-	if first.CuePID != 0 {
-		out.line("cues", "PID %d: %d sections", first.CuePID, first.CueSections)
-	}
-	out.line("memory", "about %d MiB, in %d MiB of address space",
-		planned.MemoryBytes>>20, planned.AddressSpaceBytes>>20)
+	out.time(first)
+	out.otherStreams(first)
+	out.memory(planned.MemoryBytes, planned.AddressSpaceBytes)
 	out.notes(notesOf(&planned.LadderSummary))
 	for _, rung := range planned.Rungs {
 		out.rungPlan(rung)

@@ -58,8 +58,16 @@ func (p *page) time(o job.Outline) {
 	p.kept(o.Kept)
 }
 
-// besideVideo gives the audio, captions and cues of a plan.
+// besideVideo is otherStreams, and the pictures that the cues point at.
 func (p *page) besideVideo(o job.Outline) {
+	p.otherStreams(o)
+	if len(o.SplicePictures) > 0 {
+		p.line("", "splices at pictures %s", commaList(o.SplicePictures))
+	}
+}
+
+// otherStreams gives the audio, captions and cues of a plan.
+func (p *page) otherStreams(o job.Outline) {
 	for _, a := range o.Audio {
 		p.line("audio", "%s, from source track %s", audioText(a), a.Source)
 	}
@@ -69,9 +77,6 @@ func (p *page) besideVideo(o job.Outline) {
 	if o.CuePID != 0 {
 		p.line("cues", "PID %d: %d sections", o.CuePID, o.CueSections)
 	}
-	if len(o.SplicePictures) > 0 {
-		p.line("", "splices at pictures %s", commaList(o.SplicePictures))
-	}
 }
 
 // needs gives what a plan asks of the hosts.
@@ -80,8 +85,12 @@ func (p *page) needs(o job.Outline) {
 		p.line("farm", "%d chunks", o.Chunks)
 	}
 	if o.MemoryBytes > 0 {
-		p.line("memory", "about %d MiB, in %d MiB of address space", o.MemoryBytes>>20, o.AddressSpaceBytes>>20)
+		p.memory(o.MemoryBytes, o.AddressSpaceBytes)
 	}
+}
+
+func (p *page) memory(bytes, addressSpaceBytes int64) {
+	p.line("memory", "about %d MiB, in %d MiB of address space", bytes>>20, addressSpaceBytes>>20)
 }
 
 func (p *page) kept(k *job.Kept) {

@@ -124,7 +124,8 @@ func (p *progress) warnOnce(text string) {
 	}
 }
 
-// oneJob is the progress of a single job. A farm plans it twice, and need not say each warning twice.
+// oneJob is the progress of a single job. Each attempt plans again, and would repeat a warning such as that of
+// memory. A batch does without it, since two rows may have the same warning.
 type oneJob struct{ *progress }
 
 func (o oneJob) Warn(text string) { o.warnOnce(text) }
