@@ -25,7 +25,7 @@ var (
 func helpOf(t *testing.T, path string) (*cobra.Command, string) {
 	t.Helper()
 	var out strings.Builder
-	args := append(strings.Fields(path)[1:], "--help")
+	args := strings.Fields(path + " --help")[1:]
 	c, err := newApp(&out, os.Stderr).command(args).ExecuteC()
 	if err != nil || c.CommandPath() != path {
 		t.Fatalf("%s --help ran %s: %v", path, c.CommandPath(), err)

@@ -28,7 +28,7 @@ func (p *manPage) put(format string, texts ...string) {
 	for i, text := range texts {
 		args[i] = roffEscaper.Replace(text)
 	}
-	fmt.Fprintf(p, format+"\n", args...)
+	fmt.Fprintf(&p.Builder, format+"\n", args...)
 }
 
 func manual(root *cobra.Command) string {
