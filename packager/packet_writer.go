@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"slices"
 
 	"github.com/asticode/go-astits"
 
@@ -16,7 +17,27 @@ type pidCounter struct {
 	pid media.PID
 	// payloads counts the packets with a payload that have been sent. It wraps.
 	payloads uint8
+	// headers has those that go-astits has written for packets with a payload and no fields, by whether the packet
+	// starts a unit, whether it is padded, and its counter. One that has not yet been needed is all zeros.
+	headers [2][2][mpegts.CounterMask + 1]packetHeader
 }
+
+type packetHeader [mpegts.PacketSize - mpegts.PayloadSize]byte
+
+// header is the place for that of the latest packet.
+func (c *pidCounter) header(unitStart bool, payloadLen int) *packetHeader {
+	var starts, padded int
+	if unitStart {
+		starts = 1
+	}
+	if payloadLen < mpegts.PayloadSize {
+		padded = 1
+	}
+	return &c.headers[starts][padded][c.counter()]
+}
+
+// counter is the continuity_counter of the latest packet.
+func (c *pidCounter) counter() uint8 { return (c.payloads - 1) & mpegts.CounterMask }
 
 // packetFields is what a packet's header and adaptation field must say, besides its PID and counter.
 type packetFields struct {
@@ -28,9 +49,14 @@ type packetFields struct {
 	privateData  []byte
 }
 
+// needAdaptation reports whether any of the fields goes in an adaptation field.
+func (f *packetFields) needAdaptation() bool {
+	return f.randomAccess || f.priority || f.hasPCR || f.privateData != nil
+}
+
 // payloadRoom is how many bytes of payload fit beside the fields.
 func (f *packetFields) payloadRoom() int {
-	if !f.randomAccess && !f.priority && !f.hasPCR && f.privateData == nil {
+	if !f.needAdaptation() {
 		return mpegts.PayloadSize
 	}
 	room := mpegts.PayloadSize - mpegts.AdaptationHeaderLen
@@ -58,13 +84,16 @@ func (b *batch) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// packetWriter has go-astits write every transport packet, and batches them for the output.
+// packetWriter has go-astits write the transport packets, and batches them for the output. go-astits works bit by
+// bit, so a header or padding that it has written once is repeated.
 type packetWriter struct {
 	out        io.Writer
 	batch      batch
 	muxer      *astits.Muxer
 	nullPacket []byte
 	err        error // the first, which flush returns
+	// paddings has the adaptation fields that only fill a packet, by the length of its payload.
+	paddings [mpegts.PayloadSize + 1][]byte
 
 	// These are filled in anew for each packet, so that none allocates.
 	packet     astits.Packet
@@ -90,12 +119,39 @@ func (w *packetWriter) write(c *pidCounter, fields *packetFields, payload []byte
 	if len(payload) > 0 {
 		c.payloads++
 	}
+	if len(payload) == 0 || len(payload) > mpegts.PayloadSize || fields.needAdaptation() {
+		w.compose(c, fields, payload)
+		return
+	}
+	header := c.header(fields.unitStart, len(payload))
+	padding := &w.paddings[len(payload)]
+	start := len(w.batch.bytes)
+	if *header == (packetHeader{}) || *padding == nil {
+		w.compose(c, fields, payload)
+		if w.err == nil {
+			packet := w.batch.bytes[start:]
+			*header = packetHeader(packet)
+			*padding = bytes.Clone(packet[len(header) : mpegts.PacketSize-len(payload)])
+		}
+		return
+	}
+	w.batch.bytes = slices.Grow(w.batch.bytes, mpegts.PacketSize)[:start+mpegts.PacketSize]
+	packet := (*[mpegts.PacketSize]byte)(w.batch.bytes[start:])
+	*(*packetHeader)(packet[:]) = *header
+	if len(*padding) > 0 {
+		copy(packet[len(header):], *padding)
+	}
+	copy(packet[mpegts.PacketSize-len(payload):], payload)
+}
+
+// compose has go-astits write a whole packet.
+func (w *packetWriter) compose(c *pidCounter, fields *packetFields, payload []byte) {
 	header := &w.packet.Header
 	header.PayloadUnitStartIndicator = fields.unitStart
 	header.PID = uint16(c.pid)
 	header.HasAdaptationField = len(payload) < mpegts.PayloadSize
 	header.HasPayload = len(payload) > 0
-	header.ContinuityCounter = (c.payloads - 1) & mpegts.CounterMask
+	header.ContinuityCounter = c.counter()
 	if header.HasAdaptationField {
 		w.setAdaptationField(fields, len(payload))
 	}
