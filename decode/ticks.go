@@ -19,6 +19,11 @@ const (
 var tickBase = astiav.NewRational(1, int(media.Second))
 
 func toTicks(t int64, base astiav.Rational) media.Ticks {
+	// This runs for every packet, so the usual case is spared the call into C. Both round halves upwards there.
+	const usualLimit = 1 << 40
+	if num, den := int64(base.Num()), int64(base.Den()); t >= 0 && t < usualLimit && num == 1 && den > 0 {
+		return media.Ticks((t*int64(media.Second) + den/2) / den)
+	}
 	return media.Ticks(astiav.RescaleQ(t, base, tickBase))
 }
 

@@ -3,10 +3,6 @@ package libav
 /*
 #include <libavformat/avformat.h>
 
-// cgo cannot read a bit field.
-static int pack_entry_is_hidden(const AVIndexEntry *e) { return e->flags & AVINDEX_DISCARD_FRAME; }
-static int pack_entry_bytes(const AVIndexEntry *e) { return e->size; }
-
 static int pack_unread(const AVIOContext *pb) { return pb->buf_end - pb->buf_ptr; }
 */
 import "C"
@@ -14,7 +10,6 @@ import "C"
 import (
 	"errors"
 	"io"
-	"iter"
 
 	"github.com/asticode/go-astiav"
 )
@@ -87,44 +82,4 @@ func Position(fc *astiav.FormatContext) int64 {
 		return 0
 	}
 	return int64(pb.pos) - int64(C.pack_unread(pb))
-}
-
-// IndexEntry is a packet that a container's index lists.
-type IndexEntry struct {
-	Position int64
-	Size     int
-	// Time is in the stream's base.
-	Time int64
-}
-
-// Index yields the entries of a stream in order of time, except those that an edit list hides.
-func Index(s *astiav.Stream) iter.Seq[IndexEntry] {
-	c := inner[C.AVStream](s)
-	return func(yield func(IndexEntry) bool) {
-		for i := range C.avformat_index_get_entries_count(c) {
-			e := C.avformat_index_get_entry(c, i)
-			entry := IndexEntry{
-				Position: int64(e.pos),
-				Size:     int(C.pack_entry_bytes(e)),
-				Time:     int64(e.timestamp),
-			}
-			if C.pack_entry_is_hidden(e) == 0 && !yield(entry) {
-				return
-			}
-		}
-	}
-}
-
-// HidesAfterStart reports whether a stream's index hides an entry that follows one which is shown.
-func HidesAfterStart(s *astiav.Stream) bool {
-	c := inner[C.AVStream](s)
-	started := false
-	for i := range C.avformat_index_get_entries_count(c) {
-		hidden := C.pack_entry_is_hidden(C.avformat_index_get_entry(c, i)) != 0
-		if hidden && started {
-			return true
-		}
-		started = started || !hidden
-	}
-	return false
 }
