@@ -17,6 +17,8 @@ import (
 type container struct {
 	fc  *astiav.FormatContext
 	log libav.Log
+	// formatName is that of libav's demuxer.
+	formatName string
 	// input is nil if libav reads the file itself.
 	input *libav.Input
 	// clapless is what input reads, if libav has refused the file as it is.
@@ -53,6 +55,7 @@ func openContainer(url string, o demuxOptions, clapless *claplessFile) (containe
 	c.log = libav.WatchFormat(c.fc)
 	err := c.openInput(url, o)
 	if err == nil {
+		c.formatName = c.fc.InputFormat().Name()
 		return c, nil
 	}
 	defer c.free()

@@ -33,7 +33,8 @@ var (
 const transportFormat = "mpegts"
 
 // demuxer reads a container and deals its packets out to feeds. A file gets one for each feed, so
-// that bad interleaving costs no memory. A pipe has only one, which its feeds share.
+// that bad interleaving costs no memory, though those of a copy draw on one [jointRead]. A pipe has only one, which
+// its feeds share.
 type demuxer struct {
 	container
 	// capture is set for captureFormats.
@@ -42,6 +43,10 @@ type demuxer struct {
 	pieces *pieceChain
 	// listed is set for a track of a playlist. The container is then only borrowed, to say what kind it is.
 	listed trackReader
+	// joint is set for a track of a joint read. The container is then only borrowed too.
+	joint *jointTrack
+	// unread is set while the next packet is the file's first, and probing has lost neither a packet nor a complaint.
+	unread bool
 	// images is set for a pipe whose images libav cannot part.
 	images *imageJoiner
 	// counts is set for images that are given their times by counting, and counted is how many there have been.
@@ -106,6 +111,7 @@ func (d *demuxer) open(url string, o demuxOptions) error {
 	}
 	logged := c.log.Take() // the packets that were read ahead are judged as they are decoded
 	d.container = c
+	d.unread = logged == "" && c.readFailure() == nil
 	if d.format() == "ogg" { // it leaves a damaged page out, so no decoder sees that
 		d.complaint = logged
 	}
@@ -122,13 +128,20 @@ func (d *demuxer) close() {
 		d.listed.close()
 		return
 	}
+	if d.joint != nil {
+		d.joint.close()
+		return
+	}
 	d.container.close()
+	if d.indexed() {
+		libav.TrimHeap() // the next reader's index may be made on another thread, which has a heap of its own
+	}
 	if d.pieces != nil {
 		d.pieces.close()
 	}
 }
 
-func (d *demuxer) format() string { return d.fc.InputFormat().Name() }
+func (d *demuxer) format() string { return d.formatName }
 
 // indexed reports whether the container lists every packet's place and times, as MOV and MP4 do.
 func (d *demuxer) indexed() bool { return strings.HasPrefix(d.format(), "mov,") }
@@ -183,17 +196,8 @@ func (d *demuxer) subscribe(index int, stream *astiav.Stream) *feed {
 
 // read takes one packet from the container, or sets err. The caller holds mu.
 func (d *demuxer) read() {
-	p := astiav.AllocPacket()
-	switch {
-	case d.listed != nil:
-		d.err = d.listed.read(d, p)
-	case d.images != nil:
-		d.err = d.images.read(d, p)
-	case d.pieces != nil:
-		d.err = d.pieces.read(d, p)
-	default:
-		d.err = d.readPacket(p)
-	}
+	var p *astiav.Packet
+	p, d.err = d.fetch()
 	if d.err == nil && d.counts {
 		stampFrame(p, d.counted)
 		d.counted++
@@ -219,9 +223,27 @@ func (d *demuxer) read() {
 	d.deliver(p)
 }
 
+// fetch returns a packet for the caller to free, which is empty after an error.
+func (d *demuxer) fetch() (*astiav.Packet, error) {
+	if d.joint != nil {
+		return d.joint.fetch(d)
+	}
+	p := astiav.AllocPacket()
+	switch {
+	case d.listed != nil:
+		return p, d.listed.read(d, p)
+	case d.images != nil:
+		return p, d.images.read(d, p)
+	case d.pieces != nil:
+		return p, d.pieces.read(d, p)
+	}
+	return p, d.readPacket(p)
+}
+
 // readPacket goes on past data that the demuxer cannot make sense of, and leaves a complaint about it.
 func (d *demuxer) readPacket(p *astiav.Packet) error {
 	const maxIdleTries = 100 // a demuxer may fail a few times without reading, as it drops what it held
+	d.unread = false
 	for idle, position := 0, int64(-1); ; {
 		err := libav.EOF(d.fc.ReadFrame(p))
 		if text := d.log.Take(); text != "" && !d.capture {

@@ -96,28 +96,49 @@ func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
 	if pieces := s.survey.pieces[stream]; pieces != nil {
 		return s.openPieces(pieces)
 	}
-	indexed := s.demuxer.indexed()
-	small := stream != s.video && media.BitRate(stream.CodecParameters().BitRate()) < smallStreamRate
-	d, err := openDemuxer(s.url, demuxOptions{
-		skipProbe:    indexed,
-		unbuffered:   indexed && small,
-		keepOverlaps: s.survey.overlaps,
-	})
-	if err != nil {
-		return nil, err
-	}
-	if d.fc.NbStreams() <= stream.Index() && !s.survey.lateStreams {
-		d.close()
-		return nil, errors.New("its streams have changed")
-	}
-	for _, other := range d.fc.Streams() {
-		if other.Index() != stream.Index() {
-			libav.Discard(other)
+	d := s.joint.claim(stream)
+	if d == nil {
+		var err error
+		if d, err = s.openStreams(stream); err != nil {
+			return nil, err
 		}
 	}
 	d.counts = s.demuxer.counts
 	d.retime = s.retimer(d, stream)
 	return d, nil
+}
+
+// openStreams opens a demuxer that passes over all other streams.
+func (s *Source) openStreams(streams ...*astiav.Stream) (*demuxer, error) {
+	indexed := s.demuxer.indexed()
+	isLarge := func(stream *astiav.Stream) bool {
+		return stream == s.video || media.BitRate(stream.CodecParameters().BitRate()) >= smallStreamRate
+	}
+	d, err := openDemuxer(s.url, demuxOptions{
+		skipProbe:    indexed,
+		unbuffered:   indexed && !slices.ContainsFunc(streams, isLarge),
+		keepOverlaps: s.survey.overlaps,
+	})
+	if err != nil {
+		return nil, err
+	}
+	isMissing := func(stream *astiav.Stream) bool { return stream.Index() >= d.fc.NbStreams() }
+	if slices.ContainsFunc(streams, isMissing) && !s.survey.lateStreams {
+		d.close()
+		return nil, errors.New("its streams have changed")
+	}
+	d.keepOnly(streams)
+	return d, nil
+}
+
+// keepOnly takes streams that may be another demuxer's.
+func (d *demuxer) keepOnly(streams []*astiav.Stream) {
+	for _, own := range d.fc.Streams() {
+		isOwn := func(stream *astiav.Stream) bool { return stream.Index() == own.Index() }
+		if !slices.ContainsFunc(streams, isOwn) {
+			libav.Discard(own)
+		}
+	}
 }
 
 func (f *feed) push(p *astiav.Packet) {
@@ -234,7 +255,7 @@ func (f *feed) ticks(t int64) media.Ticks { return toTicks(t, f.timeBase) }
 // seek moves to a key frame at or before t, or to about t in a capture. It is only for a feed that owns its demuxer.
 func (f *feed) seek(t media.Ticks) error {
 	d := f.demuxer
-	if d.remapped || d.counts {
+	if d.remapped || d.counts || d.joint != nil {
 		return errors.New("the stream can only be read from its start")
 	}
 	f.discardQueue()

@@ -36,9 +36,13 @@ func (s *Source) indexShowsJump() bool {
 
 // fragmentsOverlap reports a fragmented MP4 file whose clock goes back. libav hides the pictures that then overlap.
 func (s *Source) fragmentsOverlap() bool {
-	fragmented := false
-	s.onMovie(func(file quicktime.Box) { fragmented = file.Find("moov", "mvex").Exists() })
-	return fragmented && s.video != nil && libav.HidesAfterStart(s.video)
+	return s.fragmented() && s.video != nil && libav.HidesAfterStart(s.video)
+}
+
+// fragmented reports an MP4 file whose index comes in parts.
+func (s *Source) fragmented() (found bool) {
+	s.onMovie(func(file quicktime.Box) { found = file.Find("moov", "mvex").Exists() })
+	return found
 }
 
 func (s *Source) cuesShowJump() bool {

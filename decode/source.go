@@ -45,10 +45,12 @@ type Source struct {
 	options Options
 	pipe    bool
 	head    *pipeHead // nil for a file
-	// demuxer serves every reader of a pipe. For a file it only describes the streams, and each reader opens its own.
+	// demuxer serves every reader of a pipe. For a file it describes the streams, and each reader opens its own.
 	demuxer *demuxer
-	notes   noteList
-	survey  survey
+	// joint is set while the readers of a copy share one.
+	joint  *jointRead
+	notes  noteList
+	survey survey
 	// playlist is nil for a source that is one container.
 	playlist *playlist
 	// window is the part that the readers keep.
