@@ -53,7 +53,7 @@ type jointTrack struct {
 }
 
 // ReadTogether makes the next readers of the video and of these tracks share one pass over the file, where they can.
-// The video's is opened last. stop comes after they are all closed.
+// The video's is opened last. stop comes after they are all closed. Until then, another call does nothing.
 func (s *Source) ReadTogether(tracks []Track) (stop func()) {
 	streams := []*astiav.Stream{s.video}
 	for _, t := range tracks {
@@ -64,8 +64,8 @@ func (s *Source) ReadTogether(tracks []Track) (stop func()) {
 		}
 	}
 	j := &jointRead{source: s}
-	if !s.readsTogether() || j.open(streams) != nil {
-		return func() {} // each reader opens the file, and reports any failure to
+	if s.joint != nil || !s.readsTogether() || j.open(streams) != nil {
+		return func() {} // a reader that cannot open the file says so
 	}
 	for _, stream := range streams {
 		j.tracks = append(j.tracks, &jointTrack{

@@ -5,6 +5,7 @@ package run
 import (
 	"context"
 
+	"pack/decode"
 	"pack/internal/account"
 	"pack/internal/captions"
 	"pack/internal/notes"
@@ -18,10 +19,23 @@ type conformer interface {
 	Notes() []string
 }
 
+// readTogether has a copy read its source once for the video and the sound. It comes before each of their readers.
+func (p *pipeline) readTogether() {
+	if p.program.Video.Copy == nil {
+		return
+	}
+	var tracks []decode.Track
+	for _, track := range p.program.Audio {
+		tracks = append(tracks, p.Sources.Sound.TrackOf(track.Source))
+	}
+	p.onClose(p.Sources.Video.ReadTogether(tracks))
+}
+
 // startCopy reads and conforms the source's own pictures, on a goroutine of their own.
 func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	video := p.program.Video
 	rate := video.Copy.Timing.Rate
+	p.readTogether()
 	coded, err := p.Sources.OpenCoded(ctx, video.Copy.Timing)
 	if err != nil {
 		return elementaryStream{}, err
