@@ -89,6 +89,7 @@ func (b *batch) Write(p []byte) (int, error) {
 type packetWriter struct {
 	out        io.Writer
 	batch      batch
+	ownBuffer  []byte
 	muxer      *astits.Muxer
 	nullPacket []byte
 	err        error // the first, which flush returns
@@ -109,7 +110,8 @@ func newPacketWriter(ctx context.Context, out io.Writer) *packetWriter {
 	stuffing := bytes.Repeat([]byte{mpegts.StuffingByte}, mpegts.PayloadSize)
 	w.write(&pidCounter{pid: mpegts.PIDNull}, &packetFields{}, stuffing)
 	w.nullPacket = w.batch.bytes
-	w.batch.bytes = make([]byte, 0, batchSize)
+	w.ownBuffer = make([]byte, 0, batchSize)
+	w.batch.bytes = w.ownBuffer
 	return w
 }
 
@@ -191,6 +193,16 @@ func (w *packetWriter) flush() error {
 	if w.err == nil && len(w.batch.bytes) > 0 {
 		_, w.err = w.out.Write(w.batch.bytes)
 	}
-	w.batch.bytes = w.batch.bytes[:0]
+	w.batch.bytes = w.emptyBatch()
 	return w.err
+}
+
+// emptyBatch is the output's own buffer if it lends one that is large enough, which saves copying every byte.
+func (w *packetWriter) emptyBatch() []byte {
+	if lender, ok := w.out.(interface{ AvailableBuffer() []byte }); ok {
+		if lent := lender.AvailableBuffer(); cap(lent) >= batchSize {
+			return lent
+		}
+	}
+	return w.ownBuffer
 }

@@ -66,6 +66,7 @@ static pack_log_packet pack_log_take_packet(pack_log *log, int64_t number) {
 
 // go-astiav's own callback formats into a fixed buffer without a bound.
 static void pack_log_callback(void *context, int level, const char *format, va_list args) {
+	if (level >= AV_LOG_TRACE) return; // MP4's demuxer has one for every sample, and nothing shows them
 	const AVClass *class = context ? *(const AVClass **)context : NULL;
 	const pack_log_tag *tag = NULL;
 	if (class == avformat_get_class()) tag = ((AVFormatContext *)context)->opaque;

@@ -20,8 +20,10 @@ const (
 
 // Writer copies what it is given, and writes it later. A failure shows in a later Write, or in Close.
 type Writer struct {
-	full    chan []byte
-	empty   chan []byte
+	full  chan []byte
+	empty chan []byte
+	// next is the buffer that the next Write fills, or nil if none has been taken for it yet.
+	next    []byte
 	failure atomic.Pointer[error]
 }
 
@@ -66,12 +68,21 @@ func (r *Writer) err() error {
 	return nil
 }
 
+// AvailableBuffer is as in bufio: an empty buffer to append to and pass to the next Write, which then copies nothing.
+// It is valid only until then.
+func (r *Writer) AvailableBuffer() []byte {
+	if r.next == nil {
+		r.next = <-r.empty
+	}
+	return r.next[:0]
+}
+
 func (r *Writer) Write(b []byte) (int, error) {
 	if err := r.err(); err != nil {
 		return 0, err
 	}
-	buffer := <-r.empty
-	r.full <- append(buffer[:0], b...)
+	r.full <- append(r.AvailableBuffer(), b...) // bytes that are in place are not moved
+	r.next = nil
 	return len(b), nil
 }
 
