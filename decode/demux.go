@@ -43,8 +43,8 @@ type demuxer struct {
 	pieces *pieceChain
 	// listed is set for a track of a playlist. The container is then only borrowed, to say what kind it is.
 	listed trackReader
-	// joint is set for a track of a joint read. The container is then only borrowed too.
-	joint *jointTrack
+	// borrowed is set for a track that another demuxer reads. The container then only says what kind it is, too.
+	borrowed *borrowedTrack
 	// unread is set while the next packet is the file's first, and probing has lost neither a packet nor a complaint.
 	unread bool
 	// images is set for a pipe whose images libav cannot part.
@@ -128,8 +128,8 @@ func (d *demuxer) close() {
 		d.listed.close()
 		return
 	}
-	if d.joint != nil {
-		d.joint.close()
+	if d.borrowed != nil {
+		d.borrowed.close()
 		return
 	}
 	d.container.close()
@@ -225,8 +225,8 @@ func (d *demuxer) read() {
 
 // fetch returns a packet for the caller to free, which is empty after an error.
 func (d *demuxer) fetch() (*astiav.Packet, error) {
-	if d.joint != nil {
-		return d.joint.fetch(d)
+	if d.borrowed != nil {
+		return d.borrowed.fetch(d)
 	}
 	p := astiav.AllocPacket()
 	switch {

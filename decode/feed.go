@@ -72,10 +72,28 @@ func (s *Source) newFeed(stream *astiav.Stream) (*feed, error) {
 	if err != nil {
 		return nil, fault.Environment.Errorf("%q cannot be opened again: %w", s.name, err)
 	}
+	return d.soleFeed(stream), nil
+}
+
+// sharedFeed is newFeed for a reader that never seeks, and so can share a demuxer where a copy has one to share.
+func (s *Source) sharedFeed(stream *astiav.Stream) (*feed, error) {
+	d := s.joint.claim(stream)
+	if d == nil {
+		d = s.opening.claim(stream)
+	}
+	if d == nil {
+		return s.newFeed(stream)
+	}
+	d.retime = s.retimer(d, stream)
+	return d.soleFeed(stream), nil
+}
+
+// soleFeed makes the feed that owns the demuxer.
+func (d *demuxer) soleFeed(stream *astiav.Stream) *feed {
 	f := d.subscribe(stream.Index(), stream)
 	f.ownsDemuxer = true
 	f.unlimitedBacklog = true
-	return f, nil
+	return f
 }
 
 // firstFeed returns the video for the one reader that may use up the first demuxer, which saves opening another.
@@ -96,12 +114,9 @@ func (s *Source) reopen(stream *astiav.Stream) (*demuxer, error) {
 	if pieces := s.survey.pieces[stream]; pieces != nil {
 		return s.openPieces(pieces)
 	}
-	d := s.joint.claim(stream)
-	if d == nil {
-		var err error
-		if d, err = s.openStreams(stream); err != nil {
-			return nil, err
-		}
+	d, err := s.openStreams(stream)
+	if err != nil {
+		return nil, err
 	}
 	d.counts = s.demuxer.counts
 	d.retime = s.retimer(d, stream)
@@ -255,7 +270,7 @@ func (f *feed) ticks(t int64) media.Ticks { return toTicks(t, f.timeBase) }
 // seek moves to a key frame at or before t, or to about t in a capture. It is only for a feed that owns its demuxer.
 func (f *feed) seek(t media.Ticks) error {
 	d := f.demuxer
-	if d.remapped || d.counts || d.joint != nil {
+	if d.remapped || d.counts || d.borrowed != nil {
 		return errors.New("the stream can only be read from its start")
 	}
 	f.discardQueue()

@@ -32,6 +32,7 @@ func (s *Source) probe(ctx context.Context) error {
 	s.rate = s.nominalRate()
 	s.untimed = slices.Contains(untimedFormats, s.demuxer.format())
 	if s.options.Copy {
+		s.opening = s.newOpening()
 		return nil
 	}
 	if err := s.decodeFirst(); err != nil {

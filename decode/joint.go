@@ -5,12 +5,10 @@ package decode
 import (
 	"errors"
 	"io"
-	"slices"
 	"sync"
 
 	"github.com/asticode/go-astiav"
 
-	"pack/internal/fault"
 	"pack/internal/libav"
 	"pack/internal/queue"
 )
@@ -31,8 +29,8 @@ type jointRead struct {
 	mu      sync.Mutex // guards all below, and the tracks' backlogs and flags
 	demuxer *demuxer
 	tracks  []*jointTrack
-	// described has the parameters of the source's sound, if demuxer is the source's own. libav's parsers change them.
-	described []*astiav.CodecParameters
+	// opening has lent demuxer, or is nil.
+	opening *opening
 	// ended is set at the end of a file that was read without a fault.
 	ended bool
 }
@@ -46,10 +44,6 @@ type jointTrack struct {
 	claimed, left bool
 	backlog       queue.Queue[*astiav.Packet]
 	backlogBytes  int
-
-	// The rest is the reader's alone. own is opened once the track has left, and passes over the packets it has taken.
-	taken int64
-	own   *demuxer
 }
 
 // ReadTogether makes the next readers of the video and of these tracks share one pass over the file, where they can.
@@ -63,16 +57,19 @@ func (s *Source) ReadTogether(tracks []Track) (stop func()) {
 			}
 		}
 	}
-	j := &jointRead{source: s}
-	if s.joint != nil || !s.readsTogether() || j.open(streams) != nil {
-		return func() {} // a reader that cannot open the file says so
+	if s.joint != nil || !s.readsTogether() {
+		return func() {}
 	}
+	j := &jointRead{source: s}
 	for _, stream := range streams {
 		j.tracks = append(j.tracks, &jointTrack{
 			joint:  j,
 			stream: stream,
 			index:  stream.Index(),
 		})
+	}
+	if err := j.open(streams); err != nil {
+		return func() {} // a reader that cannot open the file says so
 	}
 	s.joint = j
 	return j.close
@@ -86,50 +83,28 @@ func (s *Source) readsTogether() bool {
 	return s.demuxer.indexed() || s.demuxer.matroska() || s.demuxer.format() == transportFormat
 }
 
-// open uses up the source's own demuxer if that saves a second index of every sample.
+// open goes on from the source's opening, if it can.
 func (j *jointRead) open(streams []*astiav.Stream) (err error) {
 	s := j.source
-	first := s.demuxer
-	// Probing passes over a sample that is not in the file, and says nothing.
-	isCut := func(stream *astiav.Stream) bool { return !libav.LiesWithin(first.fc, stream) }
-	if !first.indexed() || !first.unread || s.fragmented() || slices.ContainsFunc(first.fc.Streams(), isCut) {
+	if !s.opening.usable() {
 		j.demuxer, err = s.openStreams(streams...)
 		return err
 	}
-	for _, stream := range s.audio {
-		params := astiav.AllocCodecParameters()
-		j.described = append(j.described, params)
-		if err := stream.CodecParameters().Copy(params); err != nil {
-			j.freeDescribed()
-			return err
-		}
+	j.opening = s.opening
+	j.demuxer = s.demuxer
+	j.demuxer.keepOnly(streams)
+	for _, p := range s.opening.spend() {
+		j.deal(p)
 	}
-	first.unread = false
-	first.keepOnly(streams)
-	j.demuxer = first
 	return nil
-}
-
-// redescribe puts the sound's parameters back as the survey saw them, for readers that have yet to be opened.
-func (j *jointRead) redescribe() {
-	for i, params := range j.described {
-		_ = params.Copy(j.source.audio[i].CodecParameters()) // it fails only for want of memory
-	}
-}
-
-func (j *jointRead) freeDescribed() {
-	for _, params := range j.described {
-		params.Free()
-	}
 }
 
 func (j *jointRead) close() {
 	for _, t := range j.tracks {
 		t.close()
 	}
-	j.redescribe()
-	j.freeDescribed()
-	if j.demuxer != j.source.demuxer {
+	j.opening.redescribe()
+	if j.opening == nil {
 		j.demuxer.close()
 	}
 	j.source.joint = nil
@@ -145,25 +120,21 @@ func (j *jointRead) claim(stream *astiav.Stream) *demuxer {
 	for _, t := range j.tracks {
 		if t.stream == stream && !t.claimed {
 			t.claimed = true
-			return &demuxer{
-				container: j.source.demuxer.container,
-				capture:   j.demuxer.capture,
-				joint:     t,
-			}
+			return j.source.borrow(stream, t)
 		}
 	}
 	return nil
 }
 
-// take returns a track's next packet. Without one, it reports whether the track has ended or must read on by itself.
-func (j *jointRead) take(t *jointTrack) (p *astiav.Packet, ended bool) {
+func (t *jointTrack) take() (p *astiav.Packet, ended bool) {
+	j := t.joint
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for t.backlog.Len() == 0 && !t.left && !j.ended {
 		j.readFor(t)
 	}
 	if video := j.tracks[0]; !video.claimed {
-		j.redescribe()
+		j.opening.redescribe()
 	}
 	if t.backlog.Len() == 0 {
 		return nil, !t.left
@@ -224,7 +195,7 @@ func (j *jointRead) finish(err error) {
 			t.left = true
 		}
 	}
-	j.redescribe()
+	j.opening.redescribe()
 }
 
 // leave has the demuxer pass over a track's stream, unless another track has it too.
@@ -244,49 +215,6 @@ func (t *jointTrack) push(p *astiav.Packet) {
 	t.backlogBytes += p.Size() + packetOverhead
 }
 
-// fetch is [demuxer.fetch] for the reader's demuxer.
-func (t *jointTrack) fetch(d *demuxer) (*astiav.Packet, error) {
-	if t.own == nil {
-		p, ended := t.joint.take(t)
-		if p != nil {
-			t.taken++
-			return p, nil
-		}
-		if ended {
-			return astiav.AllocPacket(), io.EOF
-		}
-	}
-	p := astiav.AllocPacket()
-	return p, t.readAlone(d, p)
-}
-
-// readAlone reads from the start and counts, since no seek is sure to lead to the very next packet.
-func (t *jointTrack) readAlone(d *demuxer, p *astiav.Packet) (err error) {
-	if t.own == nil {
-		s := t.joint.source
-		if t.own, err = s.openStreams(t.stream); err != nil {
-			return fault.Environment.Errorf("%q cannot be opened again: %w", s.name, err)
-		}
-		d.container = t.own.container
-	}
-	for {
-		err := t.own.readPacket(p)
-		if complaint := t.own.takeComplaint(); complaint != "" {
-			d.complaint = complaint
-		}
-		switch {
-		case err != nil:
-			return err
-		case p.StreamIndex() != t.index:
-		case t.taken == 0:
-			return nil
-		default:
-			t.taken--
-		}
-		p.Unref()
-	}
-}
-
 // close may be called twice.
 func (t *jointTrack) close() {
 	j := t.joint
@@ -295,9 +223,5 @@ func (t *jointTrack) close() {
 	j.leave(t)
 	for t.backlog.Len() > 0 {
 		t.backlog.Pop().Free()
-	}
-	if t.own != nil {
-		t.own.close()
-		t.own = nil
 	}
 }

@@ -37,11 +37,13 @@ func listPackets(f *feed) (list []string) {
 }
 
 // readInTurn opens a feed for each stream, and then reads each to its end before the next.
-func readInTurn(t *testing.T, s *Source, streams []*astiav.Stream) (packets [][]string, alone []bool) {
+func readInTurn(
+	t *testing.T, open func(*astiav.Stream) (*feed, error), streams []*astiav.Stream,
+) (packets [][]string, alone []bool) {
 	t.Helper()
 	var feeds []*feed
 	for _, stream := range streams {
-		f, err := s.newFeed(stream)
+		f, err := open(stream)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -50,14 +52,15 @@ func readInTurn(t *testing.T, s *Source, streams []*astiav.Stream) (packets [][]
 	}
 	for _, f := range feeds {
 		packets = append(packets, listPackets(f))
-		alone = append(alone, f.demuxer.joint == nil || f.demuxer.joint.own != nil)
+		alone = append(alone, f.demuxer.borrowed == nil || f.demuxer.borrowed.own != nil)
 	}
 	return packets, alone
 }
 
 func TestJointReadGivesEachReaderItsOwnPackets(t *testing.T) {
 	const (
-		small = "-f lavfi -i testsrc2=s=64x64:r=25:d=3 -f lavfi -i sine=r=48000:d=3 -c:v mpeg2video -bf 2 -c:a ac3 "
+		small     = "-f lavfi -i testsrc2=s=64x64:r=25:d=3 -f lavfi -i sine=r=48000:d=3 -c:v mpeg2video -bf 2 -c:a ac3 "
+		fragments = "-movflags frag_keyframe+delay_moov -f mp4"
 		// Each of these has more than maxJointBacklog.
 		largeVideo = "-f lavfi -i color=s=640x360:r=25:d=3 -f lavfi -i sine=r=48000:d=0.5 " +
 			"-c:v rawvideo -pix_fmt uyvy422 -c:a ac3 "
@@ -73,7 +76,7 @@ func TestJointReadGivesEachReaderItsOwnPackets(t *testing.T) {
 		alone   []bool
 	}{
 		"MP4":           {small + "-f mp4", false, []int{track, video}, []bool{false, false}},
-		"fragments":     {small + "-movflags frag_keyframe+delay_moov -f mp4", false, []int{video, track}, []bool{false, false}},
+		"fragments":     {small + fragments, false, []int{video, track}, []bool{false, false}},
 		"Matroska":      {small + "-f matroska", false, []int{video, track}, []bool{false, false}},
 		"transport":     {small + "-f mpegts", false, []int{track, video}, []bool{false, false}},
 		"a track twice": {small + "-f mp4", false, []int{track, track, video}, []bool{false, false, false}},
@@ -105,11 +108,19 @@ func TestJointReadGivesEachReaderItsOwnPackets(t *testing.T) {
 				streams = append(streams, s.audio[reader])
 				tracks = append(tracks, NewSound(s).TrackOf(sound.Track{Parts: []sound.Part{{Stream: reader}}}))
 			}
-			want, _ := readInTurn(t, s, streams)
+			want, _ := readInTurn(t, s.newFeed, streams)
+
+			// A survey reads the start of a stream, and the read that follows must still have it.
+			start, err := s.sharedFeed(streams[0])
+			if err != nil {
+				t.Fatal(err)
+			}
+			start.nextTimes(10)
+			start.close()
 
 			for _, attempt := range []string{"first attempt", "retry"} {
 				stop := s.ReadTogether(tracks)
-				got, alone := readInTurn(t, s, streams)
+				got, alone := readInTurn(t, s.sharedFeed, streams)
 				stop()
 				if diff := cmp.Diff(want, got); diff != "" {
 					t.Errorf("%s: packets (-apart +together):\n%s", attempt, diff)
@@ -117,6 +128,34 @@ func TestJointReadGivesEachReaderItsOwnPackets(t *testing.T) {
 				if diff := cmp.Diff(c.alone, alone); diff != "" {
 					t.Errorf("%s: readers that went on alone (-want +got):\n%s", attempt, diff)
 				}
+			}
+		})
+	}
+}
+
+func TestReadersGoOnPastTheOpening(t *testing.T) {
+	const sound = " -f lavfi -i sine=r=48000:d=1 -c:v rawvideo -pix_fmt uyvy422 -c:a ac3 -f mov"
+	cases := map[string]string{
+		"a file that it holds whole": "-f lavfi -i testsrc2=s=64x64:r=25:d=1" + sound,
+		"a larger one":               "-f lavfi -i testsrc2=s=640x360:r=25:d=1" + sound,
+	}
+	for name, options := range cases {
+		t.Run(name, func(t *testing.T) {
+			path := filepath.Join(t.TempDir(), "in")
+			runFFmpeg(t, options, path)
+			s, err := Open(path, Options{Copy: true})
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer s.Close()
+			if !s.opening.usable() {
+				t.Fatal("the file has no opening")
+			}
+			streams := []*astiav.Stream{s.video, s.audio[0]}
+			want, _ := readInTurn(t, s.newFeed, streams)
+			got, _ := readInTurn(t, s.sharedFeed, streams)
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Errorf("packets (-apart +shared):\n%s", diff)
 			}
 		})
 	}

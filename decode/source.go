@@ -47,10 +47,11 @@ type Source struct {
 	head    *pipeHead // nil for a file
 	// demuxer serves every reader of a pipe. For a file it describes the streams, and each reader opens its own.
 	demuxer *demuxer
-	// joint is set while the readers of a copy share one.
-	joint  *jointRead
-	notes  noteList
-	survey survey
+	// opening may be set for a copy, and joint is while its readers share a demuxer.
+	opening *opening
+	joint   *jointRead
+	notes   noteList
+	survey  survey
 	// playlist is nil for a source that is one container.
 	playlist *playlist
 	// window is the part that the readers keep.
@@ -194,6 +195,9 @@ func (s *Source) locate(path string) error {
 func (s *Source) Close() {
 	if s.first != nil {
 		s.first.Free()
+	}
+	if s.opening != nil {
+		s.opening.close()
 	}
 	if s.demuxer != nil {
 		s.demuxer.close()

@@ -67,7 +67,7 @@ func (s *Source) feedFrom(stream *astiav.Stream, origin, t media.Ticks) (f *feed
 		}
 		f.close()
 	}
-	f, err = s.newFeed(stream)
+	f, err = s.sharedFeed(stream)
 	return f, false, err
 }
 

@@ -43,7 +43,7 @@ func (s *Source) seeksSound(stream *astiav.Stream) bool {
 // soundFeed returns a track's packets from just before the window, where a seek can be exact to the sample.
 func (s *Source) soundFeed(stream *astiav.Stream) (*feed, error) {
 	if !s.seeksSound(stream) {
-		return s.newFeed(stream)
+		return s.sharedFeed(stream)
 	}
 	f, sought, err := s.feedFrom(stream, s.soundOrigin(), s.window.From-soundPreRoll)
 	if err != nil || !sought || !f.hasCoarseTimes() || s.findExactStart(f) {
