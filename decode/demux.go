@@ -33,7 +33,7 @@ var (
 const transportFormat = "mpegts"
 
 // demuxer reads a container and deals its packets out to feeds. A file gets one for each feed, so
-// that bad interleaving costs no memory, though those of a copy draw on one [jointRead]. A pipe has only one, which
+// that bad interleaving costs no memory, though those of a copy borrow from one. A pipe has only one, which
 // its feeds share.
 type demuxer struct {
 	container
