@@ -427,6 +427,14 @@ func TestLadderRefusals(t *testing.T) {
 	}
 }
 
+func TestLadderBlamesASlowRungForACue(t *testing.T) {
+	d := newDesk(t)
+	d.clip(1)
+	write(d, "cues.csv", "time,duration\n0.4,0.03\n")
+	d.refuse(3, "pictures that every rung has|12.5 a second|shorter than one picture",
+		"ladder --cues cues.csv --rung 192x108@300k,128x72@200k@12.5 in.mov out")
+}
+
 func TestLadderDryRun(t *testing.T) {
 	d := newDesk(t)
 	d.clip(0.2)
