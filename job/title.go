@@ -7,6 +7,7 @@ import (
 
 	"pack/internal/libav"
 	"pack/internal/outfile"
+	"pack/internal/silent"
 	"pack/job/internal/facts"
 	"pack/job/internal/plan"
 	"pack/job/internal/run"
@@ -173,13 +174,7 @@ func (t *title) settleEncoder(v plan.Video) (err error) {
 
 func orSilent(o Observer) Observer {
 	if o == nil {
-		return silent{}
+		return silent.Observer{}
 	}
 	return o
 }
-
-type silent struct{}
-
-func (silent) Stage(string, int64) {}
-func (silent) Advance(int64)       {}
-func (silent) Warn(string)         {}

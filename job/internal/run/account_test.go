@@ -14,6 +14,7 @@ import (
 	"pack/constrain"
 	"pack/encode"
 	"pack/internal/fault"
+	"pack/internal/silent"
 	"pack/job/internal/plan"
 	"pack/job/internal/survey"
 	"pack/media"
@@ -79,12 +80,6 @@ func nullCaptions(u *media.Unit) bool {
 	return true
 }
 
-type quiet struct{}
-
-func (quiet) Stage(string, int64) {}
-func (quiet) Advance(int64)       {}
-func (quiet) Warn(string)         {}
-
 func check(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
@@ -128,10 +123,10 @@ func attempt(t *testing.T, spec plan.Spec, h hooks) (*Stream, error) {
 		p, questions, err := plan.Make(facts, spec, plan.Caution{})
 		check(t, err)
 		if questions == nil {
-			runner := Runner{Sources: sources, Observer: quiet{}, Spec: spec, hooks: h}
+			runner := Runner{Sources: sources, Observer: silent.Observer{}, Spec: spec, hooks: h}
 			return runner.Write(t.Context(), p.Outputs[0])
 		}
-		facts, err = sources.Answer(t.Context(), facts, *questions, quiet{})
+		facts, err = sources.Answer(t.Context(), facts, *questions, silent.Observer{})
 		check(t, err)
 	}
 }
