@@ -58,8 +58,8 @@ func (a *app) printTasks(f *farm.Folder, asJSON bool) error {
 	if asJSON {
 		return a.printJSON(a.stdout, map[string]any{"chunks": f.Chunks(), "pictures": f.Pictures()})
 	}
-	return a.print(a.stdout, fmt.Sprintf("%d chunks: run pack farm task for 0 to %d, then pack farm join\n",
-		f.Chunks(), f.Chunks()-1))
+	return a.print(a.stdout, fmt.Sprintf("%s: run pack farm task for 0 to %d, then pack farm join\n",
+		plural(int64(f.Chunks()), "chunk"), f.Chunks()-1))
 }
 
 func (a *app) farmCommand() *cobra.Command {
