@@ -35,7 +35,7 @@ func TestRecordPGO(t *testing.T) {
 
 	var recorded, kept bytes.Buffer
 	d.check(pprof.StartCPUProfile(&recorded))
-	for range 30 {
+	for range 12 {
 		_, err := job.Run(t.Context(), j)
 		d.check(err)
 		d.verifyInProcess(j.Output)

@@ -16,7 +16,6 @@ import (
 
 // startAudio returns a track's frames, which go on for ever.
 func (p *pipeline) startAudio(track plan.Track) (elementaryStream, error) {
-	p.readTogether()
 	if track.Copied {
 		return p.startCopiedAudio(track)
 	}

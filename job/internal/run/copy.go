@@ -19,7 +19,7 @@ type conformer interface {
 	Notes() []string
 }
 
-// readTogether has a copy read its source once for the video and the sound. It comes before each of their readers.
+// readTogether has a copy read its source once for the video and the sound. It comes before their readers.
 func (p *pipeline) readTogether() {
 	if p.program.Video.Copy == nil {
 		return
@@ -35,7 +35,6 @@ func (p *pipeline) readTogether() {
 func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	video := p.program.Video
 	rate := video.Copy.Timing.Rate
-	p.readTogether()
 	coded, err := p.Sources.OpenCoded(ctx, video.Copy.Timing)
 	if err != nil {
 		return elementaryStream{}, err

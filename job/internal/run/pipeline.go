@@ -57,6 +57,7 @@ type elementaryStream struct {
 
 // start gives the packager its sources.
 func (p *pipeline) start(ctx context.Context, config *packager.Config) (err error) {
+	p.readTogether()
 	// A pipe's readers must all exist before the video starts to draw on it.
 	p.tracks = make([]elementaryStream, len(p.program.Audio))
 	for i := range p.tracks {
