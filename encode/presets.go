@@ -22,11 +22,13 @@ const cable = "cable"
 
 // These are what scripts/preset-search finds.
 var (
-	cableSmall = []string{"fast-intra=1"}
-	cableLarge = []string{"fast-intra=1"}
+	cableSmall = []string{
+		"fast-intra=1", "b-intra=0", "rd=2", "ref=1", "bframes=3", "subme=1", "pbratio=1.05", "rc-lookahead=30",
+	}
+	cableLarge = []string{"fast-intra=1", "b-intra=0", "rd=2", "ref=1", "bframes=3", "subme=1", "pbratio=1.15"}
 )
 
-// smallestLarge is the area of 720p, less the bars of a film. Fewer samples have more detail in each block.
+// smallestLarge is the area of 720p, less the bars of a film. The search takes pictures from there on apart.
 const smallestLarge = 1280 * 528
 
 // stockPreset is the one of x265's that the options start from.
