@@ -11,7 +11,7 @@ import (
 // benchLadder gives FFmpeg one split, and each rung's own encoder settings and rates.
 func benchLadder(d *desk) {
 	const flags = "ladder --preset medium --rung 1280x720@3400k,960x540@1600k,640x360@800k"
-	d.master("in.mov", "1280:720", 3)
+	d.master("in.mov", "1280:720", 2)
 	rungs := decodeJSON[job.LadderPlan](d, d.run(packPath, flags, "--dry-run --json in.mov out").stdout).Rungs
 	split := fmt.Sprintf("format=yuv420p10,split=%d", len(rungs))
 	var scalers string

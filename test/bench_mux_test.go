@@ -7,9 +7,9 @@ import (
 	"slices"
 )
 
-// swapClip is five seconds of one clip and five of another, as 360p30 ProRes with sound.
+// swapClip is five seconds of one clip and five of another, as 270p30 ProRes with sound.
 func (d *desk) swapClip(name, first, second string) {
-	const half = "scale=640:360,setsar=1,trim=end_frame=150,settb=1/30,setpts=N"
+	const half = "scale=480:270,setsar=1,trim=end_frame=150,settb=1/30,setpts=N"
 	d.ffmpeg("-i", d.footage(first), "-i", d.footage(second), tone(440, 10),
 		"-filter_complex", fmt.Sprintf("[0:v]%[1]s[a];[1:v]%[1]s[b];[a][b]concat,settb=1/30,setpts=N[v]", half),
 		"-map [v] -map 2:a -r 30 -pix_fmt yuv422p10 -c:v prores -profile:v 2 -c:a pcm_s16le -ac 2", bt709, name)
@@ -31,7 +31,7 @@ func nullShare(stream []byte, muxRate int) float64 {
 
 // benchShare has two programs that swap a city at night, which is hard, for a cartoon.
 func benchShare(d *desk) {
-	const muxRate = 3_000_000
+	const muxRate = 2_000_000
 	const hard, easy = "cityCC0.mpg", "Megamind.avi"
 	d.swapClip("a.mov", hard, easy)
 	d.swapClip("b.mov", easy, hard)

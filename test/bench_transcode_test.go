@@ -15,12 +15,12 @@ var benchClips = []struct {
 	name, file string
 	pictures   int
 }{
-	{"bird, 720p", "cockatoo.mp4", 75},
-	{"dog, 1080p", "VID_20191220_170832.mp4", 40},
-	{"city, 404p", "cityCC0.mpg", 100},
-	{"cartoon, 528p", "Megamind.avi", 100},
-	{"street, 576p", "vtest.avi", 100},
-	{"hands, 480p", "box.mp4", 100},
+	{"bird, 720p", "cockatoo.mp4", 50},
+	{"dog, 1080p", "VID_20191220_170832.mp4", 25},
+	{"city, 404p", "cityCC0.mpg", 75},
+	{"cartoon, 528p", "Megamind.avi", 75},
+	{"street, 576p", "vtest.avi", 75},
+	{"hands, 480p", "box.mp4", 75},
 }
 
 // encoded is one run of a transcode.
@@ -49,11 +49,12 @@ func (d *desk) encode(command []string) encoded {
 	return e
 }
 
-// peerOf is FFmpeg with x265's medium, and with a plan's rate, buffer and GOP.
+// peerOf is FFmpeg with x265's medium, and with a plan's rate, buffer, initial fullness and GOP.
 func peerOf(p job.Outline) []string {
 	format := map[int]string{8: "yuv420p", 10: "yuv420p10"}[p.BitDepth]
 	return withFFmpeg("-i in.mov -pix_fmt", format, "-c:v libx265 -preset medium",
 		fmt.Sprintf("-b:v %d -maxrate %[1]d -bufsize %d", p.EncoderRate, p.EncoderBuffer),
+		"-rc_init_occupancy", int64(p.EncoderBuffer*9/10),
 		fmt.Sprintf("-x265-params log-level=none:info=0:repeat-headers=1:keyint=%d:min-keyint=%[1]d:"+
 			"open-gop=0:high-tier=0:level-idc=%s", p.GOP, p.Level),
 		"-c:a ac3 -b:a 192k -muxrate", int64(p.MuxRate), "out.ts")
