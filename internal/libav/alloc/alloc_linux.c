@@ -48,9 +48,15 @@ __attribute__((constructor)) static void let_first_process_abort(void) {
 // Before glibc 2.34, dlsym itself calls calloc.
 #if defined(__LP64__) && __GLIBC__ == 2 && __GLIBC_MINOR__ >= 34
 
+// Go's runtime sends signal after signal to a thread that it wants to stop. A sleep that restarts with the time left
+// never ends then, since Linux adds the timer's slack at each restart. So this holds signals off.
 static void sleep_ms(long ms) {
 	struct timespec left = {ms / 1000, ms % 1000 * 1000000};
+	sigset_t all, before;
+	sigfillset(&all);
+	pthread_sigmask(SIG_BLOCK, &all, &before);
 	while (nanosleep(&left, &left) && errno == EINTR) {}
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
 static int say(int fd, const char *text) { return write(fd, text, strlen(text)) > 0; }
