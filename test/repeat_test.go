@@ -3,6 +3,7 @@
 package test
 
 import (
+	"maps"
 	"slices"
 	"testing"
 
@@ -20,10 +21,14 @@ func TestRunsRepeat(t *testing.T) {
 		sum := func() string {
 			return decodeJSON[job.Result](d, d.run(packPath, args, "out.ts --json --force --preset ultrafast").stdout).MD5
 		}
-		// A run rarely differs even so (docs/usage.md), so one of three may.
-		sums := []string{sum(), sum()}
-		if sums[0] != sums[1] && !slices.Contains(sums, sum()) {
-			d.Error("three runs gave three streams")
+		// A run rarely differs even so (docs/usage.md), so one may. Without const-vbv, about two in five do.
+		const runs = 5
+		streams := map[string]int{}
+		for range runs {
+			streams[sum()]++
+		}
+		if slices.Max(slices.Collect(maps.Values(streams))) < runs-1 {
+			d.Errorf("%d runs gave these streams: %v", runs, streams)
 		}
 	})
 }
