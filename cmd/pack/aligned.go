@@ -1,14 +1,12 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"os"
 	"strings"
 
 	"pack/internal/fault"
-	"pack/internal/outfile"
 	"pack/verify"
 )
 
@@ -34,7 +32,7 @@ func (a *app) verifySet(reports []*verify.Report, asJSON bool, page string) (fau
 	a.answered.Store(false) // the set has an answer of its own
 	set := verify.Align(reports...)
 	set.Reword(spell)
-	err := writeSetPage(page, set)
+	err := writePage(page, set)
 	if asJSON {
 		err = cmp.Or(a.printResult(a.stdout, set, err), err)
 	} else if !a.quiet || set.Verdict != verify.Pass {
@@ -44,18 +42,6 @@ func (a *app) verifySet(reports []*verify.Report, asJSON bool, page string) (fau
 		return fault.Nonconforming, err
 	}
 	return 0, err
-}
-
-// writeSetPage writes the HTML report, unless path is "".
-func writeSetPage(path string, set *verify.Alignment) error {
-	if path == "" {
-		return nil
-	}
-	var b bytes.Buffer
-	if err := set.WriteHTML(&b); err != nil {
-		return err
-	}
-	return outfile.WriteFile(path, b.Bytes())
 }
 
 func alignmentText(set *verify.Alignment) string {

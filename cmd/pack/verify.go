@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -159,8 +160,8 @@ func (a *app) verifyFile(
 	return r, 0, err
 }
 
-// writePage writes the HTML report, unless path is "".
-func writePage(path string, r *verify.Report) error {
+// writePage writes the HTML report of a stream or of a set, unless path is "".
+func writePage(path string, r interface{ WriteHTML(io.Writer) error }) error {
 	if path == "" {
 		return nil
 	}
