@@ -72,6 +72,8 @@ func (b backend) configure(plan constrain.Plan, o Options, speed int) (*Video, e
 		first:     o.First,
 		waiting:   map[int64]Picture{},
 	}
+	o.Encoder = b.name // it may have been "auto"
+	v.pauseAfter = o.pauseAfter(plan)
 	v.log = libav.WatchCodec(v.cc, astiav.LogLevelWarning)
 	format := plan.Video
 	rate := format.FrameRate

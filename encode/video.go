@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/asticode/go-astiav"
 
@@ -45,6 +46,8 @@ type Video struct {
 	waiting map[int64]Picture
 	// delay is how many pictures decoding runs ahead of display.
 	delay int64
+	// pauseAfter is as [Options.pauseAfter] gives it.
+	pauseAfter int64
 }
 
 // Name says which encoder this is.
@@ -89,7 +92,11 @@ func (v *Video) send(f *astiav.Frame, p Picture) (err error) {
 	f.SetPts(v.sent)
 	v.waiting[v.sent] = p
 	v.sent++
-	return v.cc.SendFrame(f)
+	err = v.cc.SendFrame(f)
+	if v.sent == v.pauseAfter {
+		time.Sleep(startPause)
+	}
+	return err
 }
 
 func (v *Video) pixelFormat() astiav.PixelFormat {

@@ -24,7 +24,7 @@ func encodeBlack(t *testing.T, use func(*Video, media.Unit)) {
 	must(t, err)
 	defer v.Close()
 
-	frame := blackFrame(t)
+	frame := blackFrame(t, smallPlan(t).Video.Size)
 	for _, f := range append(slices.Repeat([]*astiav.Frame{frame}, pictures), nil) {
 		units, err := v.Encode(nil, f, Picture{})
 		must(t, err)

@@ -112,7 +112,11 @@ func strainParams(plan constrain.Plan) []string {
 	if plan.Strain == 0 {
 		return nil
 	}
-	return []string{
-		"psy-rd=0", "psy-rdoq=0", "aq-mode=0", "cutree=0", "frame-threads=1", "nr-intra=2000", "nr-inter=2000",
+	params := []string{"psy-rd=0", "psy-rdoq=0", "aq-mode=0", "cutree=0", "frame-threads=1"}
+	if plan.Strain == 1 {
+		return params
 	}
+	// Noise reduction also counts the rows that x265 takes back to code again, as far as their threads had got. So it
+	// repeats only on one thread, and is the last resort.
+	return append(params, "nr-intra=2000", "nr-inter=2000", "wpp=0")
 }

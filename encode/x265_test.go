@@ -128,12 +128,12 @@ func smallPlan(t *testing.T) constrain.Plan {
 	return plan
 }
 
-func blackFrame(t *testing.T) *astiav.Frame {
+func blackFrame(t *testing.T, size media.Size) *astiav.Frame {
 	t.Helper()
 	frame := astiav.AllocFrame()
 	t.Cleanup(frame.Free)
-	frame.SetWidth(smallSide)
-	frame.SetHeight(smallSide)
+	frame.SetWidth(size.Width)
+	frame.SetHeight(size.Height)
 	frame.SetPixelFormat(astiav.PixelFormatYuv420P)
 	must(t, frame.AllocBuffer(0))
 	must(t, frame.ImageFillBlack())
@@ -151,7 +151,7 @@ func encodePattern(t *testing.T, plan constrain.Plan, params string, pictures in
 	must(t, err)
 	defer v.Close()
 
-	frame := blackFrame(t)
+	frame := blackFrame(t, plan.Video.Size)
 	graph, err := libav.NewVideoGraph(frame, "loop=-1:1,noise=alls=20:allf=t")
 	must(t, err)
 	defer graph.Free()

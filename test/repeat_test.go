@@ -3,32 +3,44 @@
 package test
 
 import (
-	"maps"
-	"slices"
+	"fmt"
 	"testing"
 
 	"pack/job"
 )
 
+// repeatRuns is how often a command runs. Each cause of differing bytes shows in one run of five, or more.
+const repeatRuns = 5
+
+// repeats fails unless a command always gives the same stream. The runs compete for the cores, as races need.
+func (d *desk) repeats(args string) {
+	var runs []func() outcome
+	for i := range repeatRuns {
+		runs = append(runs, d.start(d.command(packPath, args, fmt.Sprintf("out%d.ts --json", i))))
+	}
+	streams := map[string]int{}
+	for _, wait := range runs {
+		o := wait()
+		equal(d, "exit code", o.code, 0)
+		streams[decodeJSON[job.Result](d, o.stdout).MD5]++
+	}
+	if len(streams) != 1 {
+		d.Errorf("%d runs gave these streams: %v", repeatRuns, streams)
+	}
+}
+
 // The pictures have several rows of blocks and strain the buffer, which is where x265's threads race.
 func TestRunsRepeat(t *testing.T) {
-	each(t, map[string]string{
-		"a title":     "--video-rate 300k in.mov",
-		"a farm":      "--video-rate 300k --farm local --chunk 1s in.mov",
-		"a multiplex": "mux --mux-rate 1200k in.mov in.mov",
-	}, func(d *desk, args string) {
-		d.ffmpeg(lavfi("testsrc2=s=192x256:r=25:d=2,noise=alls=30:allf=t:enable='gt(t,0.7)'"), tone(440, 2), prores, "in.mov")
-		sum := func() string {
-			return decodeJSON[job.Result](d, d.run(packPath, args, "out.ts --json --force --preset ultrafast").stdout).MD5
-		}
-		// A run rarely differs even so (docs/usage.md), so one may. Without const-vbv, about two in five do.
-		const runs = 5
-		streams := map[string]int{}
-		for range runs {
-			streams[sum()]++
-		}
-		if slices.Max(slices.Collect(maps.Values(streams))) < runs-1 {
-			d.Errorf("%d runs gave these streams: %v", runs, streams)
-		}
+	type run struct{ threads, args string }
+	each(t, map[string]run{
+		"a title":                  {"2", "--preset ultrafast --video-rate 300k in.mov"},
+		"several pictures at once": {"8", "--video-rate 300k in.mov"},
+		"a farm":                   {"2", "--preset ultrafast --video-rate 300k --farm local --chunk 1s in.mov"},
+		"a multiplex":              {"2", "mux --preset ultrafast --mux-rate 1200k in.mov in.mov"},
+	}, func(d *desk, r run) {
+		const pictures = "testsrc2=s=192x256:r=25:d=2,noise=alls=30:allf=t:enable='gt(t,0.7)'"
+		d.ffmpeg(lavfi(pictures), tone(440, 2), prores, "in.mov")
+		d.env = []string{"GOMAXPROCS=" + r.threads}
+		d.repeats(r.args)
 	})
 }

@@ -27,8 +27,8 @@ type X265 struct {
 
 func (x X265) pool() int { return cmp.Or(x.Pools, x.Cores) }
 
-// frameThreads follows x265's ThreadPool::getFrameThreadsCount.
-func (x X265) frameThreads(size media.Size) int {
+// FramesAtOnce is the number of frame threads. It follows x265's ThreadPool::getFrameThreadsCount.
+func (x X265) FramesAtOnce(size media.Size) int {
 	switch pool := x.pool(); {
 	case x.FrameThreads > 0:
 		return x.FrameThreads
@@ -55,13 +55,13 @@ func (x X265) need(j Job) Need {
 		// spare is the pictures that wait to be reused, beyond those that the parameters call for.
 		spare = 2
 	)
-	coding := x.References + x.frameThreads(j.Format.Size) + spare
+	coding := x.References + x.FramesAtOnce(j.Format.Size) + spare
 	if x.BFrames > 0 {
 		coding += 2 // the B pyramid's reference, and the picture ahead
 	}
 	held := x.Lookahead + x.BFrames + spare + coding
 	if x.References == 0 { // each picture is done with as soon as it is coded
-		coding = x.frameThreads(j.Format.Size)
+		coding = x.FramesAtOnce(j.Format.Size)
 		held = coding + 1
 	}
 	written, unwritten := x.tables(j.Format.Size)
@@ -70,7 +70,7 @@ func (x X265) need(j Job) Need {
 	return Need{
 		Resident:  base + Bytes(x.pool())*poolThread + pictures,
 		Untouched: atMost(held, j.Pictures) * unwritten,
-		Threads:   x.pool() + x.frameThreads(j.Format.Size),
+		Threads:   x.pool() + x.FramesAtOnce(j.Format.Size),
 	}
 }
 

@@ -198,7 +198,7 @@ func (p *planner) strained(rates constrain.Plan) constrain.Plan {
 
 func (p *planner) noteStrain(rates constrain.Plan) {
 	if rates.Strain > 0 {
-		p.notes.Addf("held the encoder to %v and smoothed noise, because it overshot the planned rate on these pictures",
+		p.notes.Addf("held the encoder to %v and gave up grain, because it overshot the planned rate on these pictures",
 			rates.EncoderRate)
 	}
 }
