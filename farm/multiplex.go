@@ -25,11 +25,7 @@ func DryRunMultiplex(ctx context.Context, dir string, m job.Multiplex, length me
 		if splits == nil {
 			return w.multiplex.DryRun(ctx, length)
 		}
-		planned, err := w.multiplex.Plan(ctx, splits)
-		if err == nil {
-			planned.Plan.Chunks = f.Chunks()
-		}
-		return planned, err
+		return f.withChunks(w.multiplex.Plan(ctx, splits))
 	})
 }
 

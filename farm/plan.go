@@ -29,12 +29,16 @@ func DryRun(ctx context.Context, dir string, j job.Job, length media.Ticks) (*jo
 		if splits == nil {
 			return w.title.DryRun(ctx, length)
 		}
-		planned, err := w.title.Plan(ctx)
-		if err == nil {
-			planned.Plan.Chunks = f.Chunks()
-		}
-		return planned, err
+		return f.withChunks(w.title.Plan(ctx))
 	})
+}
+
+// withChunks adds the number of the folder's chunks to a plan, if there is one.
+func (f *Folder) withChunks(planned *job.Planned, err error) (*job.Planned, error) {
+	if err == nil {
+		planned.Plan.Chunks = f.Chunks()
+	}
+	return planned, err
 }
 
 func newTitle(dir string, j job.Job) (*Folder, titleWork) {

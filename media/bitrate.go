@@ -10,12 +10,6 @@ import (
 // BitRate is in bits a second.
 type BitRate int64
 
-// Payload rates of the cable channels (SCTE 54).
-const (
-	qam64  BitRate = 26_970_350
-	qam256 BitRate = 38_810_700
-)
-
 const maxBitRate = 1e9
 
 // Over is how many bits arrive in d, rounded down.

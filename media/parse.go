@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pack/internal/qam"
 	"pack/internal/spelling"
 )
 
@@ -18,7 +19,12 @@ var (
 
 	groupMarks  = strings.NewReplacer(",", "", ".", "", " ", "", "'", "")
 	multipliers = map[string]float64{"": 1, "k": 1e3, "m": 1e6}
-	channels    = map[string]BitRate{"qam64": qam64, "64qam": qam64, "qam256": qam256, "256qam": qam256}
+	channels    = map[string]BitRate{
+		"qam64":  qam.Rate64,
+		"64qam":  qam.Rate64,
+		"qam256": qam.Rate256,
+		"256qam": qam.Rate256,
+	}
 )
 
 // ParseBitRate reads "3750000", "3750k", "3.75M", "3,75 Mbps", "qam64" or "qam256". It refuses a comma that

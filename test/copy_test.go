@@ -66,7 +66,8 @@ func TestCopyRefusals(t *testing.T) {
 func TestRawStreamTakesTheGivenRate(t *testing.T) {
 	d := newDesk(t)
 	d.ffmpeg(pattern(2), x265+":keyint=25 in.265")
-	d.pack("--copy --frame-rate 59.94 in.265 out.ts")
+	r := d.pack("--copy --frame-rate 59.94 in.265 out.ts")
+	near(d, "the source's length", r.Account[0].Source.Seconds, 50*1.001/60, 1e-4)
 	times := d.probe("out.ts", "v", "frame=pts_time")
 	near(d, "the last picture", number(times[49])-number(times[0]), 49*1.001/60, 1e-4)
 }

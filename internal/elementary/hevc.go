@@ -16,6 +16,9 @@ type hevcCodec struct {
 	lastSPS []byte
 	// firstSPS is that of the first random access point.
 	firstSPS *hevc.SPS
+	// rate is that of ratedSPS, which every random access point would otherwise work out again.
+	rate     media.FrameRate
+	ratedSPS *hevc.SPS
 }
 
 func (c *hevcCodec) classify(unit []byte) nal.Role { return hevc.Classify(unit) }
@@ -92,9 +95,17 @@ func (c *hevcCodec) readFirstSlice(h hevc.Header, unit []byte, p *picture) error
 	}
 	if p.randomAccess {
 		c.firstSPS = cmp.Or(c.firstSPS, parsed.SPS)
-		p.rate = hevcRate(parsed.SPS)
+		p.rate = c.rateFor(parsed.SPS)
 	}
 	return nil
+}
+
+func (c *hevcCodec) rateFor(s *hevc.SPS) media.FrameRate {
+	if s != c.ratedSPS {
+		c.rate = hevcRate(s)
+		c.ratedSPS = s
+	}
+	return c.rate
 }
 
 func hevcRate(s *hevc.SPS) media.FrameRate {

@@ -8,6 +8,7 @@ import (
 
 	"pack/internal/fault"
 	"pack/internal/notes"
+	"pack/internal/qam"
 	"pack/job/internal/facts"
 	"pack/media"
 	"pack/packager"
@@ -36,9 +37,6 @@ type Seat struct {
 	// These PIDs are its own. The others of its profile are only where to start looking.
 	PMTPID, VideoPID, AudioPID, CuePID media.PID
 }
-
-// qam256 is the rate of a 256-QAM channel of 6 MHz (ITU-T J.83 Annex B).
-const qam256 media.BitRate = 38_810_700
 
 // multiplexPlanner is one call of MakeMultiplex.
 type multiplexPlanner struct {
@@ -109,7 +107,7 @@ func (m *multiplexPlanner) chooseStream() error {
 		o.Judge.Limits = commonLimits(o.Judge.Limits, p.spec.Limits)
 		patInterval = min(patInterval, p.profile.PATInterval)
 	}
-	o.MuxRate = cmp.Or(o.MuxRate, qam256)
+	o.MuxRate = cmp.Or(o.MuxRate, qam.Rate256)
 	for _, p := range m.planners {
 		p.profile.PATInterval = patInterval
 	}

@@ -126,6 +126,9 @@ func (l *ledger) settleVideo(list *notes.List, video plan.Video, layers []int64)
 	if v.Read != nil {
 		entry.In.Units = v.Read.Decoded
 	}
+	if entry.In.Time == 0 && video.Copy != nil { // raw video has no times but those of its rate
+		entry.In.Time = v.Rate.Time(entry.In.Units)
+	}
 	return entry
 }
 
