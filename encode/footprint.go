@@ -4,7 +4,6 @@ package encode
 
 import (
 	"cmp"
-	"runtime"
 	"slices"
 	"strconv"
 
@@ -30,17 +29,19 @@ var x265Presets = map[string]memory.X265{
 // options that [NewVideo] refuses.
 func (o Options) Footprint(plan constrain.Plan) *memory.X265 {
 	x, known := x265Presets[o.stockPreset()]
-	structure := structureParams(plan)
-	own, err := userParams(o.X265Params, structure != nil)
+	params, err := o.x265Params(plan)
 	if err != nil || !known || cmp.Or(o.Encoder, "x265") != "x265" {
 		return nil
 	}
-	x.Cores = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
-	x.Tuned = own != nil
-	for _, text := range slices.Concat(o.presetParams(plan.Video.Size), structure, strainParams(plan), own) {
+	x.Cores = o.threads()
+	x.Tuned = o.X265Params != ""
+	for _, text := range params {
 		if p, err := parseParam(text); err == nil {
 			p.applyTo(&x)
 		}
+	}
+	if x.Pools == x.Cores {
+		x.Pools = 0 // it is pack's own choice, which follows the cores
 	}
 	if plan.GOP == 1 {
 		x.Lookahead = 0

@@ -3,9 +3,7 @@
 package encode
 
 import (
-	"cmp"
 	"fmt"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,24 +13,33 @@ import (
 )
 
 func x265Options(plan constrain.Plan, o Options, speed int) ([]option, error) {
-	structure := structureParams(plan)
-	own, err := userParams(o.X265Params, structure != nil)
+	params, err := o.x265Params(plan)
 	if err != nil {
 		return nil, err
 	}
-	params := slices.Concat(
-		o.presetParams(plan.Video.Size),
-		planParams(plan, o),
-		structure,
-		strainParams(plan),
-		own,
-		stepParams(o.Step, own),
-	)
 	return []option{
 		{"preset", presets[speed]},
 		{"forced-idr", "1"},
 		{"x265-params", strings.Join(params, ":")},
 	}, nil
+}
+
+// x265Params is all that x265 is told beyond its preset. A later one overrules an earlier one.
+func (o Options) x265Params(plan constrain.Plan) ([]string, error) {
+	structure := structureParams(plan)
+	own, err := userParams(o.X265Params, structure != nil)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(
+		o.presetParams(plan.Video.Size),
+		planParams(plan, o),
+		o.uprightParams(plan.Video.Size, own),
+		structure,
+		strainParams(plan),
+		own,
+		stepParams(o.Step, own),
+	), nil
 }
 
 // planParams are those of every encode.
@@ -47,7 +54,7 @@ func planParams(plan constrain.Plan, o Options) []string {
 		"const-vbv=1", // without it, the rate control depends on which thread is ahead
 		"info=0",
 		"repeat-headers=1",
-		"pools=" + number(cmp.Or(o.Threads, runtime.GOMAXPROCS(0))),
+		"pools=" + number(o.threads()),
 	}
 	if !libav.Verbose() {
 		params = append(params, "log-level=none")
@@ -81,11 +88,7 @@ func stepParams(step int64, own []string) []string {
 
 // keepsPyramid reports whether the user's parameters leave x265 the pyramid that every preset has.
 func keepsPyramid(own []string) bool {
-	meanings := map[string]string{}
-	for _, text := range own {
-		p, _ := parseParam(text) // they have been checked
-		meanings[p.name] = p.meaning()
-	}
+	meanings := meaningsOf(own)
 	most, err := strconv.Atoi(meanings["bframes"])
 	return (err != nil || most > 1) && !slices.Contains(offWords, meanings["b-pyramid"])
 }

@@ -12,7 +12,6 @@ import (
 // userParams checks "name=value:name=value", and returns its parts as libav is to be given them.
 func userParams(text string, fixedStructure bool) ([]string, error) {
 	var params []string
-	meanings := map[string]string{}
 	for part := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ':' }) {
 		p, err := parseParam(part)
 		if err != nil {
@@ -25,12 +24,22 @@ func userParams(text string, fixedStructure bool) ([]string, error) {
 			return nil, err
 		}
 		params = append(params, p.String())
-		meanings[p.name] = p.meaning()
 	}
+	meanings := meaningsOf(params)
 	if slices.Contains(onWords, meanings["aq-motion"]) && slices.Contains(offWords, meanings["cutree"]) {
 		return nil, errors.New("[X265Params] aq-motion can spoil the picture without cutree: leave out one of them")
 	}
 	return params, nil
+}
+
+// meaningsOf gives the value that holds for each name, of parameters that have been checked.
+func meaningsOf(params []string) map[string]string {
+	meanings := map[string]string{}
+	for _, text := range params {
+		p, _ := parseParam(text)
+		meanings[p.name] = p.meaning()
+	}
+	return meanings
 }
 
 // param is one of the user's x265 parameters.

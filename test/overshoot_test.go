@@ -21,7 +21,7 @@ func TestLongEncoderOvershoots(t *testing.T) {
 			equal(d, "pictures", len(d.hashes("out.ts")), 60)
 		},
 		"the same bytes each time": func(d *desk) { d.repeats("--preset ultrafast " + tight + " in.mkv") },
-		"to a pipe": func(d *desk) { d.refuse(2, "write to a file", "--preset ultrafast", tight, "in.mkv -") },
+		"to a pipe":                func(d *desk) { d.refuse(2, "write to a file", "--preset ultrafast", tight, "in.mkv -") },
 		"from a pipe": func(d *desk) {
 			o := d.feed(d.read("in.mkv"), packPath, "--preset ultrafast", tight, "- out.ts")
 			equal(d, "exit code", o.code, 2)
