@@ -14,10 +14,10 @@ import (
 	"pack/job"
 )
 
-// restore copies what the first release stored in the folder /job. It must open in every later release,
-// so it is never made again.
+// restore copies what a release stored in the folder /job. It must open in every later release, so it is never made
+// again.
 func (d *desk) restore(name string) {
-	d.check(os.CopyFS(d.dir, os.DirFS("../testdata/format-1/"+name)))
+	d.check(os.CopyFS(d.dir, os.DirFS("../testdata/"+name)))
 }
 
 // relocate gives a stored file's text with the paths of this desk.
@@ -30,7 +30,7 @@ func TestStoredJobFolderIsFinished(t *testing.T) {
 		"by its tasks":        {"farm task --work-dir w 1", "farm join --work-dir w"},
 		"by the same command": {"--farm local --work-dir w --chunk 1s --preset ultrafast --cues cues.csv --profile operator.toml in.mp4 out.ts"},
 	}, func(d *desk, commands []string) {
-		d.restore("job")
+		d.restore("format-1/job")
 		write(d, "w/job.json", d.relocate("w/job.json"))
 		const done = "000000.chunk"
 		written := d.chunks("w")[done]
@@ -43,10 +43,38 @@ func TestStoredJobFolderIsFinished(t *testing.T) {
 	})
 }
 
+// Each folder has its first chunk of four.
+func TestStoredPartsAreFinished(t *testing.T) {
+	type stored struct {
+		folder  string
+		streams []string
+		// videos picks each video of a stream.
+		videos []string
+	}
+	each(t, map[string]stored{
+		"a multiplex": {"multiplex", []string{"out.ts"}, []string{"0:p:7:v", "0:p:9:v"}},
+		"a ladder":    {"ladder", []string{"out/512x128_500k.ts", "out/256x64_300k.ts"}, []string{"0:v"}},
+	}, func(d *desk, s stored) {
+		d.restore("format-2/" + s.folder)
+		write(d, "in.mp4", d.readStored("job/in.mp4"))
+		write(d, "w/job.json", d.relocate("w/job.json"))
+		for task := 1; task < 4; task++ {
+			d.run(packPath, "farm task --work-dir w", task)
+		}
+		d.run(packPath, "farm join --work-dir w")
+		for _, stream := range s.streams {
+			for _, video := range s.videos {
+				d.ffmpeg("-i", stream, "-map", video, "-c copy one.ts")
+				equal(d, "pictures of "+stream+" "+video, d.numbers("one.ts"), upTo(0, 50))
+			}
+		}
+	})
+}
+
 // The first row was done, with a cue list and a profile that began as the output of pack profiles.
 func TestStoredBatchIsFinished(t *testing.T) {
 	d := newDesk(t)
-	d.restore("batch")
+	d.restore("format-1/batch")
 	record := func(output string) string {
 		return fmt.Sprintf("jobs.csv.work/jobs/%.12x.passed.json", sha256.Sum256([]byte(output)))
 	}
@@ -72,7 +100,7 @@ func (d *desk) unstate(name string) {
 func TestStoredJobKeepsMedium(t *testing.T) {
 	const flags = "--json --force --farm local --chunk 1s --workers 1 "
 	each(t, map[string]string{"by default": "", "by name": "--preset medium"}, func(d *desk, preset string) {
-		d.restore("default-preset")
+		d.restore("format-1/default-preset")
 		d.check(os.WriteFile(d.path("in.mp4"), d.readStored("job/in.mp4"), 0o644))
 		write(d, "w/job.json", d.relocate("w/job.json"))
 		run := func(args string) job.Result {
