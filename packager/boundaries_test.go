@@ -2,14 +2,13 @@ package packager_test
 
 import (
 	"bytes"
-	"encoding/hex"
 	"io"
-	"os"
 	"strings"
 	"testing"
 
 	"pack/constrain"
 	"pack/internal/fault"
+	"pack/internal/golden"
 	"pack/internal/mpegts"
 	"pack/internal/synth"
 	"pack/media"
@@ -18,20 +17,7 @@ import (
 
 func readGolden(t *testing.T, name string) []byte {
 	t.Helper()
-	text, err := os.ReadFile("../testdata/golden/boundaries/" + name + ".hex")
-	if err != nil {
-		t.Fatal(err)
-	}
-	var digits []string
-	for line := range strings.Lines(string(text)) {
-		data, _, _ := strings.Cut(line, "#")
-		digits = append(digits, strings.Fields(data)...)
-	}
-	b, err := hex.DecodeString(strings.Join(digits, ""))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return b
+	return golden.Read(t, "../testdata/golden/boundaries/"+name+".hex")
 }
 
 // marked sets Boundary on the first unit at or after each multiple of length.

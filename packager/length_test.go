@@ -42,10 +42,7 @@ func steady(t *testing.T, length media.Ticks, mux media.BitRate, pictureBytes in
 // The time stamps wrap after 26.5 hours. Drift against the PCR would empty or overfill a buffer, and
 // the audio's holds a third of a second; but the margins are also held against those of the first minutes.
 func TestLongTwentySevenHoursThroughAPipe(t *testing.T) {
-	long.Only(t)
-	if os.Getenv("PACK_RACE") != "" {
-		t.Skip("too slow under the race detector")
-	}
+	long.WithoutRace(t)
 	t.Parallel()
 	judge := func(length media.Ticks) *verify.Report {
 		r, w, err := os.Pipe()
@@ -104,7 +101,7 @@ func TestPacketsDoNotAllocate(t *testing.T) {
 }
 
 func TestLongReportOfTwoHoursIsSmall(t *testing.T) {
-	long.Only(t)
+	long.WithoutRace(t)
 	t.Parallel()
 	c := steady(t, 2*3600*media.Second, 1_000_000, 400)
 	for i := range 7 {

@@ -98,7 +98,7 @@ func TestMultiplexesWithinTheBudgetAreNeverRefused(t *testing.T) {
 }
 
 func TestLongMultiplexesWithinTheBudgetAreNeverRefused(t *testing.T) {
-	long.Only(t)
+	long.WithoutRace(t)
 	checkLoadsWithinTheBudget(t, 200, 12*media.Second)
 }
 
@@ -135,6 +135,6 @@ func checkAnyLoads(t *testing.T, cases int) {
 func TestRandomMultiplexesPassOrAreRefused(t *testing.T) { checkAnyLoads(t, 50) }
 
 func TestLongRandomMultiplexesPassOrAreRefused(t *testing.T) {
-	long.Only(t)
+	long.WithoutRace(t)
 	checkAnyLoads(t, 1000)
 }

@@ -92,7 +92,7 @@ func TestHardLoadsFit(t *testing.T) {
 }
 
 func TestLongHardLoadsFit(t *testing.T) {
-	long.Only(t)
+	long.WithoutRace(t)
 	const s = media.Second
 	noise := always(greedy)
 	var seed uint64

@@ -1,8 +1,6 @@
 package mpegts_test
 
 import (
-	"encoding/hex"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -11,6 +9,7 @@ import (
 
 	"pack/internal/audio"
 	"pack/internal/avc"
+	"pack/internal/golden"
 	"pack/internal/hevc"
 	"pack/internal/mpegps"
 	"pack/internal/mpegts"
@@ -48,20 +47,7 @@ func TestGoldenBytes(t *testing.T) {
 
 func readGolden(t *testing.T, name string) []byte {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join(goldenFolder, name+".hex"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	var digits []string
-	for line := range strings.Lines(string(text)) {
-		data, _, _ := strings.Cut(line, "#")
-		digits = append(digits, strings.Fields(data)...)
-	}
-	b, err := hex.DecodeString(strings.Join(digits, ""))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return b
+	return golden.Read(t, filepath.Join(goldenFolder, name+".hex"))
 }
 
 func loop(list ...mpegts.Descriptor) []byte { return mpegts.Descriptors(list).Append(nil) }
