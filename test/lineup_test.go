@@ -37,7 +37,7 @@ func TestLineupFromASpreadsheet(t *testing.T) {
 	d.contains(listed, "program_num=101|service_name=Télé|language=fre|service_name=Film; 2|service_name=Service 3")
 
 	d.contains(d.run(packPath, quickMux, flags, "--dry-run other.ts").stdout,
-		`2 Mbit/s constant, about 1.000 s|% null|program 101 "Télé", PMT on PID 480|allowed 300 kbit/s throughout|`+
+		`2 Mbit/s constant, about 1.000 s, at least |% null|program 101 "Télé", PMT on PID 480|allowed 300 kbit/s throughout|`+
 			`PID 497: HEVC 64x64, 25 fps|by copy|PID 514: AC-3|the column "owner"`)
 	equal(d, "the dry run wrote", d.exists("other.ts"), false)
 }

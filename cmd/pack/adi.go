@@ -55,8 +55,7 @@ func (a *app) adiCommand() *cobra.Command {
 		Args:  exactly(2),
 	}
 	c.Flags().StringVar(&o.meta, "meta", "", "the title's metadata, in a TOML `FILE`")
-	c.Flags().StringVar(&o.profile, "profile", "",
-		"scte215, dvb, h222, or a profile `FILE` (default scte215; h222 for a program stream)")
+	c.Flags().StringVar(&o.profile, "profile", "", judgingProfileHelp)
 	c.Flags().StringSliceVar(&o.ignore, "ignore", nil, "waive this `RULE`; pack rules lists them")
 	c.Flags().BoolVar(&o.force, "force", false, "replace an existing ADI.XML")
 	c.Flags().BoolVar(&o.json, "json", false, "print the report and the fields as JSON")

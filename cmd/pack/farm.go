@@ -66,6 +66,7 @@ func (a *app) farmCommand() *cobra.Command {
 	var dir string
 	c := &cobra.Command{
 		Use: "farm plan|task|join|status", Short: "Encode in chunks, under any array scheduler",
+		Long: "Encode in chunks, under any array scheduler. Run plan once, task for each chunk, and then join.",
 		RunE: func(c *cobra.Command, _ []string) error { return usageError(c) },
 	}
 	c.PersistentFlags().StringVar(&dir, "work-dir", "", "the job's `FOLDER`, which every node can reach")

@@ -15,8 +15,7 @@ func muxPlanText(planned *job.Planned) string {
 	stream := planned.Plan
 	out.heading("Plan for profile %s; nothing was written", stream.Profile)
 	if seconds, unused := unusedShare(planned); seconds > 0 {
-		out.line("mux", "%v constant, about %.3f s, %.0f %% null and whatever the videos leave of their rates",
-			stream.MuxRate, seconds, 100*unused)
+		out.line("mux", "%v constant, about %.3f s, at least %.0f %% null", stream.MuxRate, seconds, 100*unused)
 	} else {
 		out.line("mux", "%v constant, of unknown length", stream.MuxRate)
 	}

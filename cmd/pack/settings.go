@@ -10,11 +10,14 @@ import (
 	"pack/job"
 )
 
-const decodeHelp = "decode every picture and audio frame too: find errors, black, freezes, silence and loudness"
+const (
+	decodeHelp         = "decode every picture and audio frame too: find errors, black, freezes, silence and loudness"
+	judgingProfileHelp = "the `PROFILE`: scte215, dvb, h222, or a file (default scte215; h222 for a program stream)"
+)
 
 // settingHelp has the help line of each setting's flag.
 var settingHelp = map[string]string{
-	"profile":       "scte215, dvb, h222, or a profile file (default scte215)",
+	"profile":       "the `PROFILE`: scte215, dvb, h222, or a file (default scte215)",
 	"mux-rate":      "constant rate of the stream: 3750000, 3.75M, 3750k, qam64 or qam256",
 	"video-rate":    "rate of the video; given this or --mux-rate, the other is the tightest that fits",
 	"gop":           "time between random access points (default 1s)",
@@ -32,7 +35,7 @@ var settingHelp = map[string]string{
 	"x265-params":   "further x265 settings",
 
 	"audio-codec":    "ac3, eac3 or aac, or one for each track: eac3,aac (default ac3)",
-	"audio-rate":     "rate of every audio track, or one for each: 384k,192k (default 192k for stereo AC-3, 384k for 5.1)",
+	"audio-rate":     "rate of every audio track, or one for each: 384k,192k (AC-3: 96k mono, 192k stereo, 384k 5.1)",
 	"audio-tracks":   "tracks from 1: 2,1 or 1+2,3+4 or channels 1.1+1.2, or none (default: all)",
 	"audio-language": "language of each output track: eng,spa or en,es",
 	"audio-file":     "take the audio from this file instead; repeat it for more files",

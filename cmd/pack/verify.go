@@ -30,14 +30,14 @@ func (a *app) verifyCommand() *cobra.Command {
 		Long: "Judge transport streams by the buffer model and a profile's rules. FILE may be - for standard input.\n" +
 			"With --aligned, the files are also held against each other as the renditions of one adaptive set.\n" +
 			"The exit code is 0 if all pass, 1 if one fails or cannot be judged, " +
-			"and 3 if one is not a transport stream.",
+			"and 3 if one is not a transport or program stream.",
 	}
-	c.Flags().StringVar(&profile, "profile", constrain.SCTE215, "scte215, dvb, h222, or a profile `FILE`")
+	c.Flags().StringVar(&profile, "profile", "", judgingProfileHelp)
 	c.Flags().StringSliceVar(&ignore, "ignore", nil, "waive this `RULE`; pack rules lists them")
 	c.Flags().StringVar(&program, "program", "", "judge only the program of this `NUMBER`")
 	c.Flags().BoolVar(&aligned, "aligned", false, "also check that the files are an aligned adaptive set")
 	c.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each file, and then one for a set")
-	c.Flags().StringVar(&page, "report", "", "write an HTML report to `FILE`")
+	c.Flags().StringVar(&page, "report", "", "write an HTML report on one stream, or on an --aligned set, to `FILE`")
 	decode := c.Flags().Bool("decode", false, decodeHelp)
 	c.RunE = func(c *cobra.Command, files []string) error {
 		if len(files) == 0 {
@@ -52,6 +52,9 @@ func (a *app) verifyCommand() *cobra.Command {
 		}
 		if filePage != "" && len(files) > 1 {
 			return fault.Usage.Errorf("--report describes one stream: verify the files one at a time")
+		}
+		if !c.Flags().Changed("profile") {
+			profile = constrain.SCTE215
 		}
 		p, err := constrain.LoadProfile(profile)
 		if err = errors.Join(err, outfile.CheckReport(page, files...)); err != nil {
