@@ -74,6 +74,7 @@ func (b backend) configure(plan constrain.Plan, o Options, speed int) (*Video, e
 	}
 	o.Encoder = b.name // it may have been "auto"
 	v.pauseAfter = o.pauseAfter(plan)
+	v.countsGOP = o.countsGOP()
 	v.log = libav.WatchCodec(v.cc, astiav.LogLevelWarning)
 	format := plan.Video
 	rate := format.FrameRate

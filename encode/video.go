@@ -48,6 +48,9 @@ type Video struct {
 	delay int64
 	// pauseAfter is as [Options.pauseAfter] gives it.
 	pauseAfter int64
+	// countsGOP is as [Options.countsGOP] gives it. lastIDR is the number of the latest IDR, as sent counts.
+	countsGOP bool
+	lastIDR   int64
 }
 
 // Name says which encoder this is.
@@ -86,7 +89,7 @@ func (v *Video) send(f *astiav.Frame, p Picture) (err error) {
 	}
 	pictureType := astiav.PictureTypeNone // leaves it to the encoder
 	if p.IDR {
-		pictureType = astiav.PictureTypeI
+		pictureType = v.startGOP()
 	}
 	f.SetPictureType(pictureType)
 	f.SetPts(v.sent)
@@ -97,6 +100,16 @@ func (v *Video) send(f *astiav.Frame, p Picture) (err error) {
 		time.Sleep(startPause)
 	}
 	return err
+}
+
+// startGOP gives the type to ask for, so that the next picture is an IDR.
+func (v *Video) startGOP() astiav.PictureType {
+	length := v.sent - v.lastIDR
+	v.lastIDR = v.sent
+	if v.countsGOP && length == int64(v.plan.GOP) {
+		return astiav.PictureTypeNone
+	}
+	return astiav.PictureTypeI
 }
 
 func (v *Video) pixelFormat() astiav.PixelFormat {

@@ -53,3 +53,41 @@ func TestKeptAndRecycledUnitsAgree(t *testing.T) {
 		t.Error("no buffer was reused")
 	}
 }
+
+// x265 places some of the IDRs by its own count, which has to follow those that are asked for.
+func TestIDRsAreWhereTheyAreAsked(t *testing.T) {
+	for name, c := range map[string]struct {
+		params string
+		idrs   []int64
+	}{
+		"whole GOPs":         {"", []int64{0, 25, 50, 75}},
+		"short GOPs between": {"", []int64{0, 10, 35, 50, 51, 76}},
+		"all asked for":      {"fades=1", []int64{0, 25, 50, 75}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			plan := smallPlan(t)
+			v, err := NewVideo(plan, Options{Preset: cable, X265Params: c.params})
+			must(t, err)
+			defer v.Close()
+
+			frame := blackFrame(t, plan.Video.Size)
+			var units []media.Unit
+			for n := range int64(80) {
+				units, err = v.Encode(units, frame, Picture{IDR: slices.Contains(c.idrs, n)})
+				must(t, err)
+			}
+			units, err = v.Encode(units, nil, Picture{})
+			must(t, err)
+
+			var got []int64
+			for _, u := range units {
+				if u.RandomAccess {
+					got = append(got, plan.Video.FrameRate.Frame(u.PTS))
+				}
+			}
+			if !slices.Equal(got, c.idrs) {
+				t.Errorf("the IDRs are pictures %v, want %v", got, c.idrs)
+			}
+		})
+	}
+}

@@ -62,6 +62,16 @@ func planParams(plan constrain.Plan, o Options) []string {
 	return params
 }
 
+// countsGOP reports an encoder that is best left to place an IDR a whole GOP after the last. x265's lookahead stops at
+// one that is asked for. It then saves no bits for it, and catches up afterwards while the other threads wait.
+func (o Options) countsGOP() bool {
+	own, _ := userParams(o.X265Params, false) // they have been checked
+	asked := meaningsOf(own)
+	// With these x265 may add IDRs of its own, and count from them.
+	addsIDRs := slices.Contains(onWords, asked["fades"]) || slices.Contains(onWords, asked["hist-scenecut"])
+	return o.Encoder == "x265" && !addsIDRs
+}
+
 // structureParams is nil if the mode leaves the order of picture types to x265.
 func structureParams(plan constrain.Plan) []string {
 	switch {
