@@ -23,13 +23,17 @@ const cable = "cable"
 // These are what scripts/preset-search finds.
 var (
 	cableSmall = []string{
-		"fast-intra=1", "b-intra=0", "rd=2", "ref=1", "bframes=3", "subme=1", "pbratio=1.05", "rc-lookahead=30",
+		"fast-intra=1", "b-intra=0", "rd=2", "ref=1", "bframes=3", "subme=1", "pbratio=1.05", "qcomp=0.55",
 	}
 	cableLarge = []string{"fast-intra=1", "b-intra=0", "rd=2", "ref=1", "bframes=3", "subme=1", "pbratio=1.15"}
 )
 
 // smallestLarge is the area of 720p, less the bars of a film. The search takes pictures from there on apart.
 const smallestLarge = 1280 * 528
+
+// fullHD is the height from which x265 splits fewer blocks at rd=2. An upright picture of that height may be far
+// smaller than 1080p, and then loses a third of a dB by it.
+const fullHD = 1080
 
 // stockPreset is the one of x265's that the options start from.
 func (o Options) stockPreset() string {
@@ -56,6 +60,8 @@ func (o Options) presetParams(size media.Size) []string {
 		return nil
 	case size.Width*size.Height < smallestLarge:
 		return cableSmall
+	case size.Height >= fullHD && size.Width < fullHD:
+		return slices.Concat(cableLarge, []string{"rd=3"})
 	}
 	return cableLarge
 }
