@@ -39,10 +39,13 @@ func steady(t *testing.T, length media.Ticks, mux media.BitRate, pictureBytes in
 	return c
 }
 
+const tooSlowUnderRace = "it is too slow under the race detector"
+
 // The time stamps wrap after 26.5 hours. Drift against the PCR would empty or overfill a buffer, and
 // the audio's holds a third of a second; but the margins are also held against those of the first minutes.
 func TestLongTwentySevenHoursThroughAPipe(t *testing.T) {
-	long.WithoutRace(t)
+	long.Only(t)
+	long.SkipUnderRace(t, tooSlowUnderRace)
 	t.Parallel()
 	judge := func(length media.Ticks) *verify.Report {
 		r, w, err := os.Pipe()
@@ -101,7 +104,8 @@ func TestPacketsDoNotAllocate(t *testing.T) {
 }
 
 func TestLongReportOfTwoHoursIsSmall(t *testing.T) {
-	long.WithoutRace(t)
+	long.Only(t)
+	long.SkipUnderRace(t, tooSlowUnderRace)
 	t.Parallel()
 	c := steady(t, 2*3600*media.Second, 1_000_000, 400)
 	for i := range 7 {

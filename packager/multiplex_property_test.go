@@ -98,7 +98,8 @@ func TestMultiplexesWithinTheBudgetAreNeverRefused(t *testing.T) {
 }
 
 func TestLongMultiplexesWithinTheBudgetAreNeverRefused(t *testing.T) {
-	long.WithoutRace(t)
+	long.Only(t)
+	long.SkipUnderRace(t, tooSlowUnderRace)
 	checkLoadsWithinTheBudget(t, 200, 12*media.Second)
 }
 
@@ -135,6 +136,7 @@ func checkAnyLoads(t *testing.T, cases int) {
 func TestRandomMultiplexesPassOrAreRefused(t *testing.T) { checkAnyLoads(t, 50) }
 
 func TestLongRandomMultiplexesPassOrAreRefused(t *testing.T) {
-	long.WithoutRace(t)
+	long.Only(t)
+	long.SkipUnderRace(t, tooSlowUnderRace)
 	checkAnyLoads(t, 1000)
 }

@@ -92,7 +92,8 @@ func TestHardLoadsFit(t *testing.T) {
 }
 
 func TestLongHardLoadsFit(t *testing.T) {
-	long.WithoutRace(t)
+	long.Only(t)
+	long.SkipUnderRace(t, tooSlowUnderRace)
 	const s = media.Second
 	noise := always(greedy)
 	var seed uint64

@@ -80,6 +80,7 @@ func benchCopy(d *desk) {
 	d.coded("in.mp4", 10)
 	d.compare("Copy", 11, quietly(copyFlags, "in.mp4 out.ts"), withFFmpeg("-i in.mp4 -c copy -muxrate 3750000 peer.ts"))
 	d.compare("Copy with no rate given", 5, quietly("--copy in.mp4 free.ts"), withFFmpeg("-i in.mp4 -c copy -muxrate 3750000 peer.ts"))
+	d.compare("The copy's MD5 alone", 5, words("md5sum out.ts"), withFFmpeg("-i in.mp4 -c copy -muxrate 3750000 peer.ts"))
 	verify := words(packPath, "verify -q out.ts")
 	d.compare("Verify, against FFmpeg", 11, verify, withFFmpeg("-i out.ts -c copy -f null -"))
 	d.compare("Verify, against tsreport", 11, verify, words("tsreport -b out.ts"))

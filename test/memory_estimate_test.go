@@ -45,6 +45,7 @@ func (d *desk) peaks(args ...any) map[string]int64 {
 // This is how the constants of internal/memory are measured. With -v it prints each figure beside its estimate.
 func TestLongMemoryEstimates(t *testing.T) {
 	long.Only(t)
+	long.SkipUnderRace(t, "the race detector takes memory of its own")
 	type sample struct {
 		size     string
 		pictures int

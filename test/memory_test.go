@@ -19,6 +19,7 @@ import (
 // under runs pack after a shell command that sets a limit. One that hangs is killed.
 func (d *desk) under(limit string, args ...any) outcome {
 	d.Helper()
+	long.SkipUnderRace(d.T, "the race detector takes memory of its own")
 	script := limit + ` && exec "$@"`
 	return d.try("timeout", "-s KILL 120 bash -c", []string{script}, "-", packPath, "-q", words(args...))
 }

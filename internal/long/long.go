@@ -14,11 +14,10 @@ func Only(t *testing.T) {
 	}
 }
 
-// WithoutRace is Only for a test that would take most of an hour under the race detector.
-func WithoutRace(t *testing.T) {
+// SkipUnderRace skips a test in make test-race.
+func SkipUnderRace(t *testing.T, why string) {
 	t.Helper()
-	Only(t)
 	if os.Getenv("PACK_RACE") != "" {
-		t.Skip("it is too slow under the race detector")
+		t.Skip(why)
 	}
 }
