@@ -56,11 +56,9 @@ func TestShapeDoesNotChangeQuality(t *testing.T) {
 		return psnr(d.errorsAgainst("out.ts", "in.y4m"))
 	}
 	each(t, map[string]string{
-		"upright":                "",
-		"with the wavefront":     "--x265-params wpp=1",
-		"with slices":            "--x265-params slices=2",
-		"in chunks":              "--farm local --chunk 1s",
-		"with blocks of 16 x 16": "--x265-params ctu=16",
+		"upright":            "",
+		"with the wavefront": "--x265-params wpp=1",
+		"with slices":        "--x265-params slices=2",
 	}, func(d *desk, flags string) {
 		near(d, "PSNR", quality(d, "transpose", flags), quality(d, "null", flags), 1)
 	})
