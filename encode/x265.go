@@ -36,7 +36,7 @@ func (o Options) x265Params(plan constrain.Plan) ([]string, error) {
 		planParams(plan, o),
 		o.uprightParams(plan.Video.Size, own),
 		structure,
-		strainParams(plan),
+		strainParams(plan, own),
 		own,
 		stepParams(o.Step, own),
 	), nil
@@ -121,7 +121,7 @@ func x265Since(major, minor int) bool {
 }
 
 // strainParams turn off the tools that spend bits to keep grain, even at the coarsest quantiser.
-func strainParams(plan constrain.Plan) []string {
+func strainParams(plan constrain.Plan, own []string) []string {
 	if plan.Strain == 0 {
 		return nil
 	}
@@ -131,5 +131,9 @@ func strainParams(plan constrain.Plan) []string {
 	}
 	// Noise reduction also counts the rows that x265 takes back to code again, as far as their threads had got. So it
 	// repeats only on one thread, and is the last resort.
-	return append(params, "nr-intra=2000", "nr-inter=2000", "wpp=0")
+	params = append(params, "nr-intra=2000", "nr-inter=2000")
+	if needsWavefront(own) {
+		return params
+	}
+	return append(params, "wpp=0")
 }

@@ -15,18 +15,23 @@ import (
 
 func (o Options) threads() int { return cmp.Or(o.Threads, runtime.GOMAXPROCS(0)) }
 
+// needsWavefront reports user's parameters that ask for it, or for slices, which x265 refuses without it.
+func needsWavefront(own []string) bool {
+	asked := meaningsOf(own)
+	sliceCount, _ := strconv.Atoi(asked["slices"])
+	return slices.Contains(onWords, asked["wpp"]) || sliceCount > 1
+}
+
 // uprightParams have x265 work on several pictures at once, and not on several rows, if the picture is higher than
 // it is wide. Its wavefront checks the buffer along the diagonal, and such a picture has rows below that. With
 // const-vbv they are miscounted, which drives the quantiser to its limit. And x265 can wait for ever for one of them,
 // when it codes the row above again.
 func (o Options) uprightParams(size media.Size, own []string) []string {
 	const mostFrameThreads = 8 // each makes the rate control's view of the buffer a picture older
-	asked := meaningsOf(own)
-	sliceCount, _ := strconv.Atoi(asked["slices"])
 	switch {
 	case size.Height <= size.Width:
 		return nil
-	case slices.Contains(onWords, asked["wpp"]) || sliceCount > 1: // slices need the wavefront
+	case needsWavefront(own):
 		return []string{"const-vbv=0"}
 	}
 	return []string{"wpp=0", "frame-threads=" + number(min(o.threads(), mostFrameThreads))}

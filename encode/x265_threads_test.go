@@ -37,3 +37,14 @@ func TestPauseIsWhereX265Starts(t *testing.T) {
 		})
 	}
 }
+
+func TestSlicesOpenAtEveryStrain(t *testing.T) {
+	plan := smallPlan(t)
+	plan.Video.Size = media.Size{Width: 4 * smallSide, Height: 4 * smallSide}
+	for range 3 {
+		plan = plan.Tighter()
+		v, err := NewVideo(plan, Options{X265Params: "slices=2", Threads: 2})
+		must(t, err)
+		v.Close()
+	}
+}

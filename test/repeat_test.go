@@ -9,7 +9,7 @@ import (
 	"pack/job"
 )
 
-// repeatRuns is how often a command runs. Each cause of differing bytes shows in one run of five, or more.
+// repeatRuns is how often a command runs. Without the pause at x265's start, about one run in five differs.
 const repeatRuns = 5
 
 // repeats fails unless a command always gives the same stream. The runs compete for the cores, as races need.
