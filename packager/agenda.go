@@ -71,7 +71,11 @@ func (t *turns) book(sender int, release, due mpegts.Clock) {
 	t.due[sender] = due
 	t.released.set(sender, never)
 	t.waiting.set(sender, release)
-	t.release = min(t.release, release)
+	if t.released.first().at == never {
+		t.release = t.waiting.first().at
+	} else {
+		t.release = min(t.release, release)
+	}
 }
 
 // next returns the sender whose turn it is. The turn stays with it until it is booked again.

@@ -127,8 +127,8 @@ func (w *packetWriter) write(c *pidCounter, fields *packetFields, payload []byte
 	}
 	header := c.header(fields.unitStart, len(payload))
 	padding := &w.paddings[len(payload)]
-	start := len(w.batch.bytes)
 	if *header == (packetHeader{}) || *padding == nil {
+		start := len(w.batch.bytes)
 		w.compose(c, fields, payload)
 		if w.err == nil {
 			packet := w.batch.bytes[start:]
@@ -137,13 +137,36 @@ func (w *packetWriter) write(c *pidCounter, fields *packetFields, payload []byte
 		}
 		return
 	}
-	w.batch.bytes = slices.Grow(w.batch.bytes, mpegts.PacketSize)[:start+mpegts.PacketSize]
-	packet := (*[mpegts.PacketSize]byte)(w.batch.bytes[start:])
+	packet := w.extend()
 	*(*packetHeader)(packet[:]) = *header
 	if len(*padding) > 0 {
 		copy(packet[len(header):], *padding)
 	}
 	copy(packet[mpegts.PacketSize-len(payload):], payload)
+}
+
+// writeFull does what write does, for each of several full payloads that have no fields.
+func (w *packetWriter) writeFull(c *pidCounter, payloads []byte) {
+	for ; len(payloads) > 0; payloads = payloads[mpegts.PayloadSize:] {
+		payload := (*[mpegts.PayloadSize]byte)(payloads)
+		c.payloads++
+		header := c.header(false, mpegts.PayloadSize)
+		if *header == (packetHeader{}) {
+			c.payloads--
+			w.write(c, &packetFields{}, payload[:])
+			continue
+		}
+		packet := w.extend()
+		*(*packetHeader)(packet[:]) = *header
+		copy(packet[len(header):], payload[:])
+	}
+}
+
+// extend adds a packet to the batch, for the caller to fill.
+func (w *packetWriter) extend() *[mpegts.PacketSize]byte {
+	start := len(w.batch.bytes)
+	w.batch.bytes = slices.Grow(w.batch.bytes, mpegts.PacketSize)[:start+mpegts.PacketSize]
+	return (*[mpegts.PacketSize]byte)(w.batch.bytes[start:])
 }
 
 // compose has go-astits write a whole packet.
@@ -186,6 +209,9 @@ func (w *packetWriter) setAdaptationField(fields *packetFields, payloadLen int) 
 }
 
 func (w *packetWriter) writeNull() { w.batch.bytes = append(w.batch.bytes, w.nullPacket...) }
+
+// room is how many more packets the batch takes.
+func (w *packetWriter) room() int { return (batchSize - len(w.batch.bytes)) / mpegts.PacketSize }
 
 func (w *packetWriter) full() bool { return len(w.batch.bytes) >= batchSize }
 

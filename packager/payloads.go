@@ -41,6 +41,14 @@ func (p *pesCutter) take(room int) []byte {
 	return append(joined, payload...)
 }
 
+// takeFull returns so many full payloads, back to back. They must be left, and the first payload must have been taken.
+func (p *pesCutter) takeFull(count int) []byte {
+	payloads := p.data[:count*mpegts.PayloadSize]
+	p.data = p.data[len(payloads):]
+	p.payloadsSent += count
+	return payloads
+}
+
 // sectionWriter cuts sections into transport packets. After the last it starts again.
 type sectionWriter struct {
 	pidCounter

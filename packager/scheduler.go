@@ -26,6 +26,7 @@ type scheduler struct {
 	audio   turns  // of the tracks
 	cues    agenda // each program's release
 	videos  turns  // unused for one program
+	bursts  bool   // set for one program, whose video has no rival
 
 	timer slotTimer
 	slot  slot // the one being filled
@@ -55,6 +56,7 @@ func newScheduler(ctx context.Context, w io.Writer, l lineup, pictures []picture
 		pcrWait:     pcrWait(l),
 		cues:        newAgenda(len(l)),
 		videos:      newTurns(len(l)),
+		bursts:      len(l) == 1,
 		delistings:  newAgenda(len(l)),
 		start:       never,
 		lastDecode:  distantPast,
@@ -118,6 +120,11 @@ func (s *scheduler) run(ctx context.Context) error {
 		}
 		if err := s.fillSlot(); err != nil {
 			return err
+		}
+		if s.bursts {
+			if err := s.sendBurst(s.programs[0]); err != nil {
+				return err
+			}
 		}
 		if !s.out.full() {
 			continue

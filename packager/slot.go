@@ -58,6 +58,9 @@ func newSlotTimer(muxRate media.BitRate, start mpegts.Clock) slotTimer {
 	}
 }
 
+// nextStart is the start of the slot that advance returns next.
+func (t *slotTimer) nextStart() mpegts.Clock { return t.next.whole }
+
 // advance returns the next slot.
 func (t *slotTimer) advance() slot {
 	start := t.next
@@ -67,6 +70,20 @@ func (t *slotTimer) advance() slot {
 		end:   t.next.whole,
 		pcr:   t.sum(start, t.pcrOffset).whole,
 	}
+}
+
+// skip passes over up to so many slots, while the next one would still start before until. It returns how many.
+func (t *slotTimer) skip(most int, until mpegts.Clock) (skipped int) {
+	next := t.next
+	for ; skipped < most; skipped++ {
+		after := t.sum(next, t.length)
+		if after.whole >= until {
+			break
+		}
+		next = after
+	}
+	t.next = next
+	return skipped
 }
 
 func (t *slotTimer) sum(a, b exactTime) exactTime {

@@ -3,6 +3,7 @@ package packager
 import (
 	"errors"
 	"io"
+	"math"
 
 	"pack/internal/fault"
 	"pack/internal/mpegts"
@@ -201,15 +202,18 @@ func (t *videoTrack) removeDecoded(now mpegts.Clock) {
 	}
 }
 
-// ebHasRoom reports whether up to this many more bytes of the unit fit the EB of its layer, and of each above.
+// ebHasRoom reports whether up to this many more bytes of the unit fit.
 func (t *videoTrack) ebHasRoom(bytes int) bool {
-	need := int64(min(bytes, t.pes.bytesLeft()))
+	return int64(min(bytes, t.pes.bytesLeft())) <= t.ebRoom()
+}
+
+// ebRoom is how many more bytes fit the EB of the unit's layer, and of each above.
+func (t *videoTrack) ebRoom() int64 {
+	room := int64(math.MaxInt64)
 	for i := t.unit().layer; i < len(t.layers); i++ {
-		if t.layers[i].fullness+need > t.layers[i].capacity {
-			return false
-		}
+		room = min(room, t.layers[i].capacity-t.layers[i].fullness)
 	}
-	return true
+	return room
 }
 
 // delivered records that more bytes of the unit will be in EB at a time, and moves on if they were its last.

@@ -97,8 +97,12 @@ func (v *videoSender) takesPCREarly(s slot) bool {
 	if v.forecast != nil && v.pes.started() && v.pes.bytesLeft() <= roomBesidePCR {
 		return true // it takes the place of stuffing, and may spare a packet of its own in the pause that follows
 	}
-	window := max(minPCRWindow, 2*v.slotTime+v.base().tb.packetTime)
-	return s.pcr-v.lastPCR > pcrInterval-window
+	return s.pcr-v.lastPCR > pcrInterval-v.pcrWindow()
+}
+
+// pcrWindow is how long before a PCR is due a packet of data takes it along.
+func (v *videoSender) pcrWindow() mpegts.Clock {
+	return max(minPCRWindow, 2*v.slotTime+v.base().tb.packetTime)
 }
 
 // inRandomAccessPair reports whether the next packet is the second of a random access point, and may have to hold
@@ -174,17 +178,22 @@ func (v *videoSender) writeData(s slot, withPCR bool) error {
 	payload := v.pes.take(room)
 	v.out.write(&l.pidCounter, &fields, payload)
 
-	arrival := l.tb.add(s)
-	if !v.HRDManaged {
-		arrival = l.mb.add(arrival)
-	}
-	if err := v.delivered(len(payload), arrival); err != nil {
+	if err := v.delivered(len(payload), v.enterBuffers(l, s)); err != nil {
 		return err
 	}
 	if !v.pes.started() && v.forecast == nil && v.mayHoldBack() {
 		v.holdBackLastPicture()
 	}
 	return nil
+}
+
+// enterBuffers puts a packet of data into TB and MB, and returns when it has come as far as its deadline demands.
+func (v *videoSender) enterBuffers(l *layer, s slot) mpegts.Clock {
+	leavesTB := l.tb.add(s)
+	if v.HRDManaged {
+		return leavesTB
+	}
+	return l.mb.add(leavesTB)
 }
 
 // audioOverhang is how long the stream may go on after the last picture's deadline.
