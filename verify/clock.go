@@ -72,6 +72,11 @@ func (s *pcrSegment) arrivalAt(offset int64) arrival {
 	}
 }
 
+// arrivalOf times one of the segment's packets.
+func (s *pcrSegment) arrivalOf(index packetIndex) arrival {
+	return s.arrivalAt(int64(index-s.from)*mpegts.PacketSize - mpegts.PCRByte)
+}
+
 // programClock turns the PCRs of one PID into an arrival time for each packet (H.222.0 2.4.2.2).
 // It is fed ahead of the packets being judged.
 type programClock struct {
@@ -190,7 +195,7 @@ func (c *programClock) running() bool {
 // arrivalOf times a packet. It moves the clock on, so index must not go back.
 func (c *programClock) arrivalOf(index packetIndex) arrival {
 	if c != nil && index > c.cached.from && index < c.cached.to {
-		return c.cached.arrivalAt(int64(index-c.cached.from)*mpegts.PacketSize - mpegts.PCRByte)
+		return c.cached.arrivalOf(index)
 	}
 	if !c.running() {
 		return arrival{}

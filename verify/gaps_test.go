@@ -128,22 +128,6 @@ func TestVideoThatWasNotReadDoesNotPass(t *testing.T) {
 	}
 }
 
-// Plotting turns off the fast path through the buffers.
-func TestFastPathChangesNothing(t *testing.T) {
-	for id, breaker := range breakers {
-		t.Run(id, func(t *testing.T) {
-			f := breaker()
-			b := f.bytes()
-			o := f.options()
-			fast := judgeBytes(t, o, b)
-			o.Plots = true
-			full := judgeBytes(t, o, b)
-			expectEqual(t, "findings", fast.Findings, full.Findings)
-			expectEqual(t, "streams", fast.Streams, full.Streams)
-		})
-	}
-}
-
 // Large writes are judged where they lie, once the start of the stream has been.
 func TestSizeOfWritesChangesNothing(t *testing.T) {
 	f := lasting(750)

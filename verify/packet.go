@@ -8,38 +8,9 @@ import (
 	"pack/media"
 )
 
-// The last byte of a packet's header (H.222.0 2.4.3.2):
-//
-//	transport_scrambling_control (2) | adaptation_field_control (2) | continuity_counter (4)
-const (
-	controlByte      = 3
-	clearPayloadOnly = 0b00_01_0000 // not scrambled, and no adaptation field
-	counterMask      = 0b00_00_1111
+const packetHeaderSize = mpegts.PacketSize - mpegts.PayloadSize
 
-	packetHeaderSize = mpegts.PacketSize - mpegts.PayloadSize
-)
-
-func nextCounter(counter uint8) uint8 { return (counter + 1) & counterMask }
-
-// tryFastPath does the work of judgePacket for the commonest packet: one that comes in order, from the middle of a
-// picture, with nothing but payload. For any other it does nothing, and reports false.
-// A rule that such a packet can break must be applied here too.
-func (t *transport) tryFastPath(p *mpegts.Packet, s *pidState) bool {
-	if s == nil || s.stream == nil || s.sections != nil {
-		return false
-	}
-	if !s.hasCounter || p.Start() || p[controlByte] != clearPayloadOnly|nextCounter(s.counter) {
-		return false
-	}
-	if handled := s.stream.tryFastPath(p, t.index); !handled {
-		return false
-	}
-	s.packets++
-	s.counter = p.Counter()
-	s.repeated = false
-	s.previous = p
-	return true
-}
+func nextCounter(counter uint8) uint8 { return (counter + 1) & mpegts.CounterMask }
 
 func (t *transport) damagedPacket(pid media.PID) {
 	t.log.add(tsTransportError, pid, t.here(), 0, "transport_error_indicator is set")

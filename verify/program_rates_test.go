@@ -24,7 +24,7 @@ func (s *tableStream) packet(pid media.PID, start bool, payload []byte) {
 	var m multiplex
 	m.take(0, pid, start, nil, append(payload, bytes.Repeat([]byte{0xFF}, mpegts.PayloadSize-len(payload))...))
 	s.counters[pid]++
-	m.packets[0][controlByte] |= s.counters[pid] & counterMask
+	m.packets[0][packetHeaderSize-1] |= s.counters[pid] & mpegts.CounterMask
 	s.bytes = append(s.bytes, m.packets[0][:]...)
 }
 

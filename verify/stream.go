@@ -190,26 +190,6 @@ func (s *stream) packet(p *mpegts.Packet, index packetIndex, duplicate bool, pri
 	}
 }
 
-// tryFastPath does the work of packet for one that is all video data, well inside a PES packet of no stated length.
-// For any other it does nothing, and reports false.
-func (s *stream) tryFastPath(p *mpegts.Packet, index packetIndex) bool {
-	if s.video == nil || !s.pes.inUnboundedBody() {
-		return false
-	}
-	when := s.clock.arrivalOf(index)
-	if when.start-s.lastPayload.start > min(s.span.longestPause, maxSilence) {
-		return false
-	}
-	s.packets++
-	s.lastPayload = when
-	s.pes.offset += mpegts.PayloadSize
-	s.video.data(p[packetHeaderSize:])
-	for _, in := range s.inputs {
-		in.arrive(when, index, 0, mpegts.PayloadSize)
-	}
-	return true
-}
-
 // checkSilence judges the time from the last payload until now.
 func (s *stream) checkSilence(now arrival, at place) {
 	if s.kind == kindData || s.pes.afterStill {

@@ -123,7 +123,7 @@ func (t *transport) judgeBlock(b *block) {
 		t.log.add(tsSync, wholeStream, t.here(), float64(b.junk), "sync is lost for %d bytes", b.junk)
 	}
 	plotting := t.log.plotting
-	for i := range b.count() {
+	for i := 0; i < b.count(); i++ {
 		p := b.packet(i)
 		pid := p.PID()
 		t.index = b.first + packetIndex(i)
@@ -141,7 +141,9 @@ func (t *transport) judgeBlock(b *block) {
 		case pid == mpegts.PIDNull:
 			t.nulls++
 		default:
-			if handled := t.tryFastPath(p, t.pids[pid]); !handled {
+			if taken := t.takeRun(b.bytes[i*mpegts.PacketSize:], t.pids[pid]); taken > 0 {
+				i += taken - 1
+			} else {
 				t.judgePacket(p, t.pid(pid))
 			}
 		}

@@ -21,6 +21,17 @@ type queuedPacket struct {
 	input       uint8 // its place among the model's inputs
 	headerBytes uint8 // of PES header
 	dataBytes   uint8 // of elementary stream
+
+	// followers counts the packets like it that come right after it, in a run. segment times them.
+	followers int
+	segment   pcrSegment
+}
+
+// become turns the packet into its nth follower.
+func (p *queuedPacket) become(n int) {
+	p.followers -= n
+	p.index += packetIndex(n)
+	p.arrival = p.segment.arrivalOf(p.index)
 }
 
 // decodingUnit is a run of the elementary stream that is decoded at one time: a picture or an audio frame.
@@ -115,7 +126,8 @@ func (m *bufferModel) advance() {
 			return
 		}
 		in.move(p)
-		m.waiting.Drop()
+		m.dropFront()
+		in.moveRun()
 	}
 }
 
@@ -124,6 +136,15 @@ func (m *bufferModel) drain() {
 	for m.waiting.Len() > 0 {
 		p := m.waiting.Front()
 		m.inputs[p.input].move(p)
+		m.dropFront()
+	}
+}
+
+// dropFront forgets the first waiting packet, but not its followers.
+func (m *bufferModel) dropFront() {
+	if p := m.waiting.Front(); p.followers > 0 {
+		p.become(1)
+	} else {
 		m.waiting.Drop()
 	}
 }

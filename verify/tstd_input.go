@@ -65,8 +65,15 @@ func (in *bufferInput) arrive(when arrival, index packetIndex, headerBytes, data
 		m.stream.skip("buffers: an access unit never ends")
 		return
 	}
-	// It is filled in place, field by field, since this runs for every packet.
-	p := m.waiting.Extend()
+	in.enqueue(when, index, headerBytes, dataBytes)
+	if m.waiting.Len() == 1 {
+		m.advance()
+	}
+}
+
+// enqueue fills the packet in place, field by field, since this runs for each.
+func (in *bufferInput) enqueue(when arrival, index packetIndex, headerBytes, dataBytes uint8) *queuedPacket {
+	p := in.model.waiting.Extend()
 	p.start = when.start
 	p.end = when.end
 	p.certain = when.certain
@@ -74,9 +81,7 @@ func (in *bufferInput) arrive(when arrival, index packetIndex, headerBytes, data
 	p.input = in.index
 	p.headerBytes = headerBytes
 	p.dataBytes = dataBytes
-	if m.waiting.Len() == 1 {
-		m.advance()
-	}
+	return p
 }
 
 // move takes one packet through the buffers.
@@ -90,9 +95,6 @@ func (in *bufferInput) move(p *queuedPacket) {
 	leavesTB := p.end
 	if timed {
 		leavesTB = in.tb.enter(p.arrival, in.spec.rx, in.model.log, in.pid, at)
-		if handled := in.tryFastPath(p, leavesTB); handled {
-			return
-		}
 	}
 
 	// The data is at the end of the packet, and leaves TB no sooner than it came.

@@ -1,7 +1,5 @@
 package verify
 
-import "pack/internal/mpegts"
-
 // throughMB moves video that leaves TB through MB into EB, and returns when its last byte gets there.
 func (in *bufferInput) throughMB(u *decodingUnit, fromTB transfer, at place) instant {
 	m := in.model
@@ -95,39 +93,4 @@ func (in *bufferInput) leakTransfer(fromTB transfer, bytes int64) transfer {
 		end:   max(fromTB.end, start+in.spec.rbx.time(bytes)),
 		bytes: bytes,
 	}
-}
-
-// tryFastPath does the rest of move for the commonest packet: one from the middle of a picture, which finds MB empty
-// and room in EB, and leaves MB as fast as it comes. For any other it does nothing, and reports false.
-func (in *bufferInput) tryFastPath(p *queuedPacket, leavesTB instant) bool {
-	m := in.model
-	bytes := int64(p.dataBytes)
-	if len(m.inputs) > 1 || m.log.plotting {
-		return false
-	}
-	if !in.unitBegun || in.unitUntimed || in.unitRemoved {
-		return false
-	}
-	u := in.units.Front()
-	midPicture := bytes > 0 && in.headerBytes == 0 && in.passed+offset(bytes) < u.end
-	if !midPicture {
-		return false
-	}
-	leaksFastEnough := u.spec.hasMB() && !u.hasSchedule() && u.spec.rbx <= in.spec.rx
-	if !leaksFastEnough {
-		return false
-	}
-	const rounding instant = 1
-	beginsToLeaveTB := leavesTB - in.spec.rx.time(mpegts.PacketSize)
-	if in.mbTransfers.Len() > 0 || max(in.mbEmptyAt, m.fullUntil) > beginsToLeaveTB+rounding {
-		return false // MB is busy
-	}
-	if m.level+bytes > in.spec.mainSize || in.nextDecodeTime() <= leavesTB {
-		return false // EB is full, or a picture leaves it meanwhile
-	}
-	in.hold(bytes)
-	m.main.record(leavesTB, float64(m.level), in.spec.mainSize)
-	in.passed += offset(bytes)
-	in.mbEmptyAt = leavesTB
-	return true
 }

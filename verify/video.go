@@ -85,7 +85,14 @@ func (v *videoReader) pesBegins() {
 
 func (v *videoReader) data(b []byte) {
 	v.buf = append(v.buf, b...)
-	if len(v.buf)-v.scanned > scanBatch {
+	v.scanIfDue()
+}
+
+// unscanned is how many bytes have yet to be searched for start codes.
+func (v *videoReader) unscanned() int { return len(v.buf) - v.scanned }
+
+func (v *videoReader) scanIfDue() {
+	if v.unscanned() > scanBatch {
 		v.scan(false)
 	}
 }
