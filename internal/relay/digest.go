@@ -1,19 +1,19 @@
 package relay
 
 import (
-	"crypto/md5" //nolint:gosec // CableLabs ADI names MD5, as a check against damage
 	"encoding/hex"
-	"hash"
+
+	"pack/internal/md5sum"
 )
 
 // Digest is a writer that measures a stream as a delivery note describes it.
 type Digest struct {
 	bytes int64
-	hash  hash.Hash
+	hash  md5sum.Hash
 }
 
 // NewDigest returns the digest of no bytes.
-func NewDigest() *Digest { return &Digest{hash: md5.New()} } //nolint:gosec // see the import
+func NewDigest() *Digest { return &Digest{hash: md5sum.New()} }
 
 func (d *Digest) Write(b []byte) (int, error) {
 	d.bytes += int64(len(b))

@@ -81,7 +81,12 @@ func (r *Writer) Write(b []byte) (int, error) {
 	if err := r.err(); err != nil {
 		return 0, err
 	}
-	r.full <- append(r.AvailableBuffer(), b...) // bytes that are in place are not moved
+	buffer := r.AvailableBuffer()
+	if inPlace := len(b) > 0 && &b[0] == &buffer[:1][0]; inPlace {
+		r.full <- b
+	} else {
+		r.full <- append(buffer, b...)
+	}
 	r.next = nil
 	return len(b), nil
 }

@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package md5sum
+
+func newVectorHash() Hash { return nil }
