@@ -202,7 +202,7 @@ func (c *Coded) Notes() []string {
 
 func (c *Coded) freePacket() {
 	if c.packet != nil {
-		c.packet.Free()
+		libav.RecyclePacket(c.packet)
 		c.packet = nil
 	}
 }

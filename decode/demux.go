@@ -228,7 +228,7 @@ func (d *demuxer) fetch() (*astiav.Packet, error) {
 	if d.borrowed != nil {
 		return d.borrowed.fetch(d)
 	}
-	p := astiav.AllocPacket()
+	p := libav.BlankPacket()
 	switch {
 	case d.listed != nil:
 		return p, d.listed.read(d, p)

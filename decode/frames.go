@@ -227,7 +227,7 @@ func (r *Frames) readPacket() (codedFrame, error) {
 	if p == nil {
 		return codedFrame{}, err
 	}
-	defer p.Free()
+	defer libav.RecyclePacket(p)
 	frame := codedFrame{
 		data:    bytes.Clone(libav.PacketData(p)),
 		time:    r.feed.ticks(p.Pts()) - r.source.soundOrigin(),

@@ -147,7 +147,7 @@ func (t *jointTrack) take() (p *astiav.Packet, ended bool) {
 // readFor deals out one more packet, in search of one for a track.
 func (j *jointRead) readFor(asking *jointTrack) {
 	d := j.demuxer
-	p := astiav.AllocPacket()
+	p := libav.BlankPacket()
 	err := d.readPacket(p)
 	if err != nil || d.complaint != "" {
 		p.Free()

@@ -124,7 +124,7 @@ func (s *Source) watchClock(d *demuxer, p *astiav.Packet) error {
 	}
 	dts := toTicks(p.Dts(), s.video.TimeBase())
 	if d.latest == nil {
-		d.latest = &dts
+		d.latest = new(dts)
 	}
 	step := dts - *d.latest
 	at := max(*d.latest-s.origin, 0)

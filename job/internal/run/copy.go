@@ -31,7 +31,8 @@ func (p *pipeline) readTogether() {
 	p.onClose(p.Sources.Video.ReadTogether(tracks))
 }
 
-// startCopy reads and conforms the source's own pictures, on a goroutine of their own.
+// startCopy reads and conforms the source's own pictures. It has no goroutine of its own, so that the
+// packager finds each picture still in the processor's cache.
 func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	video := p.program.Video
 	rate := video.Copy.Timing.Rate
@@ -56,8 +57,6 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	} else {
 		conformed = video.Rates.Conform(p.program.Profile, units)
 	}
-	ahead := startReadAhead(ctx, conformed, p.Observer.Advance)
-	p.onClose(ahead.batches.stop)
 
 	report := func(list *notes.List, _ media.Ticks) {
 		p.ledger.video.Read = &account.Pictures{
@@ -75,7 +74,7 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 			list.Warnf("%d segment boundaries have no random access point, and are marked at the next one", marker.late)
 		}
 	}
-	return elementaryStream{units: ahead, report: report}, nil
+	return elementaryStream{units: progressTap{conformed, p.Observer}, report: report}, nil
 }
 
 func noteReading(list *notes.List, coded survey.CodedVideo) {
