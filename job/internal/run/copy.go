@@ -31,8 +31,8 @@ func (p *pipeline) readTogether() {
 	p.onClose(p.Sources.Video.ReadTogether(tracks))
 }
 
-// startCopy reads and conforms the source's own pictures. It has no goroutine of its own, so that the
-// packager finds each picture still in the processor's cache.
+// startCopy reads the source's own pictures on a goroutine of their own. The caller conforms them, so that the
+// packager finds each still in the processor's cache.
 func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	video := p.program.Video
 	rate := video.Copy.Timing.Rate
@@ -43,7 +43,9 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 	p.onClose(coded.Close)
 	p.Observer.Stage("copying", rate.Frame(p.program.Length))
 
-	read := &pictureTap{source: coded, isAVC: video.Copy.AVC}
+	ahead := startReadAhead(ctx, coded, p.Observer.Advance)
+	p.onClose(ahead.batches.stop)
+	read := &pictureTap{source: ahead, isAVC: video.Copy.AVC}
 	marker := &boundaryMarker{source: read, every: rate.Time(video.Cadence.Segment), tolerance: rate.Time(1) / 2}
 	var units media.Source = marker
 	var captioned *captions.Stage
@@ -74,7 +76,7 @@ func (p *pipeline) startCopy(ctx context.Context) (elementaryStream, error) {
 			list.Warnf("%d segment boundaries have no random access point, and are marked at the next one", marker.late)
 		}
 	}
-	return elementaryStream{units: progressTap{conformed, p.Observer}, report: report}, nil
+	return elementaryStream{units: conformed, report: report}, nil
 }
 
 func noteReading(list *notes.List, coded survey.CodedVideo) {

@@ -76,3 +76,50 @@ func (l *unitList) Next() (media.Unit, error) {
 	*l = (*l)[1:]
 	return u, nil
 }
+
+// readAhead reads a source on another goroutine. Units cross in batches, since a copy makes one in microseconds.
+type readAhead struct {
+	source  media.Source
+	batches *stage[unitList]
+	current unitList
+}
+
+func startReadAhead(ctx context.Context, source media.Source, advance func(units int64)) *readAhead {
+	const batchUnits, queuedBatches = 16, 2
+	produce := func(emit func(unitList) bool) error {
+		for {
+			batch, err := readBatch(source, batchUnits)
+			advance(int64(len(batch)))
+			if !emit(batch) || err != nil {
+				return err
+			}
+		}
+	}
+	return &readAhead{source: source, batches: startStage(ctx, queuedBatches, func(unitList) {}, produce)}
+}
+
+// readBatch returns the units that came before any error.
+func readBatch(source media.Source, size int) (unitList, error) {
+	batch := make(unitList, 0, size)
+	for range size {
+		u, err := source.Next()
+		if err != nil {
+			return batch, err
+		}
+		batch = append(batch, u)
+	}
+	return batch, nil
+}
+
+func (r *readAhead) Next() (media.Unit, error) {
+	for len(r.current) == 0 {
+		batch, err := r.batches.Next()
+		if err != nil {
+			return media.Unit{}, err
+		}
+		r.current = batch
+	}
+	return r.current.Next()
+}
+
+func (r *readAhead) Recycle(u media.Unit) { media.Recycle(r.source, u) }

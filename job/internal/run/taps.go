@@ -28,22 +28,6 @@ func (t *unitTap) Next() (media.Unit, error) {
 	return u, err
 }
 
-// progressTap tells an observer of each picture that passes.
-type progressTap struct {
-	source   media.Source
-	observer Observer
-}
-
-func (t progressTap) Next() (media.Unit, error) {
-	u, err := t.source.Next()
-	if err == nil {
-		t.observer.Advance(1)
-	}
-	return u, err
-}
-
-func (t progressTap) Recycle(u media.Unit) { media.Recycle(t.source, u) }
-
 // pictureTap counts the access units that pass, and the caption pairs in their SEI that say something.
 type pictureTap struct {
 	source media.Source
